@@ -1,0 +1,37 @@
+# Every target sets up .venv by itself, given only Python 3.11+ and make.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+
+.PHONY: demo test lint browser bench-setup
+
+demo: .venv/.sandbox
+	$(BIN)/lfm-neo4j demo $(FILE)
+
+test: .venv/.dev browser
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench-setup: .venv/.bench
+
+# The report is tested in Chromium: the one on PATH, else Debian's (as root), else Playwright's own.
+browser: .venv/.dev
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+	|| { [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null && apt-get update -qq \
+	     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } \
+	|| $(BIN)/playwright install chromium
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.sandbox: EXTRAS = sandbox
+.venv/.dev: EXTRAS = sandbox,cluster,dev
+.venv/.bench: EXTRAS = sandbox,cluster,bench
+.venv/.sandbox .venv/.dev .venv/.bench: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$(EXTRAS)]"
+	@touch $@

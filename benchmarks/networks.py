@@ -1,0 +1,50 @@
+"""The public networks, read in place from LFM_DATA_DIR."""
+
+import gzip
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import igraph
+import numpy as np
+
+
+@dataclass
+class Dataset:
+    graph: igraph.Graph  # simple; vs["id"] holds the file's ids in ascending order, es["weight"] any weights
+    groups: list[list[int]]  # the known groups, as vertex indices
+
+
+def data_dir() -> Path:
+    return Path(os.environ.get("LFM_DATA_DIR", Path(__file__).resolve().parents[2] / "shared" / "data"))
+
+
+def path_of(name: str) -> Path | None:
+    """The file `name`, gzipped or not."""
+    return next((p for p in (data_dir() / name, data_dir() / f"{name}.gz") if p.exists()), None)
+
+
+def _text(path: Path) -> str:
+    return (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
+
+
+def read(name: str, directed: bool = False) -> Dataset:
+    path = path_of(f"{name}.edges")
+    if path is None:
+        raise FileNotFoundError(f"{name}.edges is not in {data_dir()}: set LFM_DATA_DIR")
+    text = _text(path)
+    width = text[: text.index("\n")].count("\t") + 1
+    cells = text.replace("\n", "\t").rstrip("\t").split("\t")
+    ends = [cells[0::width], cells[1::width]]
+    numeric = all(cell.isdigit() for cell in ends[0][:100])
+    ids, pairs = np.unique(np.array(ends, dtype=int if numeric else str), return_inverse=True)
+    graph = igraph.Graph(n=len(ids), edges=pairs.reshape(2, -1).T, directed=directed)
+    graph.vs["id"] = ids.tolist()
+    if width == 3:
+        graph.es["weight"] = [float(cell) for cell in cells[2::3]]
+    graph.simplify(combine_edges="sum")
+
+    index = {str(node): i for i, node in enumerate(graph.vs["id"])}
+    truth = path_of(f"{name}.truth")
+    lines = _text(truth).splitlines() if truth else []
+    return Dataset(graph, [[index[node] for node in line.split() if node in index] for line in lines])

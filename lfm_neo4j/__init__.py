@@ -1,0 +1,1 @@
+"""Overlapping, hierarchical communities for a live Neo4j."""

@@ -1,0 +1,13 @@
+"""The one exception tree. Each message names the cause and the cure, and never holds a password."""
+
+
+class LFMError(Exception):
+    """Something went wrong that a user can act on. The command line prints the message and exits."""
+
+    exit_code = 1
+
+
+class InputError(LFMError, ValueError):
+    """An option, a file or the selected data is wrong. Nothing was changed."""
+
+    exit_code = 2
