@@ -1,7 +1,7 @@
 """Ends a sandbox's server and removes its folder when the owner is gone, however that ended.
 
 Run as a script with the folder as its argument. The owner writes a line to standard input whenever the
-server changes: its process id, or nothing once it has stopped. The system closes that pipe when the owner dies.
+server changes: its process id, or nothing once it has stopped. That pipe closes when the owner dies.
 """
 
 import contextlib

@@ -1,0 +1,116 @@
+"""From lines of text to rows of cells: quotes and comments, given the delimiter."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from lfm_neo4j.files.model import BrokenFile, Kind, Row
+from lfm_neo4j.files.text import MAX_LINE
+
+MARKS = ("#", "%", "//")
+SPACES = " "
+
+_COMMENT = re.compile(r"(?:[#%]+|//+)(?:\s|$)|%%|##")
+_END_COMMENT = re.compile(r"\s[#%](?:\s.*)?$")
+_NETWORKX_DATA = re.compile(r"\{(?:'.*)?\}$")
+_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+
+
+def kind_of(text: str, comments: bool | None) -> Kind:
+    """What a trimmed line, or the first cell of a sheet's row, starts."""
+    if comments is False or not text.startswith(MARKS):
+        return Kind.DATA
+    return Kind.COMMENT if comments or _COMMENT.match(text) else Kind.MARKED
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a line splits into cells.
+
+    Python's csv module has no mode for runs of white space or for padding after a quote. Unless strict, it
+    also reads past a quote that was never closed, and swallows rows.
+    """
+
+    delimiter: str  # one character, or SPACES for any run of white space
+    quote: str = '"'
+    ending: str = ""  # a character that closes each line and belongs to no cell
+
+    def rows(self, lines: Iterator[tuple[int, str]], comments: bool | None = None) -> Iterator[Row]:
+        for number, line in lines:
+            kind = kind_of(line.lstrip(), comments)
+            if kind is Kind.DATA:
+                cells = self.split(line)
+                if cells is None:
+                    cells = self._split_across(number, line, lines)
+            else:
+                cells = self.split(line) or [line.strip()]
+            if any(cells):
+                yield Row(number, cells, kind)
+
+    def split(self, line: str) -> list[str] | None:
+        """The trimmed cells, or None if a quote is left open."""
+        if self.ending:
+            line = line.rstrip().rstrip(self.ending)
+        if self.quote in line:
+            return self._split_quoted(self._without_extras(line, comment=False))
+        if self.delimiter == SPACES:
+            return self._without_extras(line).split()
+        return [cell.strip() for cell in line.split(self.delimiter)]
+
+    def _without_extras(self, line: str, comment: bool = True) -> str:
+        """With spaces, a line may end in a comment or in the dictionary that networkx writes."""
+        if self.delimiter != SPACES:
+            return line
+        line = line.strip()
+        if line.endswith("}") and (data := _NETWORKX_DATA.match(line, max(line.find(" {"), 0) + 1)):
+            weight = _NETWORKX_WEIGHT.search(data[0])
+            return line[: data.start()] + (weight[1] if weight else "")
+        return _END_COMMENT.sub("", line) if comment and ("#" in line or "%" in line) else line
+
+    @cached_property
+    def _cell(self) -> re.Pattern[str]:
+        quote = self.quote
+        gap = r"\s" if self.delimiter == SPACES else re.escape(self.delimiter)
+        pad = "" if self.delimiter == SPACES else rf"[^\S{gap}]*+"
+        quoted = rf"=?{quote}(?P<quoted>(?:[^{quote}]++|{quote}{quote})*+){quote}{pad}"
+        nickname = rf"{quote}[^{quote}{gap}]++{quote}[^{quote}{gap}]++"  # "Weird Al" Yankovic
+        plain = rf"(?P<plain>{nickname}|(?!{quote})[^{gap}]*+)"
+        repeat = "++" if self.delimiter == SPACES else ""
+        return re.compile(rf"{pad}(?:{quoted}|{plain})(?P<gap>{gap}{repeat}|\Z)")
+
+    def _split_quoted(self, line: str) -> list[str] | None:
+        cells, position = [], 0
+        while match := self._cell.match(line, position):
+            quoted = match["quoted"]
+            cells.append(
+                (match["plain"] if quoted is None else quoted.replace(2 * self.quote, self.quote)).strip()
+            )
+            if not match["gap"]:
+                return cells
+            position = match.end()
+        return None
+
+    def _split_across(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
+        """A row whose quoted cell holds line breaks. It ends with the line that evens out the quotes."""
+        parts, quotes, length = [line], line.count(self.quote), len(line)
+        while quotes % 2 and length <= MAX_LINE and (following := next(lines, None)):
+            parts.append(following[1])
+            quotes += following[1].count(self.quote)
+            length += len(following[1]) + 1
+        cells = self.split("\n".join(parts))
+        if cells is None:
+            raise BrokenFile(
+                f"a quote ({self.quote}) is opened and not closed at the end of its cell. "
+                "Close it, and write a quote inside a quoted cell twice.",
+                number,
+            )
+        return cells
+
+
+def filled(cells: list[str]) -> int:
+    """The number of cells up to the last one that is not empty."""
+    count = len(cells)
+    while count and not cells[count - 1]:
+        count -= 1
+    return count
