@@ -1,1 +1,41 @@
-"""Overlapping, hierarchical communities for a live Neo4j."""
+"""Overlapping, hierarchical communities for a live Neo4j.
+
+    import lfm_neo4j
+
+    options = lfm_neo4j.RunOptions(selection=lfm_neo4j.Selection(labels=["Person"]), alpha=[1.0])
+    result = lfm_neo4j.run(driver, options)
+
+Every call takes the caller's `neo4j.Driver` and leaves it open.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use, so that the command line starts without NumPy, Numba or the driver.
+_EXPORTS = {
+    "DatabaseError": "errors",
+    "InputError": "errors",
+    "LFMError": "errors",
+    "LeaseError": "errors",
+    "NotFoundError": "errors",
+    "RunOptions": "settings",
+    "Selection": "settings",
+    "RunResult": "analysis.run",
+    "StoredResult": "analysis.result",
+    "drop": "analysis.drop",
+    "history": "analysis.status",
+    "read_result": "analysis.result",
+    "run": "analysis.run",
+    "status": "analysis.status",
+}
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_EXPORTS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

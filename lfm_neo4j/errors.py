@@ -11,3 +11,15 @@ class InputError(LFMError, ValueError):
     """An option, a file or the selected data is wrong. Nothing was changed."""
 
     exit_code = 2
+
+
+class NotFoundError(InputError):
+    """No result is stored under that name."""
+
+
+class DatabaseError(LFMError):
+    """The server could not be reached, or could not do what was asked."""
+
+
+class LeaseError(LFMError):
+    """Another run holds the analysis, or has taken it over."""

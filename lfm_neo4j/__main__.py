@@ -1,0 +1,3 @@
+from lfm_neo4j.cli import main
+
+main()

@@ -1,0 +1,227 @@
+"""Options that several commands share.
+
+A parameter whose default is `group(factory)` stands for all the options of `factory`, and the command
+receives what `factory` returns.
+"""
+
+import functools
+import inspect
+import json
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.settings import DEFAULT_NAME, RunOptions, Selection
+
+if TYPE_CHECKING:
+    from lfm_neo4j.database.connection import Connection
+
+Name = Annotated[str, Option("--name", metavar="NAME", help="The analysis. Several can live side by side.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
+Wait = Annotated[str, Option(metavar="TIME", help="How long to wait for another run of this analysis.")]
+
+_SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+
+
+@dataclass(frozen=True)
+class _Group:
+    factory: Callable[..., Any]
+
+
+def group(factory: Callable[..., Any]) -> Any:
+    return _Group(factory)
+
+
+def expand_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The command with each group replaced by its options, as Typer needs it."""
+    own = inspect.signature(command).parameters
+    groups = {n: expand_groups(p.default.factory) for n, p in own.items() if isinstance(p.default, _Group)}
+    inner = {name: inspect.signature(factory).parameters for name, factory in groups.items()}
+    flat = [each for name, p in own.items() for each in (inner[name].values() if name in inner else [p])]
+
+    @functools.wraps(command)
+    def expanded(**given: Any) -> Any:
+        built = {n: factory(**{each: given.pop(each) for each in inner[n]}) for n, factory in groups.items()}
+        return command(**given, **built)
+
+    expanded.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    expanded.__annotations__ = {p.name: p.annotation for p in flat}
+    return expanded
+
+
+def parse_duration(text: str, flag: str) -> float:
+    """Seconds, from a time such as `90`, `45s`, `15m` or `1h30m`."""
+    part = r"(\d+(?:\.\d+)?)([smhdw]|$)"
+    compact = text.replace(" ", "").lower()
+    if not re.fullmatch(f"(?:{part})+", compact):
+        raise InputError(f"{flag} {text!r} is not a length of time. Give one such as 30s, 15m, 1h or 2d.")
+    return sum(float(number) * _SECONDS[unit] for number, unit in re.findall(part, compact))
+
+
+def _connection(
+    uri: Annotated[
+        str | None, Option("--uri", metavar="URI", help="Or NEO4J_URI. [default: neo4j://localhost:7687]")
+    ] = None,
+    username: Annotated[
+        str | None, Option(metavar="USER", help="Or NEO4J_USERNAME. [default: neo4j]")
+    ] = None,
+    password: Annotated[
+        str | None, Option(metavar="TEXT", help="Better given as NEO4J_PASSWORD, which others cannot see.")
+    ] = None,
+    database: Annotated[str | None, Option(metavar="NAME", help="Or NEO4J_DATABASE.")] = None,
+    env_file: Annotated[
+        Path | None, Option(metavar="FILE", help="A file of NEO4J_* settings, such as Aura's download.")
+    ] = None,
+) -> "Connection":
+    """Flags come first, then the file, then the environment."""
+    from lfm_neo4j.database.connection import Connection
+
+    found = {**os.environ, **(_read_env_file(env_file) if env_file else {})}
+    flags = {"uri": uri, "username": username, "password": password, "database": database}
+    chosen = {name: value or found.get(f"NEO4J_{name.upper()}") for name, value in flags.items()}
+    return Connection(**{name: value for name, value in chosen.items() if value})
+
+
+def _read_env_file(path: Path) -> dict[str, str | None]:
+    from dotenv import dotenv_values
+
+    try:
+        with path.open(encoding="utf-8-sig") as file:
+            values = dotenv_values(stream=file, interpolate=False)
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+        raise InputError(
+            f"--env-file {path} cannot be read: {cause}. Name a file of NEO4J_* lines."
+        ) from None
+    if not any(name.startswith("NEO4J_") for name in values):
+        raise InputError(
+            f"--env-file {path} has no NEO4J_* setting. Add lines such as NEO4J_URI=neo4j://host."
+        )
+    return values
+
+
+def _selection(
+    label: Annotated[
+        list[str] | None, Option(metavar="L", help="Take nodes with this label. Repeatable. [default: all]")
+    ] = None,
+    type_: Annotated[
+        list[str] | None,
+        Option("--type", metavar="T", help="Take relationships of this type. Repeatable. [default: all]"),
+    ] = None,
+    key: Annotated[
+        str | None, Option(metavar="PROP", help="The property that identifies a node: text or an integer.")
+    ] = None,
+    weight: Annotated[str | None, Option(metavar="PROP", help="The relationships' weight property.")] = None,
+    directed: Annotated[bool, Option("--directed", help="Heed the direction of relationships.")] = False,
+    default_weight: Annotated[
+        float | None, Option(metavar="W", help="The weight where it is missing.")
+    ] = None,
+    aggregate: Annotated[
+        str | None,
+        Option(
+            metavar="single|count|sum|max",
+            help="How parallel relationships merge. [default: single, or sum with a weight]",
+        ),
+    ] = None,
+    query: Annotated[
+        str | None,
+        Option(metavar="CYPHER", help="Select by a query that returns source, target and optionally weight."),
+    ] = None,
+    param: Annotated[
+        list[str] | None,
+        Option(metavar="K=V", help="A parameter of --query: JSON, or else text. Repeatable."),
+    ] = None,
+) -> Selection | None:
+    """None where no option was given, so that the stored selection is inherited."""
+    given = Selection(
+        labels=label or (),
+        types=type_ or (),
+        key=key,
+        weight=weight,
+        directed=directed,
+        default_weight=default_weight,
+        aggregate=aggregate,
+        query=query,
+        parameters=dict(map(_parameter, param or ())),
+    )
+    return None if given == Selection() else given
+
+
+def _parameter(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise InputError(f"--param {text!r} is not NAME=VALUE. Write it as in --param since=2020.")
+    try:
+        return name, json.loads(value)
+    except ValueError:
+        return name, value
+
+
+CONNECTION = group(_connection)
+SELECTION = group(_selection)
+
+
+def _run_options(
+    name: Name = DEFAULT_NAME,
+    selection: Selection | None = SELECTION,
+    alpha: Annotated[
+        list[float] | None,
+        Option(
+            metavar="A", help="The resolution: higher gives smaller communities. Repeat it for more levels."
+        ),
+    ] = None,
+    max_levels: Annotated[
+        int | None, Option(metavar="N", help="The most levels that a sweep may choose. [default: 4]")
+    ] = None,
+    retune: Annotated[bool, Option("--retune", help="Sweep again, and replace the stored α.")] = False,
+    seed: Annotated[int | None, Option(metavar="N", help="The random seed. [default: 0]")] = None,
+    refine: Annotated[
+        bool | None,
+        Option("--refine/--no-refine", help="Drop near-copies and attach leftover nodes. [default: refine]"),
+    ] = None,
+    min_size: Annotated[int | None, Option(metavar="N", help="The smallest community. [default: 2]")] = None,
+    max_shrink: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Refuse a selection that has shrunk by more than this. [default: 0.5]"),
+    ] = None,
+    keep_runs: Annotated[
+        int | None, Option(metavar="N", help="How many records of runs to keep. [default: 100]")
+    ] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Threads. [default: one for each core]")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Spread the covers over this Dask cluster.")
+    ] = None,
+    wait: Wait = "5m",
+    force: Annotated[
+        bool, Option("--force", help="Go on though the selection has shrunk, or may not fit in memory.")
+    ] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show the memory needed and what would change. Write nothing.")
+    ] = False,
+) -> RunOptions:
+    return RunOptions(
+        name=name,
+        selection=selection,
+        alpha=alpha or (),
+        max_levels=max_levels,
+        retune=retune,
+        seed=seed,
+        refine=refine,
+        min_size=min_size,
+        max_shrink=max_shrink,
+        keep_runs=keep_runs,
+        workers=workers,
+        scheduler=scheduler,
+        wait=parse_duration(wait, "--wait"),
+        force=force,
+        dry_run=dry_run,
+    )
+
+
+RUN_OPTIONS = group(_run_options)

@@ -1,0 +1,114 @@
+"""What is stored about an analysis and its runs, apart from the communities themselves."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from lfm_neo4j.settings import Settings
+
+Key = int | str
+
+
+@dataclass(frozen=True)
+class LevelSummary:
+    level: int  # 0 is the finest
+    alpha: float
+    seed: int
+    primary: bool
+    communities: int
+    memberships: int
+    smallest: int
+    median_size: float
+    largest: int
+    overlap: float  # the share of the assigned nodes that are in two or more communities
+    unassigned: int
+    mean_fitness: float
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """One α that the sweep tried."""
+
+    alpha: float
+    communities: float
+    overlap: float
+    agreement: float
+    score: float
+
+
+@dataclass(frozen=True)
+class HistogramPeak:
+    """One cover that the sweep met, and how often."""
+
+    mean_fitness: float
+    count: int
+    communities: int
+    alpha_min: float
+    alpha_max: float
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The search that chose the levels."""
+
+    significant: bool
+    primary_level: int
+    curve: list[CurvePoint]
+    histogram: list[HistogramPeak]  # most frequent first
+    link_sample: list[int] = field(repr=False)  # hashes, to tell how far the graph has moved since
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What a run did to the communities, by id, over all levels."""
+
+    born: list[int] = field(default_factory=list)
+    ended: list[int] = field(default_factory=list)
+    grew: list[int] = field(default_factory=list)
+    shrank: list[int] = field(default_factory=list)
+    split: dict[int, list[int]] = field(default_factory=dict)  # an old community: its parts
+    merged: dict[int, list[int]] = field(default_factory=dict)  # a new community: what went into it
+    kept: int = 0  # how many communities lived on
+
+    def counts(self) -> dict[str, int]:
+        return {event: ids if isinstance(ids, int) else len(ids) for event, ids in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """An `:LFMRun` node."""
+
+    number: int
+    status: str  # succeeded; published (stored, but cut short while clearing up); failed
+    started_at: datetime
+    finished_at: datetime
+    revision: int
+    settings: Settings
+    counts: dict[str, int]  # nodes, links, communities, and what was left out or written
+    timings: dict[str, float]  # seconds for each phase
+    changes: Changes
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The `:LFMAnalysis` node."""
+
+    name: str
+    revision: int
+    settings: Settings
+    key: str | None  # the key property in use: given, or taken from a constraint
+    nodes: int
+    links: int
+    levels: list[LevelSummary]  # finest first
+    sweep: Sweep | None  # None where α was given
+    next_id: int
+    settled: bool  # False from a swap until the member properties have followed it
+
+    @property
+    def significant(self) -> bool | None:
+        """Whether the structure is more than chance. None where α was given, so that nothing was tested."""
+        return self.sweep.significant if self.sweep else None
+
+    @property
+    def primary(self) -> LevelSummary:
+        return next(level for level in self.levels if level.primary)
