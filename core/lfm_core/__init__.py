@@ -1,1 +1,37 @@
-"""The LFM method."""
+"""Overlapping, hierarchical communities by the LFM method: igraph and NumPy in, covers out.
+
+Lancichinetti, Fortunato and Kertész, "Detecting the overlapping and hierarchical community structure in
+complex networks", New J. Phys. 11, 033015 (2009).
+"""
+
+from .cover import Community, Cover, shares
+from .detect import compile_kernel, find_cover, natural_community
+from .errors import ClusterError, InputError, TooLarge
+from .groups import Groups, overlaps, parent_links
+from .hierarchy import Hierarchy, Peak, SweepPoint, find_hierarchy, find_levels
+from .local import local_community
+from .network import Network
+from .nmi import overlapping_nmi
+
+__all__ = [
+    "ClusterError",
+    "Community",
+    "Cover",
+    "Groups",
+    "Hierarchy",
+    "InputError",
+    "Network",
+    "Peak",
+    "SweepPoint",
+    "TooLarge",
+    "compile_kernel",
+    "find_cover",
+    "find_hierarchy",
+    "find_levels",
+    "local_community",
+    "natural_community",
+    "overlapping_nmi",
+    "overlaps",
+    "parent_links",
+    "shares",
+]

@@ -1,0 +1,82 @@
+"""Spreading a sweep over a Dask cluster."""
+
+import logging
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from .errors import ClusterError
+from .network import Network
+
+log = logging.getLogger("lfm_core")
+
+_networks: dict[str, Network] = {}  # on a worker: the graphs of the sweeps under way
+
+
+@contextmanager
+def connect(address: str, timeout: float = 10.0) -> Iterator[Executor]:
+    """An executor on the Dask scheduler at `address`, once it has a worker."""
+    try:
+        from distributed import Client
+    except ImportError:
+        cure = "install the extra, as with pip install '.[cluster]' in the project's folder"
+        raise ClusterError(f"a cluster needs Dask, which is not installed: {cure}") from None
+    try:
+        client = Client(address, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        cure = "check the address (such as tcp://127.0.0.1:8786) and that `dask scheduler` runs there"
+        raise ClusterError(f"no Dask scheduler answers at {address}: {cure}") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=timeout)
+        except TimeoutError:
+            cure = f"start one with `dask worker {address}`"
+            raise ClusterError(f"the Dask scheduler at {address} has no worker: {cure}") from None
+        yield client.get_executor(pure=False)
+
+
+def client_of(executor: Any) -> Any:
+    """The distributed.Client that is, or is behind, this executor; else None."""
+    client = getattr(executor, "_client", executor)
+    return client if hasattr(client, "register_plugin") else None
+
+
+@contextmanager
+def lend(client: Any, network: Network) -> Iterator[str]:
+    """Send the graph to each worker once, also to those that join or restart later. Gives its name there."""
+    from distributed import KilledWorker, WorkerPlugin
+
+    name = f"lfm-network-{uuid.uuid4().hex}"
+
+    class Holder(WorkerPlugin):
+        def setup(self, worker: Any) -> None:
+            _hold(name, network)
+
+        def teardown(self, worker: Any) -> None:
+            _hold(name, None)
+
+    try:
+        client.register_plugin(Holder(), name=name)
+        yield name
+    except ImportError as error:
+        raise ClusterError(f"the cluster cannot run the sweep ({error}): install lfm-neo4j on it") from error
+    except KilledWorker as error:
+        raise ClusterError("workers keep dying on this graph: give them more memory") from error
+    except OSError as error:
+        raise ClusterError(f"the cluster was lost ({error}): check that its scheduler runs") from error
+    finally:
+        with suppress(Exception):
+            client.unregister_worker_plugin(name)
+
+
+def _hold(name: str, network: Network | None) -> None:
+    if network is None:
+        _networks.pop(name, None)
+    else:
+        _networks[name] = network
+
+
+def on_worker(task: Callable[..., Any], name: str, *arguments: Any) -> Any:
+    return task(_networks[name], *arguments)

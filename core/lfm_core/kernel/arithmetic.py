@@ -1,0 +1,34 @@
+"""Sums that do not drift, and a hash."""
+
+import numpy as np
+
+from .jit import inlined
+
+
+@inlined
+def add(high: float, low: float, term: float) -> tuple[float, float]:
+    """Add to a sum kept as two floats (106 bits), whose `high` part is the rounded total.
+
+    So a sum depends on its terms alone: not on their order, nor on terms that came and went.
+    """
+    total = high + term
+    part = total - high
+    low += (high - (total - part)) + (term - part)
+    high = total + low
+    return high, low - (high - total)
+
+
+@inlined
+def mix(value: np.uint64) -> np.uint64:
+    """The SplitMix64 hash."""
+    value = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@inlined
+def fitness(k_in: float, k_tot: float, alpha: float) -> float:
+    if k_tot <= 0.0:
+        return 0.0
+    return k_in / (k_tot if alpha == 1.0 else k_tot**alpha)

@@ -1,0 +1,51 @@
+"""The paper's loop: the natural community of a node."""
+
+import numpy as np
+
+from .jit import called, entry
+from .node_set import begin, describe, toggle
+from .pool import best_move
+from .state import NONE, NodeSet
+
+
+@called
+def step(group: NodeSet, forced: int) -> bool:
+    """Make one move, or say False at a local maximum.
+
+    The member of most negative fitness leaves. If there is none, the neighbour of highest positive fitness
+    joins. `forced` names a node that joins whatever its fitness: a start node.
+    """
+    node = forced
+    if node == NONE:
+        node = best_move(group, group.removals)
+    if node == NONE:
+        node = best_move(group, group.additions)
+    if node == NONE:
+        return False
+    toggle(group, np.uint32(node))
+    return True
+
+
+@entry
+def grow(
+    group: NodeSet,
+    start: int,
+    alpha: float,
+    work: int,
+    max_size: int,
+    members: np.ndarray,
+    fitness: np.ndarray,
+) -> bool:
+    """Grow from `start`, or go on where that is NONE. Writes the members and their fitness.
+
+    Says False instead after about `work` operations, or with more than `max_size` members.
+    """
+    if start != NONE:
+        begin(group, alpha)
+    work += group.sums.work
+    while step(group, start):
+        start = NONE
+        if group.sums.work > work or group.sums.size > max_size:
+            return False
+    describe(group, members, fitness, 0)
+    return True

@@ -1,0 +1,65 @@
+"""How the kernel is compiled and cached."""
+
+import functools
+import hashlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any  # one element of a structured array: Numba reads and writes its fields as attributes
+
+log = logging.getLogger("lfm_core")
+
+# Numba checks only the file of a cached function, not those of the functions that it calls.
+_SOURCES = hashlib.sha1(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))), usedforsecurity=False
+).hexdigest()[:10]
+
+
+def entry(function: Function) -> Function:
+    """A function that Python calls. It releases the GIL, and is cached on disk wherever a folder is writable."""
+    function.__qualname__ += f"_{_SOURCES}"
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        _say_once("No cache folder is writable, so each process compiles the kernel. Set NUMBA_CACHE_DIR.")
+    return cast(Function, compiled)
+
+
+def _inner(function: Function, inline: bool) -> Function:
+    # Without the runtime (_nrt) nothing can be allocated, and no array's references are counted.
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(function, forceinline=inline, **options))
+
+
+def inlined(function: Function) -> Function:
+    """A piece of the hot loop."""
+    return _inner(function, inline=True)
+
+
+def called(function: Function) -> Function:
+    """A piece that runs seldom, and is kept out of the hot loop's way."""
+    return _inner(function, inline=False)
+
+
+@functools.cache
+def _say_once(message: str) -> None:
+    log.info(message)
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, started: event.Event) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            _say_once("Compiling the kernel. This takes up to a minute, once: the result is cached.")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,100 @@
+"""Which of two moves is better.
+
+A move (x, y) leads to the fitness (k_in + x) / (k_tot + y)^α. The higher fitness wins; of equals the larger
+x, then the smaller y, then the smaller key. Nearly all pairs are told apart without a power, by the bound
+
+    (1 + u)^α ≥ 1 + α·u / (1 + β·u),   β = max(0, 1 − α),   u > −1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arithmetic import add, fitness
+from .jit import Record, called, inlined
+from .state import NONE, TRUSTED, NodeSet
+
+LEAST_GAIN = 1e-12  # a move must raise the fitness by more than this share
+ROUNDING = 1e-14  # a bound that is missed by less than this share proves nothing
+
+
+class Move(NamedTuple):
+    x: float
+    y: float
+    node: int
+
+
+@inlined
+def staying(sums: Record) -> Move:
+    """The move to beat: no change, but for the least gain that counts."""
+    return Move(sums.k_in * LEAST_GAIN, 0.0, NONE)
+
+
+@inlined
+def better(group: NodeSet, best: Move, x: float, y: float, node: int) -> Move:
+    """The better of `best` and the move of `node`."""
+    sums = group.sums
+    margin = ROUNDING * (1.0 + sums.alpha) * (sums.k_in + abs(x) + abs(best.x))
+    margin *= sums.k_tot + abs(y) + abs(best.y)
+    if _lead(sums, best.x, best.y, x, y) > margin:
+        return best
+    move = Move(x, y, np.int64(node))
+    if _lead(sums, x, y, best.x, best.y) > margin:
+        return move
+    if x == best.x and y == best.y and best.node != NONE:
+        return move if group.links.ranks[node] < group.links.ranks[best.node] else best
+    return move if _wins_exactly(group, move, best) else best
+
+
+@inlined
+def _lead(sums: Record, x: float, y: float, other_x: float, other_y: float) -> float:
+    """Positive only if (x, y) gives the higher fitness."""
+    step = other_y - y
+    return sums.alpha * (sums.k_in + x) * step - (other_x - x) * (sums.k_tot + y + sums.beta * step)
+
+
+@inlined
+def least_x(sums: Record, best: Move, y: float) -> float:
+    """No move with this y and a smaller x is as good as `best`. Concave in y."""
+    step = y - best.y
+    rise = sums.alpha * (sums.k_in + best.x) * step / (sums.k_tot + best.y + sums.beta * step)
+    return best.x + rise
+
+
+@called
+def _wins_exactly(group: NodeSet, move: Move, best: Move) -> bool:
+    ours, theirs = fitness_after(group, move), fitness_after(group, best)
+    if ours != theirs or best.node == NONE:
+        return ours > theirs
+    return move.x > best.x or (move.x == best.x and move.y < best.y)
+
+
+@inlined
+def fitness_after(group: NodeSet, move: Move) -> float:
+    sums, links = group.sums, group.links
+    k_in, low = add(sums.k_in, sums.k_in_low, move.x)
+    k_tot, _ = add(sums.k_tot, sums.k_tot_low, move.y)
+    if 2.0 * k_tot < sums.k_tot:  # one member holds most of the volume: what is left needs every digit
+        if links.total * TRUSTED > links.lightest:
+            k_in, _, k_tot, _ = sums_without(group, move.node)
+        else:
+            k_in, _ = add(k_in, low, -group.nodes[move.node].low)
+            k_in = k_in if 2.0 * k_in > links.lightest else 0.0
+    return fitness(k_in, k_tot, sums.alpha)
+
+
+@called
+def sums_without(group: NodeSet, left_out: int) -> tuple[float, float, float, float]:
+    """k_in and k_tot, each in two parts, added up afresh. For weights that span more than 18 digits."""
+    links = group.links
+    k_in = k_in_low = k_tot = k_tot_low = 0.0
+    for place in range(group.sums.size):
+        node = group.members[place]
+        if node == left_out:
+            continue
+        k_tot, k_tot_low = add(k_tot, k_tot_low, group.nodes[node].volume)
+        for at in range(links.offsets[node], links.offsets[node + 1]):
+            other = links.neighbours[at]
+            if other != left_out and group.nodes[other].place > place:
+                k_in, k_in_low = add(k_in, k_in_low, links.weights[at])
+    return k_in, k_in_low, k_tot, k_tot_low

@@ -1,0 +1,77 @@
+"""The arrays that the kernel works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import Record
+
+NONE = -1
+BORDER, UNSEEN = -1, -2  # the `place` of a node that is no member
+FAN = 8  # children of a branch, and slots of a leaf, in a pool's tree
+FLAT = 48  # a pool of up to this many moves needs no tree
+TRUSTED = 2.0**-60  # a difference of sums is accurate down to this share of the graph's total weight
+
+
+class Links(NamedTuple):
+    """A graph in CSR form, each link listed at both ends."""
+
+    offsets: np.ndarray
+    neighbours: np.ndarray
+    weights: np.ndarray  # what a link adds to k_in; empty where that is 2 for all
+    volumes: np.ndarray  # what a node adds to k_tot
+    ranks: np.ndarray  # a node's position among the sorted keys
+    lightest: float
+    total: float
+
+
+def _record(floats: str, **others: type | str) -> np.dtype:
+    return np.dtype([(name, "f8") for name in floats.split()] + list(others.items()), align=True)
+
+
+# 32 bytes, so that one cache line holds all of a node. `link` (with `low`, see arithmetic.add) is what its
+# links into the set add to k_in, `place` its index among the members, `slot` its index in its pool.
+NODE = _record("link low volume", place="i4", slot="i4")
+# A move changes k_in by x and k_tot by y: both are positive for an addition, negative for a removal.
+MOVE = _record("x y", node="u4")
+BRANCH = _record("top rest", winner="i8")
+POOL = _record("sign ratio bend slope true_slope extreme", count="i8", limit="i8", leaves="i8", waste="i8")
+SUMS = _record(
+    "alpha beta k_in k_in_low k_tot k_tot_low", size="i8", seen="i8", work="i8", hash="u8", check="u8"
+)
+
+
+class Pool(NamedTuple):
+    """The moves of one kind, additions or removals, that may raise the fitness."""
+
+    head: Record
+    moves: np.ndarray
+    tree: np.ndarray
+
+
+class NodeSet(NamedTuple):
+    """A community while it grows. It is empty between uses, and one thread's at a time."""
+
+    links: Links
+    sums: Record
+    nodes: np.ndarray
+    members: np.ndarray
+    seen: np.ndarray  # every node that was a member or next to one
+    scratch: np.ndarray
+    additions: Pool
+    removals: Pool
+
+
+def new_node_set(links: Links) -> NodeSet:
+    count = len(links.volumes)
+    spare = np.zeros((count + 2) * NODE.itemsize, np.uint8)
+    skip = -spare.ctypes.data % 64  # start on a cache line
+    nodes = spare[skip : skip + count * NODE.itemsize].view(NODE)
+    nodes["volume"], nodes["place"], nodes["slot"] = links.volumes, UNSEEN, NONE
+    room = 2 * count + 4 * FLAT
+    members, seen, scratch = (np.empty(size, np.uint32) for size in (count, count + 1, 2 * room))
+    additions, removals = (
+        Pool(np.zeros(1, POOL)[0], np.empty(room, MOVE), np.empty(2 * room, BRANCH)) for _ in range(2)
+    )
+    additions.head["sign"], removals.head["sign"] = 1.0, -1.0
+    return NodeSet(links, np.zeros(1, SUMS)[0], nodes, members, seen, scratch, additions, removals)

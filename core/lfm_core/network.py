@@ -1,0 +1,270 @@
+"""A graph, prepared once for many covers."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from . import checks
+from .errors import InputError
+from .kernel import layout
+from .kernel.covering import visiting_order
+from .kernel.state import Links, NodeSet, new_node_set
+from .keys import WORD, sort_keys
+
+MOST_LINKS = 2**31 - 1  # offsets have 32 bits, and each link is listed twice
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """A graph in the form that the kernel reads. Make one with `from_igraph` or `from_arrays`.
+
+    Parallel links add up. Self-loops and links of weight zero are left out. Inside, nodes are renumbered by
+    the keys and the links alone, so nothing depends on the order of the input. Results are always given in
+    the caller's vertex indices. A Network may be shared between threads, and pickled.
+    """
+
+    links: Links
+    vertices: np.ndarray  # the caller's index of each inner node
+    nodes: np.ndarray  # the reverse
+    by_rank: np.ndarray  # the inner nodes, by ascending key
+    key_words: np.ndarray  # in that order
+    upward: np.ndarray | None  # if directed: the share of each of `pairs` that runs to the higher rank
+    link_count: int
+    weighted: bool  # False where all links weigh the same
+    unit: float  # the caller's weight for an inner weight of 1
+    _idle: list[NodeSet] = field(default_factory=list, init=False)
+
+    @classmethod
+    def from_igraph(cls, graph: Any, weights: Any = None, keys: Any = None) -> Self:
+        """Prepare an igraph.Graph, directed if it is.
+
+        `weights` is the name of an edge attribute, or one number for each edge. `keys` is the name of a
+        vertex attribute, or one unique integer or text for each vertex; by default its index.
+        """
+        if not hasattr(graph, "get_edgelist"):
+            raise InputError(f"graph must be an igraph.Graph or a Network, not {type(graph).__name__}")
+        ends = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+        weights, keys = _attribute("weights", weights, graph.es), _attribute("keys", keys, graph.vs)
+        return cls.from_arrays(graph.vcount(), ends[0::2], ends[1::2], weights, graph.is_directed(), keys)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        node_count: int,
+        sources: Any,
+        targets: Any,
+        weights: Any = None,
+        directed: bool = False,
+        keys: Any = None,
+    ) -> Self:
+        """Prepare the graph whose i-th link runs from sources[i] to targets[i]."""
+        count = checks.whole_number("node_count", node_count, 0)
+        in_key_order, key_words = sort_keys(keys, count)
+        ranks = _inverse(in_key_order)
+        sources, targets, weights = _real_links(ranks, sources, targets, weights)
+        weights, unit = _in_handy_unit(weights)
+        link_count = len(_merge(sources, targets, None)[0]) if directed else None
+        volumes = _volumes(count, targets, weights) if directed else None
+
+        pairs, merged = _merge(np.minimum(sources, targets), np.maximum(sources, targets), weights)
+        weighted = weights is not None or (len(pairs) if link_count is None else link_count) < len(sources)
+        if merged is None:
+            merged = np.ones(len(pairs) if directed else 0)
+        upward = _upward_shares(sources, targets, weights, pairs, merged) if directed else None
+        del sources, targets
+        links, by_rank = _lay_out(count, pairs, merged if directed else 2 * merged, volumes)
+        vertices = in_key_order[links.ranks]
+        link_count = len(pairs) if link_count is None else link_count
+        return cls(
+            links, vertices, _inverse(vertices), by_rank, key_words, upward, link_count, weighted, unit
+        )
+
+    @property
+    def node_count(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def directed(self) -> bool:
+        return self.upward is not None
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each linked pair once, sorted: its lower rank, its higher rank, and its weight in both directions."""
+        links = self.links
+        lower, higher = np.repeat(links.ranks, np.diff(links.offsets)), links.ranks[links.neighbours]
+        once = lower < higher
+        weights = links.weights[once] / (1 if self.directed else 2) if len(links.weights) else None
+        pairs, weights = _merge(lower[once], higher[once], weights)
+        weights = np.ones(len(pairs)) if weights is None else weights
+        return (pairs >> np.uint64(32)).astype(np.uint32), pairs.astype(np.uint32), weights
+
+    def to_igraph(self) -> Any:
+        """The links that count, as a simple igraph.Graph without weights."""
+        import igraph
+
+        ends = self.vertices[self.by_rank][np.column_stack(self.pairs()[:2])]
+        if self.upward is not None:
+            ends = np.concatenate([ends[self.upward > 0], ends[self.upward < 1, ::-1]])
+        return igraph.Graph(n=self.node_count, edges=ends.tolist(), directed=self.directed)
+
+    def __repr__(self) -> str:
+        kind = ", directed" * self.directed + ", weighted" * self.weighted
+        return f"<Network of {self.node_count} nodes and {self.link_count} links{kind}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_idle": []}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays that arrive read-only would be another type to Numba, and compile the kernel anew.
+        def writable(value: Any) -> Any:
+            return np.require(value, requirements="WAC") if isinstance(value, np.ndarray) else value
+
+        self.__dict__.update({name: writable(value) for name, value in state.items()})
+        self.__dict__["links"] = Links(*map(writable, self.links))
+
+    def with_volumes(self, volumes: np.ndarray) -> Self:
+        """The same links, with other volumes for the inner nodes."""
+        return replace(self, links=self.links._replace(volumes=volumes))
+
+    def checked_alpha(self, alpha: Any) -> float:
+        """α as a float, if fitness at that α is within the range of floats for this graph."""
+        value = checks.positive_alpha(alpha)
+        digits = max(abs(math.log10(self.links.total)), abs(math.log10(self.links.lightest / 2)))
+        if max(value, 2.0) * digits > 300:
+            cure = "use a lower alpha (0.5 to 2 is usual), or weights that differ less"
+            raise InputError(f"with alpha = {value:g}, fitness on this graph overflows a float: {cure}")
+        return value
+
+    def fitness_unit(self, alpha: float) -> float:
+        """What turns inner fitness into the caller's."""
+        with np.errstate(over="ignore"):
+            return float(np.float64(self.unit) ** (1.0 - alpha))
+
+    def visiting_order(self, seed: int) -> np.ndarray:
+        packed = visiting_order(self.key_words, np.uint64(seed % WORD))
+        packed.sort()
+        return self.by_rank[packed.astype(np.uint32)]
+
+    @contextmanager
+    def node_set(self) -> Iterator[NodeSet]:
+        """Lend the kernel's scratch arrays, so that a small community costs little on a large graph."""
+        try:
+            group = self._idle.pop()
+        except IndexError:
+            group = new_node_set(self.links)
+        yield group
+        self._idle.append(group)
+
+
+def as_network(graph: Any, weights: Any) -> Network:
+    if not isinstance(graph, Network):
+        return Network.from_igraph(graph, weights)
+    if weights is not None:
+        raise InputError("a Network already has its weights: pass them to Network.from_igraph instead")
+    return graph
+
+
+def _attribute(argument: str, value: Any, sequence: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if value not in sequence.attributes() and len(sequence):
+        raise InputError(f"{argument}: the graph has no attribute {value!r}; it has {sequence.attributes()}")
+    return sequence[value] if len(sequence) else []
+
+
+def _inverse(permutation: np.ndarray) -> np.ndarray:
+    inverse = np.empty(len(permutation), np.uint32)
+    inverse[permutation] = np.arange(len(permutation), dtype=np.uint32)
+    return inverse
+
+
+def _real_links(
+    ranks: np.ndarray, sources: Any, targets: Any, weights: Any
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The links that count, between ranks."""
+    sources = ranks[checks.node_indices("sources", sources, len(ranks))]
+    targets = ranks[checks.node_indices("targets", targets, len(ranks))]
+    if len(sources) != len(targets):
+        raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
+    if len(sources) > MOST_LINKS:
+        raise InputError(f"{len(sources):,} links are more than the {MOST_LINKS:,} that a Network can hold")
+    real = sources != targets
+    if weights is not None:
+        weights = checks.link_weights(weights, len(sources))
+        real &= weights > 0
+        weights = weights[real]
+    return sources[real], targets[real], weights
+
+
+def _in_handy_unit(weights: np.ndarray | None) -> tuple[np.ndarray | None, float]:
+    """Equal weights become none. Huge or tiny ones are scaled by a power of two, which is exact."""
+    if weights is None or len(weights) == 0:
+        return None, 1.0
+    least, most = float(weights.min()), float(weights.max())
+    if least == most:
+        return None, least
+    if 1e-20 < least and most < 1e20:
+        return weights, 1.0
+    unit = 2.0 ** min(1023, (math.frexp(least)[1] + math.frexp(most)[1]) // 2)
+    return weights / unit, unit
+
+
+def _volumes(count: int, ends: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    return layout.totals(count, ends, np.ones(len(ends)) if weights is None else weights)
+
+
+def _merge(
+    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The distinct pairs, packed and sorted, and their summed weights (None where all are 1)."""
+    pairs = sources.astype(np.uint64)
+    pairs <<= np.uint64(32)
+    pairs |= targets
+    if weights is None:
+        pairs.sort()
+    else:
+        order = np.argsort(pairs)
+        pairs, weights = pairs[order], weights[order]
+    first = np.ones(len(pairs), bool)
+    first[1:] = pairs[1:] != pairs[:-1]
+    if first.all():
+        return pairs, weights
+    return pairs[first], _volumes(int(first.sum()), np.cumsum(first, dtype=np.uint32) - np.uint32(1), weights)
+
+
+def _upward_shares(
+    sources: np.ndarray,
+    targets: np.ndarray,
+    weights: np.ndarray | None,
+    pairs: np.ndarray,
+    totals: np.ndarray,
+) -> np.ndarray:
+    up = sources < targets
+    arcs, merged = _merge(sources[up], targets[up], None if weights is None else weights[up])
+    shares = np.zeros(len(pairs))
+    shares[np.searchsorted(pairs, arcs)] = 1.0 if merged is None else merged
+    return shares / totals
+
+
+def _lay_out(
+    count: int, pairs: np.ndarray, weights: np.ndarray, volumes: np.ndarray | None
+) -> tuple[Links, np.ndarray]:
+    """The kernel's arrays, with neighbours numbered close together; and the inner node of each rank."""
+    offsets, neighbours, _ = layout.adjacency(count, pairs, weights[:0], np.arange(count, dtype=np.uint32))
+    ranks = np.argsort(layout.neighbourhoods(offsets, neighbours), kind="stable").astype(np.uint32)
+    del neighbours
+    by_rank = _inverse(ranks)
+    offsets, neighbours, both_ways = layout.adjacency(count, pairs, weights, by_rank)
+    if volumes is not None:
+        volumes = volumes[ranks]
+    elif len(weights):
+        volumes = layout.totals(count, neighbours, both_ways) / 2
+    else:
+        volumes = np.diff(offsets).astype(np.float64)
+    lightest = float(weights.min()) if len(weights) else 2.0
+    total = max(float(volumes.sum()), lightest)
+    return Links(offsets, neighbours, both_ways, volumes, ranks, lightest, total), by_rank

@@ -1,0 +1,80 @@
+"""Driving the kernel in short spells, between which Ctrl-C is heard."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .kernel import covering, growth
+from .kernel.state import NONE, NodeSet
+from .network import Network
+
+SPELL = 5_000_000  # operations: a tenth of a second or so
+
+
+class Communities(NamedTuple):
+    """A cover in a Network's inner numbers and unit, its members in no particular order."""
+
+    offsets: np.ndarray
+    members: np.ndarray
+    node_fitness: np.ndarray
+    core: np.ndarray
+    k_in: np.ndarray  # of each core
+    k_tot: np.ndarray
+
+
+def grow_one(group: NodeSet, start: int, alpha: float, max_size: int) -> Communities | None:
+    """The natural community of one node, or None if it outgrows `max_size` on the way."""
+    max_size = min(max_size, len(group.nodes))
+    members, node_fitness = np.empty(max_size, np.uint32), np.empty(max_size)
+    while not growth.grow(group, start, alpha, SPELL, max_size, members, node_fitness):
+        if group.sums["size"] > max_size:
+            return None
+        start = NONE
+    size = int(group.sums["size"])
+    offsets, k_in, k_tot = (
+        np.array([0, size]),
+        np.array([group.sums["k_in"]]),
+        np.array([group.sums["k_tot"]]),
+    )
+    return Communities(offsets, members[:size], node_fitness[:size], np.ones(size, bool), k_in, k_tot)
+
+
+def raw_cover(
+    network: Network,
+    alpha: float,
+    seed: int,
+    given: tuple[np.ndarray, np.ndarray] | None = None,
+    between_spells: Callable[[int], None] | None = None,
+) -> Communities:
+    """The paper's cover, begun from the `given` sets (offsets and members) if any.
+
+    `between_spells` is told the operations done so far, and may raise to give up.
+    """
+    given = given or (np.zeros(1, np.int64), np.zeros(0, np.uint32))
+    cover = covering.new_covering(network.visiting_order(seed), *given)
+    with network.node_set() as group:
+        group.sums["work"] = 0
+        while (status := covering.advance(group, cover, alpha, SPELL)) != covering.DONE:
+            if status == covering.FULL:
+                cover = cover._replace(
+                    members=_doubled(cover.members), node_fitness=_doubled(cover.node_fitness)
+                )
+            if between_spells:
+                between_spells(int(group.sums["work"]))
+    found = cover.progress["found"]
+    size = cover.offsets[found]
+    return Communities(
+        cover.offsets[: found + 1].copy(),
+        cover.members[:size],
+        cover.node_fitness[:size],
+        np.ones(size, bool),
+        cover.k_in[:found].copy(),
+        cover.k_tot[:found].copy(),
+    )
+
+
+def _doubled(array: np.ndarray) -> np.ndarray:
+    longer = np.empty(2 * len(array), array.dtype)
+    longer[: len(array)] = array
+    return longer

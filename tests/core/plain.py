@@ -1,0 +1,98 @@
+"""The rules of the method, written plainly and slowly. The kernel must give what these give."""
+
+import math
+from collections import defaultdict
+
+
+class Plain:
+    """A graph from (source, target, weight) triples over the nodes 0 to n − 1, which are their own keys."""
+
+    def __init__(self, n, links, directed=False):
+        self.n = n
+        self.arcs = [(u, v, w) for u, v, w in links if u != v and w > 0]
+        if not directed:
+            self.arcs += [(v, u, w) for u, v, w in self.arcs]
+        between, arriving = defaultdict(list), defaultdict(list)
+        for u, v, w in self.arcs:
+            between[u, v].append(w)
+            between[v, u].append(w)
+            arriving[v].append(w)
+        self.volume = [math.fsum(arriving[v]) for v in range(n)]
+        self.link = [{} for _ in range(n)]  # both directions together
+        for (u, v), weights in between.items():
+            self.link[u][v] = math.fsum(weights)
+
+    def link_into(self, node, members):
+        return math.fsum(w for other, w in self.link[node].items() if other in members)
+
+    def fitness(self, members, alpha):
+        k_in = math.fsum(w for u in members for v, w in self.link[u].items() if v in members and u < v)
+        k_tot = math.fsum(self.volume[v] for v in members)
+        return k_in / k_tot**alpha if k_tot > 0 else 0.0
+
+    def node_fitness(self, node, members, alpha):
+        return self.fitness(members | {node}, alpha) - self.fitness(members - {node}, alpha)
+
+    def best_move(self, members, nodes, sign, alpha):
+        """Highest fitness; then the larger change of k_in, the smaller change of k_tot, the smaller key."""
+        moves = [
+            (
+                self.fitness(members ^ {v}, alpha),
+                sign * self.link_into(v, members),
+                -sign * self.volume[v],
+                -v,
+            )
+            for v in nodes
+        ]
+        if moves and max(moves)[0] > self.fitness(members, alpha) * (1 + 1e-12):
+            return -max(moves)[3]
+        return None
+
+    def border(self, members):
+        return {v for u in members for v in self.link[u]} - members
+
+    def natural_community(self, start, alpha):
+        members = {start}
+        while (joining := self.best_move(members, self.border(members), 1, alpha)) is not None:
+            members.add(joining)
+            while (leaving := self.best_move(members, members, -1, alpha)) is not None:
+                members.remove(leaving)
+        return members
+
+    def is_local_maximum(self, members, alpha):
+        best = self.fitness(members, alpha) * (1 + 1e-9)
+        return all(self.fitness(members ^ {v}, alpha) <= best for v in members | self.border(members))
+
+    def cover(self, order, alpha):
+        communities, covered = [], set()
+        for start in order:
+            if start not in covered and self.link[start]:
+                members = self.natural_community(start, alpha)
+                if start in members:
+                    communities.append(members)
+                    covered |= members
+        return communities
+
+
+def dense_nmi(a, b, n):
+    a, b = [set(x) for x in a if len(x)], [set(y) for y in b if len(y)]
+    if set(map(frozenset, a)) == set(map(frozenset, b)):
+        return 1.0
+    if not a or not b:
+        return 0.0
+
+    def h(count):
+        return -count / n * math.log(count / n) if count else 0.0
+
+    def entropy(x):
+        return h(len(x)) + h(n - len(x))
+
+    def unexplained(x, others):
+        least = entropy(x)
+        for y in others:
+            both, only_x, only_y, neither = map(h, (len(x & y), len(x - y), len(y - x), n - len(x | y)))
+            if both + neither > only_x + only_y:
+                least = min(least, both + only_x + only_y + neither - entropy(y))
+        return least / entropy(x) if entropy(x) else 1.0
+
+    return 1 - (sum(unexplained(x, b) for x in a) / len(a) + sum(unexplained(y, a) for y in b) / len(b)) / 2
