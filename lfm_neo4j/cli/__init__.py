@@ -9,6 +9,8 @@ from lfm_neo4j.cli.output import reporting_errors
 
 # Each is a function of that name in the module of that name. Help lists them in this order.
 COMMANDS = [
+    "sandbox",
+    "load",
     "run",
     "status",
     "history",
