@@ -29,6 +29,11 @@ _EXPORTS = {
     "Sandbox": "sandbox",
     "load": "analysis.load",
     "read_result": "analysis.result",
+    "TooLargeError": "analysis.local",
+    "compare": "analysis.compare",
+    "local_community": "analysis.local",
+    "write_export": "export",
+    "write_report": "report",
     "run": "analysis.run",
     "status": "analysis.status",
 }

@@ -14,6 +14,10 @@ COMMANDS = [
     "run",
     "status",
     "history",
+    "report",
+    "export",
+    "compare",
+    "local",
     "drop",
 ]
 

@@ -1,0 +1,108 @@
+"""The two sides of a comparison: what each names, and its groups of nodes."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Literal
+
+from lfm_neo4j.analysis.levels import choose_levels
+from lfm_neo4j.analysis.nodes import network_of
+from lfm_neo4j.analysis.result import read_result
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.database.properties import read_selected
+from lfm_neo4j.database.records import read_analysis
+from lfm_neo4j.database.selection import check_known
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.files import FileOptions, read_groups
+from lfm_neo4j.settings import Selection
+
+Kind = Literal["analysis", "property", "file"]
+_KINDS: tuple[Kind, ...] = ("analysis", "property", "file")
+
+
+@dataclass(frozen=True)
+class Source:
+    kind: Kind
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.kind}:{self.name}"
+
+
+@dataclass(frozen=True)
+class Side:
+    """Nodes are element ids, but a file's are names until they are looked up."""
+
+    source: Source
+    groups: dict[Any, list[str]]  # by community id, property value, or number in the file
+    nodes: list[str] = field(default_factory=list)  # all that it speaks of, in a group or not
+    key: str | None = None
+
+
+def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) -> Source:
+    """What `analysis:NAME[@LEVEL]`, `property:NAME`, `file:PATH` or a bare name means. A file comes first."""
+    if not isinstance(given, str):
+        return Source("file", os.fspath(given))
+    for kind in _KINDS:
+        if given.startswith(f"{kind}:"):
+            return Source(kind, given.removeprefix(f"{kind}:"))
+    if os.path.isfile(given):
+        return Source("file", given)
+    if os.sep in given or Path(given).suffix.lower() in (".txt", ".csv", ".tsv", ".gz", ".xlsx", ".truth"):
+        return Source("file", given)  # a mistyped path needs no server to be told so
+    db = connect()
+    if any(read_analysis(db, name) for name in {given, given.rpartition("@")[0]} if name):
+        return Source("analysis", given)
+    try:
+        check_known(db, "property", given, "As a property,")
+    except InputError as error:
+        raise InputError(f"{given!r} is no file and no stored analysis. {error}") from None
+    return Source("property", given)
+
+
+def read_file(source: Source, options: FileOptions | None, column: str | None) -> Side:
+    groups = read_groups(source.name, options, column=column)
+    return Side(source, dict(enumerate(groups, 1)))
+
+
+def read_property(db: Database, source: Source, selection: Selection) -> Side:
+    """A value names a node's group, and a list of values its groups."""
+    check_known(db, "property", source.name, "The side")
+    groups: dict[Hashable, list[str]] = defaultdict(list)
+    for node, value in read_selected(db, selection, source.name).items():
+        for group in dict.fromkeys(value if isinstance(value, list) else [_hashable(value)]):
+            if group not in (None, "") and not (isinstance(group, float) and math.isnan(group)):
+                groups[group].append(node)
+    if not groups:
+        raise InputError(f"No selected node has the property {source.name!r}. Check it, and any --label.")
+    return Side(source, dict(groups))
+
+
+def read_level(db: Database, source: Source, core: bool) -> Side:
+    """One level of an analysis: the primary, unless its name is followed by `@LEVEL`."""
+    name, level = source.name, "primary"
+    if "@" in name and read_analysis(db, name) is None:
+        name, _, level = name.rpartition("@")
+    result = read_result(db.driver, name, database=db.name)
+    stored, *others = choose_levels(result, level, f"In {source.name!r}, the level")
+    if others:
+        raise InputError(f"{source.name!r} is several levels, and a side is one. Name it as in {name}@0.")
+    members, kept = stored.members.tolist(), stored.core.tolist()
+    groups = {
+        community: [result.element_ids[members[row]] for row in range(*rows) if kept[row] or not core]
+        for community, rows in zip(stored.ids.tolist(), pairwise(stored.offsets.tolist()), strict=True)
+    }
+    selection = result.analysis.settings.selection
+    if selection.query or (selection.types and not selection.labels):  # the links say which nodes count
+        nodes = network_of(db, result).element_ids
+    else:
+        nodes = list(read_selected(db, selection, None))
+    return Side(Source("analysis", f"{name}@{stored.level}"), groups, nodes, result.analysis.key)
+
+
+def _hashable(value: Any) -> Hashable:
+    return value if isinstance(value, str | int | float | None) else str(value)

@@ -1,0 +1,88 @@
+"""A stored analysis as a file that other tools read."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+import neo4j
+
+from lfm_neo4j.analysis.levels import choose_levels
+from lfm_neo4j.analysis.nodes import members_of, network_of, with_captions, with_keys
+from lfm_neo4j.analysis.result import read_result
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.export.graphml import write_graphml
+from lfm_neo4j.export.text import write_csv, write_json, write_lines
+from lfm_neo4j.outputs import check_target, replacing
+from lfm_neo4j.progress import Progress, silent
+from lfm_neo4j.settings import DEFAULT_NAME
+
+log = logging.getLogger(__name__)
+
+_WRITERS = {"csv": write_csv, "json": write_json, "graphml": write_graphml, "lines": write_lines}
+_ENDINGS = {".csv": "csv", ".json": "json", ".graphml": "graphml"} | dict.fromkeys(
+    (".txt", ".dat", ".cnl", ".cmty", ".lines", ".tp"), "lines"
+)
+
+
+@dataclass(frozen=True)
+class ExportSummary:
+    path: Path
+    format: str
+    levels: list[int]
+    communities: int
+    memberships: int
+
+
+def write_export(
+    driver: neo4j.Driver,
+    path: str | Path,
+    name: str = DEFAULT_NAME,
+    *,
+    database: str | None = None,
+    format: str | None = None,
+    level: int | str = "primary",
+    key: str | None = None,
+    caption: str | None = None,
+    progress: Progress = silent,
+) -> ExportSummary:
+    """Write the file, whole or not at all.
+
+    `format` is csv, json, graphml or lines, and by default follows the file's ending. `level` is a number,
+    "primary" or "all". Members go by the analysis's key, or by the property `key`.
+    """
+    path = Path(path)
+    check_target(path)
+    format = _format_of(path, format)
+    if format == "lines" and caption is not None:
+        raise InputError("One community a line has no place for --caption. Name its members with --key.")
+    progress("read", 0, None)
+    result = read_result(driver, name, database=database)
+    levels = choose_levels(result, level, "--level")
+    db = Database(driver, database)
+    nodes = network_of(db, result) if format == "graphml" else members_of(result)
+    nodes = with_captions(db, with_keys(db, nodes, key), caption)
+    if nodes.key is None:
+        log.warning("The analysis has no key, so members go by element ids. Name a property with --key.")
+    progress("write", 0, None)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        _WRITERS[format](file, result, levels, nodes)
+    return ExportSummary(
+        path,
+        format,
+        levels=[each.level for each in levels],
+        communities=sum(len(each.ids) for each in levels),
+        memberships=sum(len(each.members) for each in levels),
+    )
+
+
+def _format_of(path: Path, given: str | None) -> str:
+    known = ", ".join(_WRITERS)
+    if given is None and path.suffix.lower() not in _ENDINGS:
+        raise InputError(
+            f"The ending of {path.name} names no format. "
+            f"End it in .csv, .json, .graphml or .txt, or give --format ({known})."
+        )
+    if given is not None and given.lower() not in _WRITERS:
+        raise InputError(f"--format {given!r} is unknown. Use one of {known}.")
+    return given.lower() if given else _ENDINGS[path.suffix.lower()]

@@ -1,0 +1,47 @@
+"""GraphML for Gephi: the network, with each node's communities as attributes to colour and filter by."""
+
+import re
+from typing import Any, TextIO
+
+import igraph
+import numpy as np
+
+from lfm_neo4j.analysis.nodes import Nodes
+from lfm_neo4j.analysis.result import StoredLevel, StoredResult
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write_graphml(file: TextIO, result: StoredResult, levels: list[StoredLevel], nodes: Nodes) -> None:
+    assert nodes.links is not None
+    graph = igraph.Graph(
+        n=len(nodes.keys),
+        edges=np.column_stack([nodes.links.sources, nodes.links.targets]),
+        directed=result.analysis.settings.selection.directed,
+    )
+    if nodes.links.weights is not None:
+        graph.es["weight"] = nodes.links.weights.tolist()
+    for name, values in (("key", nodes.keys), ("label", nodes.names)):
+        graph.vs[name] = [_NOT_IN_XML.sub("\ufffd", str(value)) for value in values]
+    for level in levels:
+        suffix = f"_{level.level}" if len(levels) > 1 else ""
+        for name, column in _attributes(level, len(nodes.keys)).items():
+            graph.vs[name + suffix] = column
+    try:
+        graph.write_graphml(file)
+    except igraph.InternalError as error:
+        raise OSError(str(error)) from error
+
+
+def _attributes(level: StoredLevel, node_count: int) -> dict[str, list[Any]]:
+    """Ids are text, so that Gephi offers them as a partition and not as a ranking."""
+    ids = np.repeat(level.ids, level.sizes)
+    order = np.lexsort((ids, -level.share))
+    held: list[list[str]] = [[] for _ in range(node_count)]
+    for node, community in zip(level.members[order].tolist(), ids[order].tolist(), strict=True):
+        held[node].append(str(community))
+    return {
+        "community": [each[0] if each else "" for each in held],
+        "communities": [" ".join(each) for each in held],
+        "memberships": [len(each) for each in held],
+    }

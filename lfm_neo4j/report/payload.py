@@ -1,0 +1,78 @@
+"""The data that the page's script reads."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from lfm_neo4j.analysis.nodes import Nodes
+from lfm_neo4j.analysis.result import StoredResult
+from lfm_neo4j.report.layout import ASPECT
+from lfm_neo4j.report.listing import ListedLevel, Listing
+from lfm_neo4j.report.maps import community_map, network_map
+
+_LONGEST_NAME = 200
+
+
+def page_data(result: StoredResult, nodes: Nodes, listing: Listing) -> dict[str, Any]:
+    """Nodes are numbered by their place in `names`. With `nodes.links`, all of them are named and drawn."""
+    named = listing.nodes if nodes.links is None else np.arange(len(nodes.keys))
+    names = nodes.names
+    levels = [
+        {
+            "level": level.stored.level,
+            "count": len(level.stored.ids),
+            "bridges": np.searchsorted(named, level.bridges).tolist(),
+            "map": None if nodes.links else community_map(level.stored, level.communities, len(names)),
+        }
+        for level in listing.levels
+    ]
+    return {
+        "names": [shortened(names[node]) for node in named],
+        "keys": [shortened(str(nodes.keys[node])) for node in named]
+        if nodes.captions and nodes.key
+        else None,
+        "trimmed": listing.left_out is not None,
+        "primary": result.primary.level,
+        "levels": levels,
+        "communities": _communities(result, listing, named),
+        "network": network_map(len(names), nodes.links, result.primary) if nodes.links else None,
+        "aspect": ASPECT,
+    }
+
+
+def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def _communities(result: StoredResult, listing: Listing, named: np.ndarray) -> list[dict[str, Any]]:
+    children = Counter(parent for _, parent, _ in result.parents)
+    listed = {
+        community["id"]: community | {"parents": [], "childCount": children[community["id"]]}
+        for level in listing.levels
+        for community in _communities_of(level, named)
+    }
+    for child, parent, containment in sorted(result.parents, key=lambda link: -link[2]):
+        if child in listed:
+            listed[child]["parents"].append([parent, round(100 * containment)])
+    return list(listed.values())
+
+
+def _communities_of(level: ListedLevel, named: np.ndarray) -> Iterator[dict[str, Any]]:
+    stored = level.stored
+    for i in level.communities:
+        start, end = stored.offsets[i : i + 2]
+        rows = start + np.flatnonzero(level.memberships[start:end])
+        rows = rows[np.argsort(~stored.core[rows], kind="stable")]
+        yield {
+            "id": int(stored.ids[i]),
+            "level": stored.level,
+            "size": int(end - start),
+            "shared": int(np.sum(level.held[stored.members[start:end]] > 1)),
+            "fitness": float(f"{stored.fitness[i]:.3g}"),
+            "core": int(stored.core[rows].sum()),  # the first so many of `members`
+            "members": np.searchsorted(named, stored.members[rows]).tolist(),
+            "nodeFitness": [float(f"{fitness:.2g}") for fitness in stored.node_fitness[rows].tolist()],
+            "shares": np.rint(100 * stored.share[rows]).astype(int).tolist(),
+        }
