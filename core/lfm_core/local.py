@@ -31,8 +31,8 @@ def local_community(
 ) -> Community:
     """What `natural_community` gives on the whole graph, from the surroundings of `start` alone.
 
-    `read(nodes)` reads the links of at least those nodes, and returns all that it has read so far. It is called
-    once a round, for the nodes that growth has come next to. Raises TooLarge past `max_size` members.
+    `read(nodes)` reads the links of at least those nodes, and returns all that it has read so far. It is
+    called once a round, for the nodes that growth has come next to. Raises TooLarge past `max_size`.
     """
     checks.positive_alpha(alpha)
     max_size = checks.whole_number("max_size", max_size, 1)

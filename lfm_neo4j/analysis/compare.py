@@ -68,10 +68,11 @@ def compare(
 ) -> Comparison:
     """The overlapping NMI of two sides, and the best match for each group of the first.
 
-    A side is `analysis:NAME`, `analysis:NAME@LEVEL`, `property:NAME` or `file:PATH`, and the prefix may be left
-    out. Two files need no driver. The nodes compared are those that an analysis selects, or else all that are in
-    a group; `labels` narrows them, and so does `common`, to those that both sides have in a group. A file names
-    nodes by the property `key`, and may hold its groups in a `column`. `core` leaves out attached members.
+    A side is `analysis:NAME`, `analysis:NAME@LEVEL`, `property:NAME` or `file:PATH`, and the prefix may be
+    left out. Two files need no driver. The nodes compared are those that an analysis selects, or else all
+    that are in a group; `labels` narrows them, and so does `common`, to those that both sides have in a
+    group. A file names nodes by the property `key`, and may hold its groups in a `column`. `core` leaves out
+    attached members.
     """
     selection = Selection(labels=labels, key=key)
 

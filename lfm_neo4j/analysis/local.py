@@ -66,8 +66,9 @@ def local_community(
 ) -> LocalCommunity:
     """What `lfm_core.natural_community` gives for the node with this key, on the whole selection.
 
-    Nothing is written. The selection and α default to those of the analysis `name` and its primary level; with
-    no such analysis, or another selection, to everything and 1. Raises TooLargeError past `max_size` members.
+    Nothing is written. The selection and α default to those of the analysis `name` and its primary level;
+    with no such analysis, or another selection, to everything and 1. Raises TooLargeError past `max_size`
+    members.
     """
     options = RunOptions(name=name, alpha=() if alpha is None else [alpha])
     if not isinstance(max_size, Integral) or max_size < 1:
@@ -169,9 +170,10 @@ class _Search:
             return [key if type(key) in (int, str) else node for key, node in named]
         for key, node in named:
             if type(key) not in (int, str):
+                fault = "missing" if key is None else "neither text nor an integer"
                 raise InputError(
-                    f"--key {self._key!r} is {'missing' if key is None else 'neither text nor an integer'} on "
-                    f"the node {node}. Correct it, narrow the selection, or choose another --key."
+                    f"--key {self._key!r} is {fault} on the node {node}. "
+                    "Correct it, narrow the selection, or choose another --key."
                 )
         if len(set(keys)) < len(keys):
             raise self._not_unique(Counter(keys).most_common(1)[0][0])

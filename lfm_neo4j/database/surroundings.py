@@ -15,6 +15,7 @@ from lfm_neo4j.records import Key
 from lfm_neo4j.settings import Selection
 
 _PLAIN_ROUNDS = 8  # a community that needs more is long and thin, and worth reading ahead for
+_MOST_AHEAD = 2_000  # nodes in one round
 _HUB = 1_000  # relationships; such a node is read only when it must be
 
 _FIND = "MATCH (n{label}) WHERE {key} IN $keys AND {selected} RETURN elementId(n) AS id, {key} AS key LIMIT 3"
@@ -24,7 +25,7 @@ _LINKS = """
 MATCH (n) WHERE elementId(n) IN $ids
 CALL (n) {{
   MATCH (n)-[r{types}]-(m) WHERE {selected}
-  RETURN collect(elementId(m)) AS others, collect(startNode(r) = n) AS leaving, {weights} AS weights
+  RETURN collect(elementId(m)) AS others, collect(startNode(r) = n) AS leaving, collect({weight}) AS weights
 }}
 RETURN elementId(n) AS id, {key} AS key, others, leaving, weights
 """
@@ -44,7 +45,7 @@ RETURN collect(DISTINCT elementId(ahead))
 def find_nodes(
     tx: Transaction, selection: Selection, key: str | None, values: Sequence[Key], labels: Sequence[str] = ()
 ) -> dict[str, Any]:
-    """A few selected nodes whose key is one of `values`, by element id. Naming `labels` lets indexes serve."""
+    """A few selected nodes whose key is one of `values`, by element id. With `labels`, indexes can serve."""
     parts = (
         _FIND.format(label=label, key=key_of(key, "n"), selected=node_filter(selection, "n"))
         for label in [f":{quote(label)}" for label in labels] or [""]
@@ -58,7 +59,7 @@ class _Row:
     key: Any
     others: list[str]
     leaving: list[bool]
-    weights: list[Any] | None
+    weights: list[Any]
 
 
 class Surroundings:
@@ -71,8 +72,8 @@ class Surroundings:
         self._tx, self._selection = tx, selection
         self._links: list[Links] = []
         parts = {"types": type_filter(selection), "selected": node_filter(selection, "m")}
-        weights = f"collect(coalesce(r.{quote(selection.weight)}, []))" if selection.weight else "null"
-        self._links_statement = _LINKS.format(key=key_of(key, "n"), weights=weights, **parts)
+        weight = f"coalesce(r.{quote(selection.weight)}, [])" if selection.weight else "null"
+        self._links_statement = _LINKS.format(key=key_of(key, "n"), weight=weight, **parts)
         self._ahead_statement = _AHEAD.format(**parts)
 
     @property
@@ -89,8 +90,9 @@ class Surroundings:
         """Read the links of these nodes, and of some beyond them where that saves rounds."""
         self.rounds += 1
         wanted = self.index.element_ids(nodes)
-        if self.rounds > _PLAIN_ROUNDS and len(self.keys) >= 4 * len(wanted):
-            wanted = list({*wanted, *self._ahead_of(wanted)})
+        each = min(len(self.keys), _MOST_AHEAD) // len(wanted)
+        if self.rounds > _PLAIN_ROUNDS and each >= 4:
+            wanted = list({*wanted, *self._ahead_of(wanted, each)})
         rows = [_Row(*record) for record in self._tx.run(self._links_statement, ids=wanted)]
         own = self.index.numbers([row.id for row in rows])
         self._links.append(self._new_links(rows, own))
@@ -98,10 +100,9 @@ class Surroundings:
         for node in set(nodes.tolist()) - set(own.tolist()):  # deleted meanwhile
             self.keys[node] = self.index.element_ids(np.array([node]))[0]
 
-    def _ahead_of(self, wanted: list[str]) -> list[str]:
-        """Unread nodes near the wanted ones, at most as many as have been read."""
+    def _ahead_of(self, wanted: list[str], each: int) -> list[str]:
+        """Up to `each` unread nodes near each of the wanted ones."""
         read = self.index.element_ids(np.array(list(self.keys)))
-        each = len(read) // len(wanted)
         return self._tx.run(self._ahead_statement, ids=wanted, read=read, each=each, hub=_HUB).value()[0]
 
     def _new_links(self, rows: list[_Row], own: Indices) -> Links:
@@ -113,7 +114,7 @@ class Surroundings:
         sources, targets = np.where(leaving, own[places], others), np.where(leaving, others, own[places])
         if not self._selection.weight:
             return merge_links(sources[new], targets[new], None, self._selection)
-        values = [None if value == [] else value for row in rows for value in row.weights or ()]
+        values = [None if value == [] else value for row in rows for value in row.weights]
         weights = weight_array(values, self._selection.default_weight)
         for bad in np.flatnonzero(np.isnan(weights) & (sources != targets)):
             where = f"{'from' if leaving[bad] else 'to'} {rows[places[bad]].key!r}"

@@ -64,7 +64,7 @@ def write_lines(file: TextIO, result: StoredResult, levels: list[StoredLevel], n
     plain = not any(re.search(r"[\s,;]", key) for key in keys)
     if not plain:
         log.warning("Some keys hold spaces or punctuation, so tabs part the members, not spaces.")
-    quoting = csv.QUOTE_ALL if any("\r" in key for key in keys) else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if any("\r" in key for key in keys) else csv.QUOTE_MINIMAL
     writer = csv.writer(file, delimiter=" " if plain else "\t", quoting=quoting, lineterminator="\n")
     for level in levels:
         writer.writerows([keys[node] for node, *_ in members] for members in _memberships(level))

@@ -48,7 +48,7 @@ def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
 
 def _communities(result: StoredResult, listing: Listing, named: np.ndarray) -> list[dict[str, Any]]:
     children = Counter(parent for _, parent, _ in result.parents)
-    listed = {
+    listed: dict[int, dict[str, Any]] = {
         community["id"]: community | {"parents": [], "childCount": children[community["id"]]}
         for level in listing.levels
         for community in _communities_of(level, named)
