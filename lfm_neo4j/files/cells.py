@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from lfm_neo4j.files.model import BrokenFile, Kind, Row
+from lfm_neo4j.files.model import SPREADSHEET_ERRORS, BrokenFile, Kind, Row
 from lfm_neo4j.files.text import MAX_LINE
 
 MARKS = ("#", "%", "//")
@@ -19,7 +19,7 @@ _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
 
 def kind_of(text: str, comments: bool | None) -> Kind:
     """What a trimmed line, or the first cell of a sheet's row, starts."""
-    if comments is False or not text.startswith(MARKS):
+    if comments is False or not text.startswith(MARKS) or text.startswith(SPREADSHEET_ERRORS):
         return Kind.DATA
     return Kind.COMMENT if comments or _COMMENT.match(text) else Kind.MARKED
 
@@ -38,6 +38,8 @@ class Dialect:
 
     def rows(self, lines: Iterator[tuple[int, str]], comments: bool | None = None) -> Iterator[Row]:
         for number, line in lines:
+            if not line:
+                continue
             kind = kind_of(line.lstrip(), comments)
             if kind is Kind.DATA:
                 cells = self.split(line)

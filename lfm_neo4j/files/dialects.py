@@ -42,13 +42,16 @@ def text_table(text: Text, options: FileOptions, choose: Chooser, limit: int = M
 
 def column_delimiter(lines: Sequence[str], quote: str) -> str:
     """For a table: the delimiter that most evenly splits most lines. Spaces come last, as names hold them."""
+    quoted = re.compile(rf"(?<![^\s,;|=]){quote}(?:[^{quote}]++|{quote}{quote})*+{quote}")
+    lines = [quoted.sub("text", line) for line in lines]
     split = {mark: [Dialect(mark, quote).split(line) or [] for line in lines] for mark in DELIMITERS}
     widths = {mark: [filled(cells) for cells in rows] for mark, rows in split.items()}
     marks = [mark for mark in "\t;,|" if _most([width > 1 for width in widths[mark]])]
     if not marks and len(lines) < 10:  # a short file may be mostly title
         marks = [mark for mark in "\t;,|" if lines and widths[mark][-1] > 1]
     if not marks:
-        return SPACES
+        spaced = any(width > 1 for width in widths[SPACES])
+        return next((mark for mark in "\t;,|" if not spaced and any(w > 1 for w in widths[mark])), SPACES)
     best = max(marks, key=lambda mark: Counter(w for w in widths[mark] if w > 1).most_common(1)[0][1])
     if best == "," and _most([_weighted_link(cells) for cells in split[SPACES]]):
         return SPACES  # the commas are decimal
@@ -85,7 +88,11 @@ def _most(findings: Sequence[bool]) -> bool:
 
 
 def _weighted_link(cells: list[str]) -> bool:
-    return len(cells) == 3 and is_number(cells[2]) and not any(c.endswith(",") or c[:1] == "," for c in cells)
+    """Whether cells parted by spaces are a link that has no comma but, it may be, in its weight."""
+    commas = [cell for cell in cells if "," in cell]
+    if len(cells) != 3 or any(cell.endswith(",") or cell.startswith(",") for cell in commas):
+        return False
+    return is_number(cells[2]) or all(map(is_number, commas))
 
 
 def _spaced_numbers(cell: str) -> bool:

@@ -51,9 +51,8 @@ def read_graph(source: Source, text: Text, name: str, options: FileOptions, key:
             copy.write(_checked(line, number, name, source) + "\n")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore"
-            )  # about nested attributes, such as a drawing's, which are left out
+            # igraph warns of nested attributes, such as a drawing's, which it leaves out.
+            warnings.simplefilter("ignore")
             graph = getattr(igraph.Graph, _READERS[name])(str(clean))
     except (igraph.InternalError, NotImplementedError, UnicodeError, MemoryError) as error:
         cause = re.sub(r"^Error at \S+ | -- [^-]*$", "", " ".join(str(error).split()))[:300].rstrip(".")

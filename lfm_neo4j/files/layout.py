@@ -42,7 +42,9 @@ def find_layout(sample: list[Row], options: FileOptions) -> Layout:
     if not rows:
         raise BrokenFile("it holds no links. Each line needs a source and a target.")
     banner = sample[0].cells[0] if sample[0].kind is not Kind.DATA else ""
-    header = _named_header(sample, rows, options) if options.header is not False else None
+    header = None
+    if options.header is not False:  # the second try is for a misspelled flag, whose message lists the names
+        header = _named_header(sample, rows, options) or _named_header(sample, rows, FileOptions())
     if header:
         titles = [row for row in rows if row.line < header.line]
     else:
@@ -134,13 +136,20 @@ def _titles(rows: list[Row]) -> list[Row]:
     width = _usual_width(rows)
     titles = []
     for i, row in enumerate(rows[:-1][:_MAX_TITLE_ROWS]):
-        shaped = 1 < filled(row.cells) <= width <= len(row.cells)
+        shaped = 1 < filled(row.cells) <= width <= len(row.cells) and not _dated_title(row, rows[i + 1 :])
         if (shaped and not _stands_out(rows[i:], skip=1)) or not _is_title(row, rows[i + 1 :]):
             break
         if shaped and not _stands_out(rows[i + 1 :]):
             break
         titles.append(row)
     return titles
+
+
+def _dated_title(row: Row, below: list[Row]) -> bool:
+    """`Karate club 1977` has the shape of a weighted link, but not where all other ids are numbers."""
+    if len(row.cells) != 3 or len(below) < 3 or [*map(is_number, row.cells)] != [False, False, True]:
+        return False
+    return all(is_number(cell) for other in below for cell in other.cells[:2])
 
 
 def _stands_out(rows: list[Row], skip: int = 0) -> bool:
@@ -184,7 +193,10 @@ def _columns(
         chosen["weight"] = spare[0]  # if it holds no numbers, reading it says so
     elif len(free) < len(missing) or (missing and spare and options.weight != headers.NO_WEIGHT):
         seen = listed(names or body[0].cells)
-        raise BrokenFile(f"it is not clear which of {seen} are source and target. {NAME_THE_COLUMNS}", line)
+        title = " If this line is a title, start it with '# '." if header else ""
+        raise BrokenFile(
+            f"it is not clear which of {seen} are source and target. {NAME_THE_COLUMNS}{title}", line
+        )
     chosen |= zip(missing, free, strict=False)
     if len(set(chosen.values())) < len(chosen):
         raise BrokenFile(f"one column cannot serve twice. {NAME_THE_COLUMNS}", line)

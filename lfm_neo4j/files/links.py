@@ -49,7 +49,7 @@ def read_links(table: Table, options: FileOptions) -> NetworkFile:
     if comments:
         network.understood.append(f"comment lines skipped: {comments:,}")
     if header is None and options.header is None:
-        network.notes += _doubt_about_first_link(network)
+        network.notes += _doubts(network)
     return network
 
 
@@ -138,12 +138,17 @@ def _are_links(marked: list[Row], links: _Links) -> bool:
     )
 
 
-def _doubt_about_first_link(network: NetworkFile) -> list[str]:
-    """Above a column of names, a header that we do not know looks like a link between two more."""
-    names = network.ids[:2]
-    alone = len(network.sources) > 3 and min(network.sources[1:].min(), network.targets[1:].min()) >= 2
-    if alone and network.weights is None and not any(map(is_number, names)):
+def _doubts(network: NetworkFile) -> list[str]:
+    """Without a header, a first line of words and a whole table of nodes both look like links."""
+    count, names = len(network.sources), network.ids[:2]
+    if count >= 10 and len(network.ids) == 2 * count:
         return [
-            f"The first link joins {listed(names)}, which no other has. If it is a header, pass --header."
+            "No two links share a node. If this is a table of nodes, pass it as --nodes, with their links."
+        ]
+    alone = count > 3 and min(network.sources[1:].min(), network.targets[1:].min()) >= 2
+    if alone and not is_number(names[0]):
+        return [
+            f"The first link joins {listed(names)}, which no other has. "
+            "If that line is a header or a title, pass --header."
         ]
     return []

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 MAX_ID_LENGTH = 2_000  # in four-byte characters this still fits one entry of a Neo4j index
 
+SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
+
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -83,6 +85,8 @@ def typed_keys(ids: Sequence[str]) -> list[int] | list[str]:
 
 
 def check_id(text: str, line: int | None = None) -> None:
+    if text in SPREADSHEET_ERRORS:
+        raise BrokenFile(f"{shown(text)} is a spreadsheet's error, and no id. Mend its formula.", line)
     if len(text) > MAX_ID_LENGTH:
         raise BrokenFile(
             f"the id {shown(text)} has {len(text):,} characters, and the limit is {MAX_ID_LENGTH:,}. "

@@ -41,7 +41,7 @@ def add_nodes(network: NetworkFile, table: Table, key: str) -> None:
     for i, name in enumerate(names):
         if name and i != column and name != key:
             texts = [by_node[node].cells[i] if node in by_node else "" for node in range(len(positions))]
-            network.attributes[str(name)] = _typed(texts)
+            network.attributes[str(name)] = _typed(texts, decimal_commas=table.delimiter == ";")
     network.understood.append(f"node table: {', '.join(table.understood)}")
 
 
@@ -62,11 +62,12 @@ def _layout(rows: list[Row], key: str, known: dict[str, int]) -> tuple[list[str]
     return first, column, rows[1:]
 
 
-def _typed(texts: list[str]) -> list[Any]:
+def _typed(texts: list[str], decimal_commas: bool) -> list[Any]:
     """Integers or floats where the whole column is, else text. None for an empty cell."""
     given = [text for text in texts if text]
     if all(map(plain_integer, given)):
         return [int(text) if text else None for text in texts]
-    if all(_DECIMAL.fullmatch(text) and math.isfinite(float(text)) for text in given):
-        return [float(text) if text else None for text in texts]
+    numbers = [text.replace(",", ".") for text in texts] if decimal_commas else texts
+    if all(_DECIMAL.fullmatch(text) and math.isfinite(float(text)) for text in numbers if text):
+        return [float(text) if text else None for text in numbers]
     return [str(text) or None for text in texts]

@@ -68,12 +68,11 @@ def _prepare(path: Path, scratch: Path) -> Source:
     if not path.is_file():  # a pipe can be read only once; a folder or a missing file fails here
         with path.open("rb") as stream:
             path = _copy(stream, scratch / "piped")
-    size = path.stat().st_size
-    check_size(size)
+    check_size(path.stat().st_size)
     gzipped = _head(path).startswith(_GZIP)
     if gzipped:
-        with gzip.open(path) as packed:
-            path = _copy(packed, scratch / "unpacked", size)
+        with path.open("rb") as packed, gzip.GzipFile(fileobj=packed) as stream:
+            path = _copy(stream, scratch / "unpacked", packed)
     head = _head(path)
     if _OTHER_ARCHIVES.match(head):
         raise BrokenFile(
@@ -87,9 +86,10 @@ def _head(path: Path) -> bytes:
         return stream.read(512)
 
 
-def _copy(stream: BufferedReader | gzip.GzipFile, path: Path, packed: int | None = None) -> Path:
+def _copy(stream: BufferedReader | gzip.GzipFile, path: Path, packed: BufferedReader | None = None) -> Path:
+    """Expansion is judged against what has been read of `packed` so far, so that a bomb is stopped early."""
     with path.open("wb") as copy:
         while chunk := stream.read(CHUNK):
-            check_size(copy.tell() + len(chunk), packed)
+            check_size(copy.tell() + len(chunk), packed.tell() if packed else None)
             copy.write(chunk)
     return path

@@ -35,7 +35,7 @@ class Text:
     def of(cls, path: Path, encoding: str | None = None) -> "Text":
         encoding = encoding or _detect(path)
         try:
-            "a".encode(encoding)
+            b"text".decode(encoding, "replace")
         except (LookupError, ValueError):
             raise BrokenFile(f"the encoding {encoding!r} is unknown. {_NAME_IT}") from None
         return cls(path, encoding)
@@ -52,10 +52,7 @@ class Text:
             block = rest + chunk
             *lines, rest = block.split("\n")
             if bad := _UNREADABLE.search(chunk):
-                raise BrokenFile(
-                    f"this is not {self.encoding} text. If it is a text file at all: {_NAME_IT}",
-                    number + chunk.count("\n", 0, bad.start()),
-                )
+                raise BrokenFile(self._fault(bad[0]), number + chunk.count("\n", 0, bad.start()))
             if max(map(len, [*lines, rest])) > limit:
                 raise BrokenFile(
                     f"the line is longer than the limit of {limit:,} characters. Check the file's line ends.",
@@ -65,6 +62,13 @@ class Text:
             number += len(lines)
         if rest:
             yield number, rest
+
+    def _fault(self, character: str) -> str:
+        if character.isascii():
+            return (
+                f"it holds the control character {character!r}. Remove that, if this is a text file at all."
+            )
+        return f"this is not {self.encoding} text. If it is a text file at all: {_NAME_IT}"
 
     def _chunks(self) -> Iterator[str]:
         try:

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial, reduce
-from typing import Any
+from typing import IO, Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -20,7 +20,7 @@ MAX_CELLS = 50_000_000
 LINK_SHEETS = {"edges", "links", "edgelist", "relationships", "connections"}
 NODE_SHEETS = {"nodes", "vertices", "nodelist", "elements"}
 
-_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
+_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,7})0*([0-9]{1,12})["']""")
 
 
 class Workbook:
@@ -90,28 +90,29 @@ def _read(source: Source, wanted: str | None) -> list[tuple[str, list[list[Any]]
 
 
 def _check_archive(source: Source) -> None:
-    """The reader holds a sheet as a full grid, so one far-off cell can ask for more memory than there is."""
-    unpacked, packed = 0, source.path.stat().st_size
     try:
         with zipfile.ZipFile(source.path) as archive:
+            check_size(sum(member.file_size for member in archive.infolist()), source.path.stat().st_size)
             for member in archive.infolist():
-                rows = columns = 0
-                with archive.open(member) as stream:
-                    tail = b""
-                    for chunk in iter(partial(stream.read, CHUNK), b""):
-                        unpacked += len(chunk)
-                        check_size(unpacked, packed)
-                        if "worksheets/" in member.filename and (cells := _CELL.findall(tail + chunk)):
-                            rows = max(rows, *(int(row) for _, row in cells))
-                            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-                        tail = chunk[-32:]
-                if rows * columns > MAX_CELLS:
-                    raise BrokenFile(
-                        f"a sheet spans {rows:,} rows and {columns:,} columns, and the limit is "
-                        f"{MAX_CELLS:,} cells. Delete the stray cells, or save it as CSV."
-                    )
+                with archive.open(member) as stream:  # reading it fails if it is larger than it says
+                    _check_extent(stream)
     except (RuntimeError, ValueError) as error:  # encrypted, or packed in a way that Python does not know
         raise zipfile.BadZipFile(error) from None
+
+
+def _check_extent(stream: IO[bytes]) -> None:
+    """The reader holds a sheet as a full grid, so one far-off cell can ask for more memory than there is."""
+    rows, columns, tail = 0, 1, b""
+    for chunk in iter(partial(stream.read, CHUNK), b""):
+        if cells := _CELL.findall(tail + chunk):
+            rows = max(rows, *(int(row) for _, row in cells))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+        tail = chunk[-64:]
+    if rows * columns > MAX_CELLS:
+        raise BrokenFile(
+            f"a sheet spans {rows:,} rows and {columns:,} columns, and the limit is {MAX_CELLS:,} cells. "
+            "Delete the stray cells, or save it as CSV."
+        )
 
 
 def _column_number(letters: bytes) -> int:
