@@ -18,6 +18,7 @@ _EXPORTS = {
     "LFMError": "errors",
     "LeaseError": "errors",
     "NotFoundError": "errors",
+    "ShrinkError": "errors",
     "RunOptions": "settings",
     "Selection": "settings",
     "RunResult": "analysis.run",

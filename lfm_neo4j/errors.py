@@ -17,6 +17,10 @@ class NotFoundError(InputError):
     """No result is stored under that name."""
 
 
+class ShrinkError(InputError):
+    """The selection is much smaller than at the last run, as in a half-finished load."""
+
+
 class DatabaseError(LFMError):
     """The server could not be reached, or could not do what was asked."""
 

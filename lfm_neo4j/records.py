@@ -112,3 +112,17 @@ class Analysis:
     @property
     def primary(self) -> LevelSummary:
         return next(level for level in self.levels if level.primary)
+
+
+@dataclass(frozen=True)
+class Additions:
+    """What users have put on the communities of an analysis, retired ones included."""
+
+    communities: int  # how many hold any
+    properties: int
+    labels: int
+    relationships: int
+
+    @property
+    def total(self) -> int:
+        return self.properties + self.labels + self.relationships

@@ -10,6 +10,7 @@ from typing import Any
 from lfm_neo4j.errors import InputError
 
 DEFAULT_NAME = "default"
+DEFAULT_WAIT = 300.0  # seconds
 AGGREGATES = ("single", "count", "sum", "max")
 
 
@@ -129,7 +130,7 @@ class RunOptions:
     # These hold for one run only.
     workers: int | None = None
     scheduler: str | None = None
-    wait: float = 300.0  # seconds
+    wait: float = DEFAULT_WAIT  # seconds
     force: bool = False
     dry_run: bool = False
 

@@ -8,13 +8,19 @@ import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
-from lfm_neo4j.records import Analysis, Key, RunRecord
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.database.lease import consistently
+from lfm_neo4j.database.pages import NodeIndex, distinct, node_values
+from lfm_neo4j.database.records import last_good_run, require_analysis
+from lfm_neo4j.database.stored import read_stored
+from lfm_neo4j.database.tables import Tables, having
+from lfm_neo4j.records import Analysis, Key, LevelSummary, RunRecord
 from lfm_neo4j.settings import DEFAULT_NAME
 
 
 @dataclass(frozen=True)
 class StoredLevel:
-    """The communities of one level, by ascending id.
+    """The communities of one level, by ascending id, less any whose members have all been deleted.
 
     Community `i` has the members `members[offsets[i]:offsets[i + 1]]`, firmest first.
     """
@@ -41,7 +47,7 @@ class StoredResult:
     last_run: RunRecord | None  # the latest that did not fail
     levels: list[StoredLevel]  # finest first
     parents: list[tuple[int, int, float]]  # a child's id, its parent's id, the containment
-    keys: list[Key]  # one for each node that is a member: its key, or its element id where there is none
+    keys: list[Key]  # ascending, one for each member: its key, or its element id where there is none
     element_ids: list[str]
     properties: dict[str, list[Any]]  # the member properties that were asked for, aligned with `keys`
 
@@ -58,4 +64,57 @@ def read_result(
     properties: Sequence[str] = (),
 ) -> StoredResult:
     """Read one revision of an analysis, with the given `properties` of its members."""
-    raise NotImplementedError
+    db = Database(driver, database)
+    return consistently(db, name, lambda: _read(db, name, list(properties)))
+
+
+def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
+    analysis = require_analysis(db, name)
+    index = NodeIndex()
+    stored = read_stored(db, name, index)
+    members = distinct(stored.memberships["node"])
+    element_ids = index.element_ids(members)
+    names = [*properties, analysis.key] if analysis.key else properties
+    columns = db.reading(lambda tx: node_values(tx, element_ids, names))
+    keys: list[Any] = element_ids
+    if analysis.key:  # a node may have lost its key since the run
+        keys = [key if type(key) in (int, str) else own for key, own in zip(columns.pop(), keys, strict=True)]
+
+    numbers = [i for i, key in enumerate(keys) if type(key) is int]
+    texts = [i for i, key in enumerate(keys) if type(key) is str]
+    order = sorted(numbers, key=keys.__getitem__) + sorted(texts, key=keys.__getitem__)
+    position = np.zeros(len(index), np.int64)
+    position[members[order]] = np.arange(len(order))
+    stored.memberships["node"] = position[stored.memberships["node"]]
+    keys, element_ids, *columns = ([column[i] for i in order] for column in (keys, element_ids, *columns))
+    return StoredResult(
+        analysis,
+        last_good_run(db, name),
+        [_level(stored, summary) for summary in analysis.levels],
+        _parents(stored),
+        keys,
+        element_ids,
+        dict(zip(properties, columns, strict=True)),
+    )
+
+
+def _peopled(stored: Tables) -> NDArray[np.bool_]:
+    """Users may have deleted all the members of a community since the run."""
+    return np.isin(stored.communities["id"], stored.memberships["id"])
+
+
+def _level(stored: Tables, summary: LevelSummary) -> StoredLevel:
+    communities = stored.communities[(stored.communities["level"] == summary.level) & _peopled(stored)]
+    ids = communities["id"].copy()
+    rows = having(stored.memberships, ids)
+    rows = rows[np.lexsort((rows["node"], -rows["fitness"], rows["id"]))]
+    offsets = np.append(np.searchsorted(rows["id"], ids), len(rows))
+    columns = (rows[name].copy() for name in ("node", "fitness", "share", "core"))
+    fitness = communities["fitness"].copy()
+    return StoredLevel(summary.level, summary.alpha, summary.primary, ids, fitness, offsets, *columns)
+
+
+def _parents(stored: Tables) -> list[tuple[int, int, float]]:
+    ids = stored.communities["id"][_peopled(stored)]
+    links = having(stored.parents[np.isin(stored.parents["parent"], ids)], ids)
+    return links[np.lexsort((links["parent"], -links["containment"], links["id"]))].tolist()

@@ -5,7 +5,7 @@ from importlib import import_module
 import typer
 
 from lfm_neo4j.cli.options import expand_groups
-from lfm_neo4j.cli.output import reporting_errors
+from lfm_neo4j.cli.output import reporting_errors, tolerate_any_text
 
 # Each is a function of that name in the module of that name. Help lists them in this order.
 COMMANDS = [
@@ -54,4 +54,5 @@ for _name in COMMANDS:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    tolerate_any_text()
     app(arguments, prog_name="lfm-neo4j")

@@ -1,13 +1,59 @@
-from typing import TYPE_CHECKING
+from datetime import UTC
+from typing import TYPE_CHECKING, Annotated
 
-from lfm_neo4j.cli.options import CONNECTION, RUN_OPTIONS, Json
-from lfm_neo4j.settings import RunOptions
+from typer import Option
+
+from lfm_neo4j.cli.options import CONNECTION, Json, Name
+from lfm_neo4j.cli.output import print_json, print_table, say
+from lfm_neo4j.cli.summary import record_json
+from lfm_neo4j.records import Changes, RunRecord
+from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
     from lfm_neo4j.database.connection import Connection
 
+_IDS_SHOWN = 12
+
 
 def history(
-    options: RunOptions = RUN_OPTIONS, connection: "Connection" = CONNECTION, as_json: Json = False
+    name: Name = DEFAULT_NAME,
+    limit: Annotated[int, Option(metavar="N", help="How many runs to show.")] = 20,
+    connection: "Connection" = CONNECTION,
+    as_json: Json = False,
 ) -> None:
-    print(options, connection)
+    """Show what each run changed, newest first. --json lists the ids of all those communities.
+
+    Example: lfm-neo4j history --limit 5
+    """
+    from lfm_neo4j.analysis.status import history as read_history
+
+    with connection.open() as driver:
+        runs = read_history(driver, name, database=connection.database, limit=limit)
+    if as_json:
+        print_json({"name": name, "runs": [record_json(run, ids=True) for run in runs]})
+        return
+    print_table(["run", "time (UTC)", "status", *Changes().counts()], map(_row, runs), left=["status"])
+    for run in runs:
+        if run.error:
+            say(f"\nRun {run.number}: {run.error}")
+    if latest := next((run for run in runs if _events(run.changes)), None):
+        say(f"\nThe latest changes, in run {latest.number}, by community id:")
+        for line in _events(latest.changes):
+            say(f"  {line}")
+
+
+def _row(run: RunRecord) -> list[object]:
+    counts = ["" if run.status == "failed" else f"{count:,}" for count in run.changes.counts().values()]
+    return [run.number, f"{run.finished_at.astimezone(UTC):%Y-%m-%d %H:%M}", run.status, *counts]
+
+
+def _some(items: list[int] | list[str], separator: str = ", ") -> str:
+    more = [f"and {len(items) - _IDS_SHOWN:,} more"] if len(items) > _IDS_SHOWN else []
+    return separator.join([*map(str, items[:_IDS_SHOWN]), *more])
+
+
+def _events(changes: Changes) -> list[str]:
+    events = {event: _some(getattr(changes, event)) for event in ("born", "ended", "grew", "shrank")}
+    events["split"] = _some([f"{old} into {_some(parts)}" for old, parts in changes.split.items()], "; ")
+    events["merged"] = _some([f"{_some(parts)} into {new}" for new, parts in changes.merged.items()], "; ")
+    return [f"{event}: {text}" for event, text in events.items() if text]

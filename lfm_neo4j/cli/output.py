@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import io
 import json
 import logging
 import math
@@ -24,6 +25,13 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def _printable(text: object) -> str:
     return _CONTROL_CHARACTERS.sub(lambda found: repr(found[0])[1:-1], str(text))
+
+
+def tolerate_any_text() -> None:
+    """Where a stream's encoding lacks a character, write an escape instead of failing."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def say(text: str = "") -> None:
@@ -88,19 +96,22 @@ def progress_display() -> Iterator[Progress]:
         bars.TaskProgressColumn(),
         bars.TimeElapsedColumn(),
     )
-    with bars.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as display:
-        current: dict[str, bars.TaskID] = {}
+    display = bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    current: dict[str, bars.TaskID] = {}
 
-        def show(phase: str, done: int, total: int | None) -> None:
-            if phase not in current:
-                if current:
-                    display.remove_task(current.popitem()[1])
-                current[phase] = display.add_task(phase, total=total)
-            display.update(current[phase], completed=done, total=total)
+    def show(phase: str, done: int, total: int | None) -> None:
+        if phase not in current:
+            if current:
+                display.remove_task(current.popitem()[1])
+            current[phase] = display.add_task(phase, total=total)
+            display.start()  # only now, since a question may come first
+        display.update(current[phase], completed=done, total=total)
 
+    try:
         yield show
+    finally:
+        if current:
+            display.stop()
 
 
 def _progress_lines() -> Progress:

@@ -1,6 +1,8 @@
 from typing import TYPE_CHECKING
 
 from lfm_neo4j.cli.options import CONNECTION, RUN_OPTIONS, Json
+from lfm_neo4j.cli.output import print_json, progress_display
+from lfm_neo4j.cli.summary import print_run, run_json
 from lfm_neo4j.settings import RunOptions
 
 if TYPE_CHECKING:
@@ -10,4 +12,19 @@ if TYPE_CHECKING:
 def run(
     options: RunOptions = RUN_OPTIONS, connection: "Connection" = CONNECTION, as_json: Json = False
 ) -> None:
-    print(options, connection)
+    """Find the communities, and store them in place of the last result.
+
+    Without --alpha, the first run sweeps α and chooses the levels. Later runs inherit the settings, keep the
+    ids of the communities that live on, and write only what has changed. The options from --label to --param
+    are inherited together, unless one of them is given.
+
+    Example: lfm-neo4j run --label Person --type KNOWS --key email
+    """
+    from lfm_neo4j.analysis.run import run as run_analysis
+
+    with connection.open() as driver, progress_display() as progress:
+        result = run_analysis(driver, options, database=connection.database, progress=progress)
+    if as_json:
+        print_json(run_json(result))
+    else:
+        print_run(result)

@@ -1,13 +1,27 @@
 """Batches that shrink until the server can take them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TypeVar
 
-from lfm_neo4j.database.connection import TooBig
+from lfm_neo4j.database.connection import TooBig, Transaction
 
 T = TypeVar("T")
 
 BATCH_SIZE = 20_000
+
+
+@dataclass(frozen=True)
+class Job:
+    """Rows to write in slices, all in one transaction or each in its own."""
+
+    rows: int
+    write: Callable[[Transaction, slice], int]  # returns how many rows found what they were meant for
+    size: int | None = None
+
+    def within(self, tx: Transaction) -> int:
+        size = self.size or BATCH_SIZE
+        return sum(self.write(tx, slice(first, first + size)) for first in range(0, self.rows, size))
 
 
 def in_batches(

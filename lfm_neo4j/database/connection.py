@@ -1,6 +1,8 @@
 """The one seam to the driver: transactions that retry, and errors that a user can act on."""
 
+import random
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,12 +15,14 @@ from neo4j import exceptions
 from lfm_neo4j.errors import DatabaseError, InputError, LFMError
 
 T = TypeVar("T")
-Transaction = neo4j.ManagedTransaction
+Transaction = neo4j.Transaction
 
 OLDEST_SERVER = (5, 26)
 WRITE_TIMEOUT = 30.0  # seconds after which the server ends a write, and frees a paused client's locks
-_RETRY_SECONDS = 60.0  # long enough for a server to restart
-_ATTEMPTS = 5  # where another client deletes an entity under a statement
+PATIENCE = 60.0  # seconds of retrying: long enough for a server to restart
+
+# Another client deleted an entity under a statement, or the server ended a transaction as it shut down.
+_PASSING_CODES = ("EntityNotFound", "Terminated", "LockClientStopped")
 
 
 class TooBig(DatabaseError):
@@ -66,8 +70,7 @@ class Database:
         """Fails at once where the server cannot be reached, refuses the login or is too old."""
         self.driver = driver
         self.name = name
-        with self._session() as session:
-            check_version(session.run("RETURN 1").consume().server.agent)
+        check_version(self._transact(lambda tx: tx.run("RETURN 1").consume().server.agent, patience=0))
 
     def read(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.reading(lambda tx: list(tx.run(statement, parameters)))
@@ -77,38 +80,57 @@ class Database:
 
     def reading(self, work: Callable[[Transaction], T], fetch_size: int = 1000) -> T:
         """Run `work` in one read transaction. It is called again after a passing failure."""
-        with self._session(fetch_size) as session:
-            return _attempt(session.execute_read, work, None)
+        return self._transact(work, fetch_size=fetch_size)
 
-    def writing(self, work: Callable[[Transaction], T], timeout: float = WRITE_TIMEOUT) -> T:
-        """Run `work` in one write transaction. Raises `TooBig` or `UnknownOutcome` rather than repeat it."""
-        with self._session() as session:
-            return _attempt(session.execute_write, work, timeout)
+    def writing(
+        self,
+        work: Callable[[Transaction], T],
+        timeout: float = WRITE_TIMEOUT,
+        patience: float = PATIENCE,
+        repeatable: bool = False,
+    ) -> T:
+        """Run `work` in one write transaction, trying for `patience` seconds.
+
+        After a commit of unknown outcome, only `repeatable` work is tried again.
+        """
+        return self._transact(work, neo4j.WRITE_ACCESS, timeout, patience, repeatable)
+
+    def _transact(
+        self,
+        work: Callable[[Transaction], T],
+        mode: str = neo4j.READ_ACCESS,
+        timeout: float | None = None,
+        patience: float = PATIENCE,
+        repeatable: bool = True,
+        fetch_size: int = 1000,
+    ) -> T:
+        # The driver's own retries would repeat a transaction that is too big, and give up on a cut commit.
+        deadline = None
+        delay = 0.05
+        while True:
+            try:
+                with self._session(mode, fetch_size) as session:
+                    tx = session.begin_transaction({"app": "lfm-neo4j"}, timeout)
+                    result = work(tx)
+                    tx.commit()
+                    return result
+            except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                deadline = deadline or time.monotonic() + patience
+                if not _passing(error, repeatable) or time.monotonic() >= deadline:
+                    raise _explain(error, self.name) from error
+            time.sleep(delay * random.uniform(0.5, 1.5))
+            delay = min(delay * 2, 1.0)
 
     @contextmanager
-    def _session(self, fetch_size: int = 1000) -> Iterator[neo4j.Session]:
-        config: dict[str, Any] = {
-            "database": self.name,
-            "fetch_size": fetch_size,
-            "bookmark_manager": self.driver.execute_query_bookmark_manager,  # a cluster reads our writes
-            "notifications_min_severity": "OFF",  # our labels are unknown until the first run
-            "initial_retry_delay": 0.1,
-            "retry_delay_multiplier": 1.5,
-            "max_transaction_retry_time": _RETRY_SECONDS,
-        }
-        try:
-            with self.driver.session(**config) as session:
-                yield session
-        except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise _explain(error, self.name) from error
-        except ValueError as error:
-            if "resolve address" not in str(error):
-                raise
-            raise _unreachable(error) from error
-
-
-class UnknownOutcome(DatabaseError):
-    """The connection broke during a commit, which may or may not have happened."""
+    def _session(self, mode: str, fetch_size: int) -> Iterator[neo4j.Session]:
+        with self.driver.session(
+            database=self.name,
+            default_access_mode=mode,
+            fetch_size=fetch_size,
+            bookmark_manager=self.driver.execute_query_bookmark_manager,  # so a cluster reads our writes
+            notifications_min_severity="OFF",  # our labels are unknown until the first run
+        ) as session:
+            yield session
 
 
 def check_version(agent: str) -> None:
@@ -116,33 +138,29 @@ def check_version(agent: str) -> None:
     found = re.search(r"/(\d+)\.(\d+)", agent)
     if found and (int(found[1]), int(found[2])) < OLDEST_SERVER:
         raise DatabaseError(
-            f"The server at --uri (NEO4J_URI) is {agent}, which is too old. Upgrade it to Neo4j 5.26 or later."
+            f"The server at --uri (NEO4J_URI) is {agent}, which is too old. Upgrade it to 5.26 or later."
         )
 
 
-def _attempt(execute: Callable[..., T], work: Callable[[Transaction], T], timeout: float | None) -> T:
-    @neo4j.unit_of_work(timeout=timeout, metadata={"app": "lfm-neo4j"})
-    def guarded(tx: Transaction) -> T:
-        try:
-            return work(tx)
-        except exceptions.Neo4jError as error:
-            if _too_big(error):  # the driver would repeat it unchanged
-                raise _explain(error, None) from error
-            raise
-
-    for _ in range(_ATTEMPTS - 1):
-        try:
-            return execute(guarded)
-        except exceptions.Neo4jError as error:
-            if not (error.code or "").endswith("EntityNotFound"):
-                raise
-    return execute(guarded)
+def server_code(error: BaseException | None) -> str:
+    """The server's code for an error, or for the one that caused it."""
+    if isinstance(error, exceptions.Neo4jError):
+        return error.code or ""
+    return server_code(error.__cause__) if error else ""
 
 
-def _too_big(error: exceptions.Neo4jError) -> bool:
-    return any(
-        word in (error.code or "") for word in ("OutOfMemory", "MemoryLimit", "TimedOut", "LockClient")
-    )
+def _passing(error: exceptions.Neo4jError | exceptions.DriverError, repeatable: bool) -> bool:
+    if isinstance(error, exceptions.IncompleteCommit):
+        return repeatable
+    if _too_big(error):
+        return False
+    if server_code(error).endswith("ConstraintValidationFailed"):  # a node was linked as we deleted it
+        return "still has relationships" in str(error)
+    return error.is_retryable() or server_code(error).endswith(_PASSING_CODES)
+
+
+def _too_big(error: Exception) -> bool:
+    return any(word in server_code(error) for word in ("OutOfMemory", "MemoryLimit", "TimedOut"))
 
 
 def _unreachable(error: Exception) -> DatabaseError:
@@ -154,7 +172,7 @@ def _unreachable(error: Exception) -> DatabaseError:
 
 def _explain(error: Exception, database: str | None) -> LFMError:
     if isinstance(error, exceptions.IncompleteCommit):
-        return UnknownOutcome("The connection to Neo4j broke during a commit. Run the command again.")
+        return DatabaseError("The connection to Neo4j broke during a commit. Run the command again.")
     if not isinstance(error, exceptions.Neo4jError):
         return _unreachable(error)
     code = error.code or ""

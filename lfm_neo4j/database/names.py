@@ -6,6 +6,11 @@ from lfm_neo4j.settings import DEFAULT_NAME, check_name
 
 OUR_LABELS = ("LFMCommunity", "LFMStaged", "LFMReplaced", "LFMRetired", "LFMAnalysis", "LFMRun", "LFMLease")
 ANY_OF_OURS = "|".join(OUR_LABELS)
+HIDDEN = "LFMStaged|LFMReplaced"  # not yet part of the result, and no longer
+ANY_COMMUNITY = f"LFMCommunity|{HIDDEN}|LFMRetired"
+
+DESCRIPTION = ("level", "primary", "alpha", "size", "fitness", "lfmKeys", "lfmTextKeys")
+OUR_PROPERTIES = ("analysis", "id", *DESCRIPTION, "retiredAt", "lfmCopied")
 
 
 def quote(name: str, flag: str = "The name") -> str:
@@ -17,6 +22,24 @@ def quote(name: str, flag: str = "The name") -> str:
 def not_ours(node: str) -> str:
     """A condition: the variable `node` is one of the user's nodes."""
     return f"NOT {node}:{ANY_OF_OURS}"
+
+
+def seek(node: str, element_id: str, condition: str) -> str:
+    """A clause that finds `node` by an element id, which may have been reused, and confirms it.
+
+    The CASE hides the condition from the planner, which might else scan a label that it takes for small.
+    """
+    return f"MATCH ({node}) WHERE elementId({node}) = {element_id} AND CASE WHEN {condition} THEN true END"
+
+
+def seek_ours(node: str, element_id: str, labels: str = ANY_OF_OURS) -> str:
+    """As `seek`, for a node of the analysis `$analysis`."""
+    return seek(node, element_id, f"{node}:{labels} AND {node}.analysis = $analysis")
+
+
+def lock(node: str) -> str:
+    """Clauses that take the write lock of `node`, so that what is read of it afterwards stays true."""
+    return f"SET {node}.lfmLock = true REMOVE {node}.lfmLock"
 
 
 def our_membership(link: str) -> str:

@@ -1,0 +1,37 @@
+"""Work that goes on beside the caller's, so that the server and the client are busy at the same time."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@contextmanager
+def meanwhile(work: Callable[[Callable[[], None]], T]) -> Iterator[Callable[[], T]]:
+    """Start `work` in a thread, and give a function that waits for its result.
+
+    `work` gets a function to call now and then, which ends it once the block has been left.
+    """
+    future: Future[T] = Future()
+    abandoned = threading.Event()
+
+    def checkpoint() -> None:
+        if abandoned.is_set():
+            raise CancelledError
+
+    def target() -> None:
+        try:
+            future.set_result(work(checkpoint))
+        except BaseException as error:
+            future.set_exception(error)
+
+    thread = threading.Thread(target=target, name="lfm-background", daemon=True)
+    thread.start()
+    try:
+        yield future.result
+    finally:
+        abandoned.set()
+        thread.join(2)

@@ -1,0 +1,63 @@
+"""Dealing with every hidden community, whether this run hid it or one that died."""
+
+from lfm_neo4j.analysis.difference import difference
+from lfm_neo4j.database import hidden, twins
+from lfm_neo4j.database.batching import Job, in_batches
+from lfm_neo4j.database.connection import Transaction
+from lfm_neo4j.database.edits import Editor
+from lfm_neo4j.database.hidden import Pair
+from lfm_neo4j.database.lease import Lease
+from lfm_neo4j.database.pages import NodeIndex
+from lfm_neo4j.database.stored import read_stored
+from lfm_neo4j.database.tables import having
+from lfm_neo4j.progress import Progress
+
+PAIRS_PER_BATCH = 1_000  # their additions pass through the client, and may be large
+_AT_ONCE = 4_000
+
+
+def clear_up(lease: Lease, progress: Progress) -> int:
+    """Returns how many communities were retired.
+
+    A node without additions is deleted. One with additions takes the place of its twin again, or is retired
+    if the community has ended.
+    """
+    retired = done = 0
+    while nodes := hidden.some_hidden(lease.db, lease.analysis, _AT_ONCE):
+        progress("Clearing up", done, None)
+        originals, spent = hidden.pairs(lease.db, lease.analysis, nodes)
+        if originals:
+            _restore(lease, originals)
+        returned = {pair.original for pair in originals}
+        retired += _discard(lease, [node for node in nodes if node not in returned], spent)
+        done += len(nodes)
+    return retired
+
+
+def _restore(lease: Lease, pairs: list[Pair]) -> None:
+    """Give each original its twin's memberships, and swap back."""
+    index = NodeIndex()
+    old, new = (
+        read_stored(lease.db, lease.analysis, index, only=nodes) for nodes in zip(*pairs, strict=True)
+    )
+    edits = difference(old.memberships, having(new.memberships, old.communities["id"]), ("id", "node"))
+    for job in Editor(lease.analysis, old.element_ids, index).edit_memberships(edits):
+        lease.run(job)
+
+    def swap_back(part: slice) -> None:
+        lease.swap(lambda tx: twins.swap_back(tx, lease.analysis, pairs[part]))
+
+    in_batches(len(pairs), swap_back, PAIRS_PER_BATCH)
+
+
+def _discard(lease: Lease, nodes: list[str], spent: list[Pair]) -> int:
+    pair_of = {pair.twin: pair for pair in spent}
+
+    def write(tx: Transaction, part: slice) -> int:
+        if pairs := [pair_of[node] for node in nodes[part] if node in pair_of]:
+            twins.empty_twins(tx, lease.analysis, pairs)
+        return hidden.delete_or_retire(tx, lease.analysis, nodes[part])
+
+    if nodes:
+        hidden.strip(lease, nodes)
+    return lease.run(Job(len(nodes), write, PAIRS_PER_BATCH if spent else None))

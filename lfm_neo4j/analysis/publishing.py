@@ -1,0 +1,177 @@
+"""Carrying out a plan, so that the old result or the new one is stored, whole, at every moment.
+
+New communities are built under a hidden label. One transaction, the swap, then changes the labels and edits
+the communities that live on. Where those edits are too many for it, a community is built anew as a hidden
+twin too, and the swap only exchanges the two.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from lfm_neo4j.analysis.clearing import PAIRS_PER_BATCH, clear_up
+from lfm_neo4j.analysis.difference import difference
+from lfm_neo4j.analysis.planning import Before, Plan
+from lfm_neo4j.database import twins
+from lfm_neo4j.database.additions import held_ids
+from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.connection import WRITE_TIMEOUT, TooBig, Transaction
+from lfm_neo4j.database.edits import Editor, Edits
+from lfm_neo4j.database.graph import Roster
+from lfm_neo4j.database.hidden import Pair
+from lfm_neo4j.database.lease import Lease
+from lfm_neo4j.database.members import Members
+from lfm_neo4j.database.pages import Indices, NodeIndex
+from lfm_neo4j.database.swap import swap_labels
+from lfm_neo4j.database.tables import Table, having
+from lfm_neo4j.progress import Progress
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+SWAP_ROOM = 200_000  # changed rows; a server with a heap of 512 MB has room for that many
+_LINK_COST = 4  # creating or deleting a relationship takes as much room as changing so many
+_ROWS_PER_SECOND = 5_000  # the least that a server is expected to manage, for the swap's timeout
+
+
+@dataclass
+class Publisher:
+    lease: Lease
+    before: Before
+    plan: Plan
+    index: NodeIndex
+    roster: Roster
+    progress: Progress
+
+    def __post_init__(self) -> None:
+        self.counts = Counter(communities_written=0, memberships_written=0, members_written=0)
+        self.counts.update(changed_while_writing=0)
+        self.swapped = False
+
+    def replace_result(self, record: Callable[[Transaction], T]) -> T:
+        """Make the plan's result the stored one. `record` runs in the transaction that does so."""
+        room = SWAP_ROOM
+        while True:
+            try:
+                return self._replace(room, record)
+            except TooBig:
+                if not room or not self._costs().any():
+                    raise
+            log.info("The server has no room for so many edits at once. Building more of the result aside.")
+            clear_up(self.lease, self.progress)
+            room = room // 8 if room == SWAP_ROOM else 0
+
+    def _costs(self) -> Indices:
+        """For each community, the room that its edits would take in the swap."""
+        result, edits = self.plan.result, self.plan.memberships
+
+        def each(ids: Indices) -> Indices:
+            return np.bincount(result.rows(ids), minlength=len(result.communities))
+
+        links = each(edits.added["id"]) + each(edits.removed["id"])
+        return each(edits.updated["id"]) + _LINK_COST * links
+
+    def _choose_twins(self, room: int) -> tuple[Indices, Indices]:
+        """The ids that get a twin, and those of them that hold additions. Those are spared first."""
+        costs, ids = self._costs(), self.plan.result.communities["id"]
+        if costs.sum() <= room:
+            return ids[:0], ids[:0]
+        held = np.isin(ids, held_ids(self.lease.db, self.lease.analysis))
+        order = np.lexsort((costs, costs / self.plan.result.communities["size"], ~held))
+        order = order[costs[order] <= room]
+        twinned = costs > 0
+        twinned[order[np.cumsum(costs[order]) <= room]] = False
+        return ids[twinned], ids[twinned & held]
+
+    def _replace(self, room: int, record: Callable[[Transaction], T]) -> T:
+        plan, stored, name = self.plan, self.before.stored, self.lease.analysis
+        twinned, held = self._choose_twins(room)
+        arriving, leaving = np.union1d(plan.born, twinned), np.union1d(plan.ended, twinned)
+        editor = Editor(name, dict(stored.element_ids), self.index, self.roster)
+        staged, missed = self._stage(editor, arriving)
+        self._copy_additions(editor, twinned, held)
+
+        described = having(plan.result.communities, np.setdiff1d(plan.described, twinned))
+        memberships = plan.memberships.where(lambda rows: ~np.isin(rows["id"], twinned))
+        parents = self._parent_edits(leaving, arriving)
+        jobs = [
+            editor.describe(described, plan.result.memberships),
+            *editor.edit_memberships(memberships),
+            *editor.edit_parents(parents),
+        ]
+        rows = sum(job.rows for job in jobs) + len(arriving) + len(leaving)
+
+        def swap(tx: Transaction) -> tuple[int, T]:
+            unmet = sum(max(job.rows - job.within(tx), 0) for job in jobs)
+            old = [stored.element_ids[each] for each in leaving.tolist()]
+            swap_labels(tx, name, old, [editor.element_ids[each] for each in arriving.tolist()])
+            return unmet, record(tx)
+
+        self.swapped = rows > 0
+        if self.swapped:
+            self.progress("Publishing", 0, None)
+        commit = self.lease.swap if self.swapped else self.lease.write
+        unmet, recorded = commit(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND)
+        self.counts.update(
+            communities_written=len(described) + len(np.union1d(arriving, leaving)),
+            memberships_written=staged + len(memberships),
+            changed_while_writing=missed + unmet,
+        )
+        return recorded
+
+    def _stage(self, editor: Editor, arriving: Indices) -> tuple[int, int]:
+        """Build the communities, hidden. Returns their memberships, and how many rows found no node."""
+        result = self.plan.result
+        memberships = having(result.memberships, arriving)
+        missed = self._run(
+            "Writing communities", editor.stage(having(result.communities, arriving), memberships)
+        )
+        missed += self._run("Writing memberships", editor.add_memberships(memberships))
+        missed += self._run(
+            "Linking levels", editor.add_parents(result.parents[_touch(result.parents, arriving)])
+        )
+        return len(memberships), missed
+
+    def _copy_additions(self, editor: Editor, twinned: Indices, held: Indices) -> None:
+        if not len(held):
+            return
+        originals = self.before.stored.element_ids
+        twin_of = {originals[each]: editor.element_ids[each] for each in twinned.tolist()}
+        pairs = [Pair(originals[each], editor.element_ids[each]) for each in held.tolist()]
+        constrained = twins.constrained_names(self.lease.db)
+
+        def write(tx: Transaction, part: slice) -> int:
+            twins.copy_additions(tx, self.lease.analysis, pairs[part], twin_of, constrained)
+            return len(pairs[part])
+
+        self._run("Copying additions", Job(len(pairs), write, PAIRS_PER_BATCH))
+
+    def _parent_edits(self, leaving: Indices, arriving: Indices) -> Edits:
+        """Between nodes that stay. The other links come and go with their hidden ends."""
+        old, new = self.before.stored.parents, self.plan.result.parents
+        return difference(old[~_touch(old, leaving)], new[~_touch(new, arriving)], ("id", "parent"))
+
+    def follow(self) -> None:
+        """Bring the member properties into line with the stored result."""
+        plan, members = self.plan, Members(self.lease.db, self.lease.analysis, self.index)
+        unsure = not self.before.whole and members.ever_written()
+        missed = self._run("Writing member properties", members.write(plan.lists, plan.stale, self.roster))
+        removed = self.lease.run(members.remove(plan.strays))
+        if unsure and (missed or members.count_carriers() != len(plan.lists.nodes)):
+            removed += self.lease.run(members.remove(np.setdiff1d(members.carriers(), plan.lists.nodes)))
+        self.counts.update(members_written=len(plan.stale) - missed + removed, changed_while_writing=missed)
+
+    def _run(self, phase: str, job: Job) -> int:
+        """Returns how many rows found no node."""
+        if job.rows:
+            self.progress(phase, 0, job.rows)
+        return job.rows - self.lease.run(job, lambda done, total: self.progress(phase, done, total))
+
+
+def _touch(parents: Table, ids: Indices) -> np.ndarray:
+    return np.isin(parents["id"], ids) | np.isin(parents["parent"], ids)

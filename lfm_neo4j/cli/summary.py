@@ -1,0 +1,125 @@
+"""Runs and levels, in words and as JSON."""
+
+from typing import TYPE_CHECKING, Any
+
+from lfm_neo4j.cli.output import jsonable, print_table, say
+from lfm_neo4j.records import Analysis, Changes, RunRecord
+
+if TYPE_CHECKING:
+    from lfm_neo4j.analysis.run import RunResult
+
+_LEFT_OUT = {
+    "merged": "parallel or opposite relationships merged",
+    "self_loops": "self-loops left out",
+    "zero_weights": "zero weights left out",
+    "isolated": "nodes with no link, and so no community",
+    "changed_while_reading": "changed by other clients during the read",
+    "changed_while_writing": "rows skipped, as other clients deleted their nodes",
+}
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def print_levels(analysis: Analysis) -> None:
+    """The table of the levels, and whether they are more than chance."""
+    print_table(
+        ["level", "α", "communities", "smallest", "median", "largest", "overlap", "unassigned", ""],
+        [
+            [
+                level.level,
+                f"{level.alpha:g}",
+                f"{level.communities:,}",
+                f"{level.smallest:,}",
+                f"{level.median_size:,.1f}".removesuffix(".0"),
+                f"{level.largest:,}",
+                f"{level.overlap:.1%}",
+                f"{level.unassigned:,}",
+                "primary" if level.primary else "",
+            ]
+            for level in analysis.levels
+        ],
+    )
+    say()
+    if analysis.significant is None:
+        say("α was given, so the structure was not tested against chance. --retune sweeps α and tests it.")
+    elif analysis.significant:
+        say("The structure is significant: it is more than chance would give.")
+    else:
+        say(
+            "No significant structure: a random graph with the same degrees groups as well as this one.\n"
+            "Do not read meaning into these communities."
+        )
+
+
+def describe_changes(changes: Changes) -> str:
+    counts = changes.counts()
+    events = ["kept", *(event for event in counts if event != "kept")]
+    return ", ".join(f"{counts[event]:,} {event}" for event in events if counts[event]) or "none"
+
+
+def describe_graph(analysis: Analysis) -> str:
+    selection = analysis.settings.selection
+    kind = "directed " * selection.directed + "weighted " * bool(selection.weight)
+    return f"{counted(analysis.nodes, 'node')}, {counted(analysis.links, kind + 'link')}"
+
+
+def _written(result: "RunResult") -> str:
+    counts = result.run.counts
+    if result.dry_run:
+        return "Dry run: nothing was written" + (
+            "." if result.changed else ", and a real run would change nothing."
+        )
+    if not result.changed:
+        return "The stored result was up to date: nothing was written but the record of this run."
+    retired = f" {counts['retired']:,} retired, as they hold your additions." if counts["retired"] else ""
+    return (
+        f"Wrote {counted(counts['communities_written'], 'community', 'communities')}, "
+        f"{counted(counts['memberships_written'], 'membership')} and the properties of "
+        f"{counted(counts['members_written'], 'node')}.{retired}"
+    )
+
+
+def print_run(result: "RunResult", next_query: bool = True) -> None:
+    analysis, run = result.analysis, result.run
+    say(f"Analysis {analysis.name!r}: {describe_graph(analysis)}")
+    for name, words in _LEFT_OUT.items():
+        if run.counts.get(name):
+            say(f"  {words}: {run.counts[name]:,}")
+    say()
+    print_levels(analysis)
+    say(f"Communities: {describe_changes(run.changes)}.")
+    say(_written(result))
+    if result.dry_run:
+        say(f"Memory: a run needs {result.memory}.")
+    phases = ", ".join(f"{phase} {seconds:.1f}" for phase, seconds in run.timings.items() if phase != "total")
+    say(f"Time: {run.timings['total']:.1f} s ({phases}).")
+    if next_query and not result.dry_run:
+        say(f"\nTry this in Cypher:\n\n{result.query}")
+
+
+def run_line(result: "RunResult") -> str:
+    """A run in one line."""
+    analysis, run = result.analysis, result.run
+    outcome = "dry run" if result.dry_run else "published" if result.changed else "unchanged"
+    return (
+        f"run {run.number} of {analysis.name!r} {outcome}: {describe_graph(analysis)}; "
+        f"communities: {describe_changes(run.changes)}; {run.timings['total']:.1f} s"
+    )
+
+
+def analysis_json(analysis: Analysis) -> dict[str, Any]:
+    shown = ("name", "revision", "nodes", "links", "key", "significant", "levels", "settings")
+    return jsonable({name: getattr(analysis, name) for name in shown})
+
+
+def record_json(run: RunRecord, ids: bool = False) -> dict[str, Any]:
+    """With the number of communities for each kind of change, or with their `ids`."""
+    return jsonable({**vars(run), "changes": run.changes if ids else run.changes.counts()})
+
+
+def run_json(result: "RunResult") -> dict[str, Any]:
+    shown = ("changed", "dry_run", "memory", "notes", "query")
+    own = jsonable({name: getattr(result, name) for name in shown})
+    return analysis_json(result.analysis) | record_json(result.run) | own

@@ -1,0 +1,250 @@
+"""Reading the selected graph into arrays, and checking its keys and weights."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lfm_neo4j.database.connection import Database, Transaction
+from lfm_neo4j.database.links import Links, merge_links, weight_error
+from lfm_neo4j.database.names import quote
+from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, Indices, NodeIndex, joined, read_pages
+from lfm_neo4j.database.query import UserQuery
+from lfm_neo4j.database.rows import Rows
+from lfm_neo4j.database.selection import count_at_most, node_filter, type_filter
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.progress import Progress, silent
+from lfm_neo4j.records import Key
+from lfm_neo4j.settings import Selection
+
+_LINKS_PER_PAGE = 100_000
+
+# `collect` skips nulls, so a missing weight travels as an empty list.
+_GRAPH_PAGES = """
+MATCH (n) WHERE {source_selected}
+WITH DISTINCT n
+{in_pages}
+CALL (page) {{
+  UNWIND range(0, size(page) - 1) AS position
+  WITH position, page[position] AS n
+  MATCH (n)-[r{types}]->(m) WHERE {target_selected}
+  RETURN collect(position) AS sources, collect(elementId(m)) AS targets, collect({weights}) AS weights
+}}
+RETURN [n IN page | elementId(n)] AS nodes, {keys} AS keys, sources, targets, weights
+"""
+
+_WITH_KEY = """
+UNWIND $ids AS id
+MATCH (n) WHERE elementId(n) = id AND {selected}
+RETURN id, labels(n) AS labels, n[$key] AS key
+"""
+
+_STILL_WITHOUT_WEIGHT = """
+MATCH (n) WHERE elementId(n) = $source
+MATCH (n)-[r{types}]->(m) WHERE elementId(m) = $target AND r[$weight] IS NULL
+RETURN 1 LIMIT 1
+"""
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The selected nodes that have a link, in the order of their keys, and the links between them."""
+
+    key: str | None
+    keys: list[Key]  # element ids where there is no key property
+    nodes: Indices  # each node's number in `index`
+    index: NodeIndex
+    links: Links  # between positions in `keys`
+    counts: dict[str, int]
+
+    @property
+    def element_ids(self) -> list[str]:
+        return self.index.element_ids(self.nodes)
+
+
+class Roster:
+    """The nodes of a graph, to be found again later, when their element ids may have been reused."""
+
+    def __init__(self, graph: Graph, selection: Selection) -> None:
+        self.key = graph.key
+        self._selection = selection
+        self._keys = np.empty(int(graph.nodes.max()) + 1, object)
+        if self.key:
+            self._keys[graph.nodes] = np.fromiter(graph.keys, object, len(graph.keys))
+
+    def keys_of(self, nodes: Indices) -> list[Any]:
+        return self._keys[nodes].tolist()
+
+    def confirms(self, node: str, key: str) -> str:
+        """A condition: the variable `node` is selected, and has the key that the expression `key` gives."""
+        selected = node_filter(self._selection, node)
+        return f"{node}.{quote(self.key)} = {key} AND {selected}" if self.key else selected
+
+
+def read_graph(db: Database, selection: Selection, key: str | None, progress: Progress = silent) -> Graph:
+    return GraphReader(db, selection, key).read(NodeIndex(), progress)
+
+
+class GraphReader:
+    """Knows how large the graph can be before it reads."""
+
+    def __init__(self, db: Database, selection: Selection, key: str | None) -> None:
+        self._db, self._selection, self._key = db, selection, key
+        self._query = None if selection.query is None else UserQuery(db, selection)
+        counts = self._query.count_at_most() if self._query else count_at_most(db, selection)
+        self.most_nodes, self.most_relationships = counts
+
+    def read(self, index: NodeIndex, progress: Progress = silent) -> Graph:
+        def new_rows() -> Rows:
+            progress("Reading", 0, self.most_relationships)
+            return Rows(
+                index,
+                self._selection.default_weight,
+                lambda done: progress("Reading", done, max(done, self.most_relationships)),
+            )
+
+        if self._query:
+            return self._build(self._query.read(self._key, new_rows))
+        fitting = _LINKS_PER_PAGE * self.most_nodes // max(self.most_relationships, 1)
+        return self._build(read_pages(self._db, self._scan(new_rows), min(max(fitting, 1), PAGE_SIZE)))
+
+    def _scan(self, new_rows: Callable[[], Rows]) -> Callable[[Transaction, int], Rows]:
+        selection = self._selection
+        statement = _GRAPH_PAGES.format(
+            source_selected=node_filter(selection, "n"),
+            target_selected=node_filter(selection, "m"),
+            in_pages=IN_PAGES,
+            types=type_filter(selection),
+            keys=f"[n IN page | n.{quote(self._key)}]" if self._key else "null",
+            weights=f"coalesce(r.{quote(selection.weight)}, [])" if selection.weight else "null",
+        )
+
+        def scan(tx: Transaction, page_size: int) -> Rows:
+            rows = new_rows()
+            for element_ids, keys, sources, targets, weights in tx.run(statement, pageSize=page_size):
+                nodes = rows.index.numbers(element_ids)
+                rows.add_nodes(nodes, keys or element_ids)
+                if not selection.weight:
+                    weights = None
+                elif [] in weights:
+                    weights = [None if weight == [] else weight for weight in weights]
+                rows.add_links(nodes[np.array(sources, np.int64)], rows.index.numbers(targets), weights)
+            return rows
+
+        return scan
+
+    def _build(self, rows: Rows) -> Graph:
+        listed = joined(rows.nodes)
+        sources, targets = joined(rows.sources), joined(rows.targets)
+        weights = joined(rows.weights, np.float64) if rows.weights else None
+        size = len(rows.index)
+        keys = np.empty(size, object)
+        keys[listed] = np.fromiter(rows.keys, object, len(rows.keys))
+        self._check_weights(rows, keys)
+
+        # Without a label, only the nodes that the relationships reach need a key.
+        needed = listed if self._selection.labels else listed[_touched(sources, targets, size)[listed]]
+        ordered = self._by_key(needed, keys, rows.index)
+        rank = np.full(size, -1)
+        rank[ordered] = np.arange(len(ordered))
+        sources, targets = rank[sources], rank[targets]
+        sound = (sources >= 0) & (targets >= 0)
+        if weights is not None:
+            sound &= ~np.isnan(weights) | (sources == targets)
+            weights = weights[sound]
+        links = merge_links(sources[sound], targets[sound], weights, self._selection)
+        if not len(links):
+            raise self._no_links(len(listed))
+
+        linked = _touched(links.sources, links.targets, len(ordered))
+        position = np.cumsum(linked) - 1
+        nodes = ordered[linked]
+        counts = {
+            "nodes": len(listed),
+            "relationships": len(sound),
+            "links": len(links),
+            **links.left_out,
+            "isolated": len(listed) - len(nodes),
+            "changed_while_reading": int((~sound).sum()) + len(needed) - len(ordered),
+        }
+        links = Links(position[links.sources], position[links.targets], links.weights, links.left_out)
+        return Graph(self._key, keys[nodes].tolist(), nodes, rows.index, links, counts)
+
+    def _by_key(self, nodes: Indices, keys: NDArray[np.object_], index: NodeIndex) -> Indices:
+        """The nodes with integer keys in order, then those with text, less any that vanished meanwhile."""
+        kinds = np.fromiter(map(type, keys[nodes]), object, len(nodes))
+        numbered, named = nodes[np.equal(kinds, int)], nodes[np.equal(kinds, str)]
+        self._check_keyless(index.element_ids(np.setdiff1d(nodes, joined([numbered, named]), True)))
+        ordered = joined(
+            [
+                numbered[np.argsort(keys[numbered].astype(np.int64), kind="stable")],
+                np.array(sorted(named.tolist(), key=keys.tolist().__getitem__), np.int64),
+            ]
+        )
+        repeats = np.flatnonzero(keys[ordered[1:]] == keys[ordered[:-1]])
+        if not len(repeats):
+            return ordered
+        twins = ordered[np.union1d(repeats, repeats + 1)]
+        return ordered[~np.isin(ordered, np.setdiff1d(twins, self._check_unique(twins, index)))]
+
+    def _look_again(self, element_ids: list[str]) -> Iterator[Any]:
+        """Those of the nodes that are still selected. A deleted one seems to have no properties."""
+        statement = _WITH_KEY.format(selected=node_filter(self._selection, "n"))
+        for first in range(0, len(element_ids), 1000):
+            yield from self._db.read(statement, ids=element_ids[first : first + 1000], key=self._key)
+
+    def _check_keyless(self, element_ids: list[str]) -> None:
+        for element_id, labels, value in self._look_again(element_ids):
+            where = f"the node {element_id} with the labels {labels}"
+            if value is None:
+                raise InputError(
+                    f"--key {self._key!r} is missing on {where}. "
+                    "Set it on every selected node, narrow the selection, or choose another --key."
+                )
+            if type(value) not in (int, str):
+                raise InputError(
+                    f"--key {self._key!r} is {value!r:.80} on {where}, which is neither text nor an integer. "
+                    "Convert it, or choose another --key."
+                )
+
+    def _check_unique(self, nodes: Indices, index: NodeIndex) -> Indices:
+        """Refuse nodes that still share a key. Returns those that are left of them."""
+        holders: dict[str, str] = {}
+        for element_id, _, value in self._look_again(index.element_ids(nodes)):
+            if value is not None and holders.setdefault(repr(value), element_id) != element_id:
+                raise InputError(
+                    f"--key {self._key!r} is not unique: more than one selected node has {value!r:.80}. "
+                    "Merge those nodes, narrow the selection, or choose another --key."
+                )
+        return index.numbers(list(holders.values()))
+
+    def _check_weights(self, rows: Rows, keys: NDArray[np.object_]) -> None:
+        statement = _STILL_WITHOUT_WEIGHT.format(types=type_filter(self._selection))
+        for source, target, value in rows.bad_weights:
+            ends = rows.index.element_ids(np.array([source, target]))
+            if (
+                value is not None
+                or self._query
+                or self._db.read(statement, source=ends[0], target=ends[1], weight=self._selection.weight)
+            ):
+                raise weight_error(value, self._selection, f"from {keys[source]!r} to {keys[target]!r}")
+
+    def _no_links(self, nodes: int) -> InputError:
+        if self._query:
+            cure = "Change --query so that it returns pairs of different nodes"
+        elif self._selection.labels or self._selection.types:
+            cure = "Check --label and --type: both ends of a relationship must be selected"
+        else:
+            cure = "Load a graph first, or name another --database"
+        return InputError(
+            f"The selection has {nodes:,} nodes and no links "
+            f"(self-loops and zero weights do not count). {cure}."
+        )
+
+
+def _touched(sources: Indices, targets: Indices, size: int) -> NDArray[np.bool_]:
+    touched = np.zeros(size, bool)
+    touched[sources] = touched[targets] = True
+    return touched
