@@ -5,13 +5,14 @@ complex networks", New J. Phys. 11, 033015 (2009).
 """
 
 from .cover import Community, Cover, shares
-from .detect import compile_kernel, find_cover, natural_community
+from .detect import find_cover, natural_community
 from .errors import ClusterError, InputError, TooLarge
 from .groups import Groups, overlaps, parent_links
 from .hierarchy import Hierarchy, Peak, SweepPoint, find_hierarchy, find_levels
 from .local import local_community
 from .network import Network
 from .nmi import overlapping_nmi
+from .warming import compile_kernel
 
 __all__ = [
     "ClusterError",

@@ -1,16 +1,16 @@
 """Spreading a sweep over a Dask cluster."""
 
-import logging
+import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from .errors import ClusterError
 from .network import Network
 
-log = logging.getLogger("lfm_core")
+PATIENCE = 60.0  # seconds without any worker, as while they restart
 
 _networks: dict[str, Network] = {}  # on a worker: the graphs of the sweeps under way
 
@@ -78,5 +78,30 @@ def _hold(name: str, network: Network | None) -> None:
         _networks[name] = network
 
 
-def on_worker(task: Callable[..., Any], name: str, *arguments: Any) -> Any:
-    return task(_networks[name], *arguments)
+def on_worker(name: str, task: Callable[..., Any], *job: Any) -> Any:
+    def checkpoint() -> None:
+        if name not in _networks:
+            raise CancelledError
+
+    checkpoint()
+    return task(_networks[name], *job, checkpoint)
+
+
+def watchman(client: Any) -> Callable[[], None]:
+    """To call while waiting: Dask itself would wait for ever on a cluster that has lost all its workers."""
+    last_seen = time.monotonic()
+
+    def watch() -> None:
+        nonlocal last_seen
+        if client.status != "running":
+            raise OSError("the scheduler is gone")
+        if time.monotonic() < last_seen + 1:
+            return
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() > last_seen + PATIENCE:
+            raise ClusterError(
+                f"the cluster has had no worker for {PATIENCE:g} s: start one with `dask worker`"
+            )
+
+    return watch

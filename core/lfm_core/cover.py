@@ -11,7 +11,7 @@ import numpy as np
 from .errors import InputError
 from .kernel import tally
 from .network import Network
-from .raw import Communities
+from .raw import Communities, fitness_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ def overlap_share(members: np.ndarray) -> float:
 
 def mean_fitness(found: Communities) -> float:
     """The mean of k_in / k_tot."""
-    return float(np.mean(found.k_in / found.k_tot)) if len(found.k_in) and found.k_tot.all() else 0.0
+    return float(fitness_of(found.k_in, found.k_tot, 1.0).mean()) if len(found.k_in) else 0.0
 
 
 def as_cover(network: Network, found: Communities, alpha: float, seed: int) -> Cover:
@@ -114,9 +114,7 @@ def as_cover(network: Network, found: Communities, alpha: float, seed: int) -> C
     )
     members, node_fitness, core = arrays
     node_fitness *= unit
-    fitness = np.divide(
-        found.k_in * unit, found.k_tot**alpha, out=np.zeros(len(found.k_in)), where=found.k_tot > 0
-    )
+    fitness = fitness_of(found.k_in, found.k_tot, alpha) * unit
     return Cover(
         found.offsets, members, node_fitness, core, fitness, alpha, seed, mean_fitness(found), network
     )

@@ -8,8 +8,8 @@ from . import checks
 from .cover import Community, Cover, as_cover
 from .groups import as_groups, offsets_of, owners
 from .network import Network, as_network
-from .raw import grow_one, raw_cover
-from .refining import refined
+from .raw import Communities, grow_one, raw_cover
+from . import refining
 
 
 def natural_community(graph: Any, node: int, alpha: float = 1.0, weights: Any = None) -> Community:
@@ -63,7 +63,11 @@ def find_cover(
     min_size = checks.whole_number("min_size", min_size, 1)
     checks.worker_count(workers)
     found = raw_cover(network, alpha, seed, None if start is None else _starting_sets(network, start))
-    return as_cover(network, refined(network, found, alpha, min_size) if refine else found, alpha, seed)
+    return as_cover(network, finished(network, found, alpha, refine, min_size), alpha, seed)
+
+
+def finished(network: Network, raw: Communities, alpha: float, refine: bool, min_size: int) -> Communities:
+    return refining.refined_cover(network, refining.refine(network, raw, min_size), alpha) if refine else raw
 
 
 def _starting_sets(network: Network, start: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -72,16 +76,3 @@ def _starting_sets(network: Network, start: Any) -> tuple[np.ndarray, np.ndarray
     pairs = owners(offsets) << 32 | network.nodes[members]
     pairs = np.unique(pairs[start.core] if isinstance(start, Cover) else pairs)
     return offsets_of(np.unique_counts(pairs >> 32).counts), pairs.astype(np.uint32)
-
-
-def compile_kernel() -> None:
-    """Compile all of the kernel now and cache it, as when building an image."""
-    from .hierarchy import find_hierarchy
-
-    ring = np.arange(8)
-    network = Network.from_arrays(9, ring, (ring + 1) % 8, weights=ring + 1.0, directed=True)
-    natural_community(network, 0)
-    cover = find_hierarchy(network, workers=1).primary
-    from .cover import shares
-
-    shares(network, cover)

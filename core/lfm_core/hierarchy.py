@@ -1,99 +1,124 @@
-"""The levels of a graph."""
+"""The levels of a graph: found by a sweep over α, or named by the caller."""
 
+import numbers
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
-
-from .cover import Cover
-from .detect import find_cover
-from .groups import owners
-from .network import as_network
-
-
-@dataclass(frozen=True)
-class SweepPoint:
-    alpha: float
-    communities: int
-    overlap: float
-    agreement: float
-    score: float
-
-
-@dataclass(frozen=True)
-class Peak:
-    cover: Cover
-    count: int
-    alphas: tuple[float, ...]
-    mean_fitness: float
-    communities: int
+from . import checks
+from .cover import Cover, as_cover
+from .detect import finished
+from .errors import InputError
+from .network import Network, as_network
+from .raw import Communities, raw_cover
+from .sweep import charts, plan
+from .sweep.charts import Peak, SweepPoint
+from .sweep.levels import choose_levels
+from .sweep.significance import is_significant
+from .sweep.survey import Survey, contenders, worths
+from .sweep.trials import Recipe, Trial, summarise
+from .workers import Map, Progress, Workers
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Hierarchy:
-    levels: list[Cover]
+    levels: list[Cover]  # finest first
     primary_level: int
-    significant: bool | None = None
-    histogram: list[Peak] = field(default_factory=list)
-    curve: list[SweepPoint] = field(default_factory=list)
+    significant: bool | None = None  # whether the structure is more than chance; None if not tested
+    histogram: list[Peak] = field(default_factory=list, repr=False)  # most frequent first
+    curve: list[SweepPoint] = field(default_factory=list, repr=False)  # by ascending α
 
     @property
     def primary(self) -> Cover:
+        """The level that tells most about the links, and is stable."""
         return self.levels[self.primary_level]
 
 
-def _saving(cover):
-    low, high, weights = cover.network.pairs()
-    net = cover.network
-    label = np.zeros(net.node_count, int)
-    label[net.links.ranks[net.nodes[cover.members]]] = owners(cover.offsets)
-    q = np.clip(weights[label[low] == label[high]].sum() / weights.sum(), 1e-9, 1 - 1e-9)
-    p = np.clip(((np.bincount(label[np.r_[low, high]]) / (2 * len(low))) ** 2).sum(), 1e-9, 1 - 1e-9)
-    s = np.unique_counts(label).counts
-    return float(
-        len(low) * (q * np.log(q / p) + (1 - q) * np.log((1 - q) / (1 - p)))
-        - (s * np.log(len(label) / s)).sum()
-    )
+def find_hierarchy(
+    graph: Any,
+    weights: Any = None,
+    seed: int = 0,
+    max_levels: int = 4,
+    min_size: int = 2,
+    workers: int | None = None,
+    refine: bool = True,
+    executor: Any = None,
+    progress: Progress | None = None,
+) -> Hierarchy:
+    """The stable covers of a graph, from fine to coarse, with no α given.
+
+    Each level is `find_cover` at its own `alpha` and `seed`. A graph with one scale, or with no more structure
+    than chance, gets one level. The covers run on `workers` threads (by default one for each core), or on
+    `executor`: a Dask Client, or any concurrent.futures.Executor. The result is the same either way.
+    `progress` is told the tasks done and those known so far.
+
+    >>> import igraph
+    >>> hierarchy = find_hierarchy(igraph.Graph.Famous("Zachary"))
+    >>> hierarchy.primary.sizes.tolist(), hierarchy.significant
+    ([19, 20], True)
+    """
+    network, seed = as_network(graph, weights), checks.whole_number("seed", seed)
+    max_levels = checks.whole_number("max_levels", max_levels, 1)
+    recipe = Recipe(refine, checks.whole_number("min_size", min_size, 1))
+    network.checked_alpha(plan.COARSE[-1])
+    with Workers(network, workers, executor, progress) as crew, crew.holding(network) as map_:
+        survey = Survey(network, recipe, seed, crew, map_)
+        plan.explore(survey)
+        if not survey.trials:  # every cover ran away: see one through
+            survey.add(summarise(network, raw_cover(network, 1.0, seed), 1.0, seed, recipe))
+        significant = is_significant(survey, crew)
+        rated = survey.rated()
+        chosen = [one.trial for one in choose_levels(rated)[: max_levels if significant else 1]]
+        settings = sorted(((trial.alpha, trial.seed) for trial in chosen), reverse=True)
+        levels = _covers(network, settings, recipe, map_, rate=False)[0]
+    primary = settings.index((chosen[0].alpha, chosen[0].seed))
+    return Hierarchy(levels, primary, significant, charts.histogram(network, rated), charts.curve(rated))
 
 
 def find_levels(
-    network, alphas, seeds=0, refine=True, min_size=2, workers=None, executor=None, progress=None
-):
-    seeds = [seeds] * len(alphas) if np.ndim(seeds) == 0 else seeds
-    levels = [
-        find_cover(network, a, seed=s, refine=refine, min_size=min_size)
-        for a, s in sorted(zip(alphas, seeds), reverse=True)
-    ]
-    return Hierarchy(levels, int(np.argmax([_saving(c) for c in levels])) if len(levels) > 1 else 0)
+    graph: Any,
+    alphas: Sequence[float],
+    seeds: int | Sequence[int] = 0,
+    refine: bool = True,
+    min_size: int = 2,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: Progress | None = None,
+) -> Hierarchy:
+    """One level for each α, with one random seed for all or one for each. Nothing is swept or tested.
 
-
-def find_hierarchy(
-    graph,
-    weights=None,
-    seed=0,
-    max_levels=4,
-    min_size=2,
-    workers=None,
-    refine=True,
-    executor=None,
-    progress=None,
-):
-    from .nmi import overlapping_nmi
-
-    network = as_network(graph, weights)
-    covers = find_levels(network, [0.7, 0.8, 1.0, 1.2, 1.5, 2.0], seed, refine, min_size).levels
-    agree = [overlapping_nmi(c, covers[i - 1 if i else 1], network.node_count) for i, c in enumerate(covers)]
-    curve = [SweepPoint(c.alpha, len(c), c.overlap, a, _saving(c) * a) for c, a in zip(covers, agree)]
-    ranked = sorted(range(len(covers)), key=lambda i: -curve[i].score)
-    chosen = []
-    for i in ranked:
-        if len(covers[i]) > 1 and all(abs(np.log(len(covers[i]) / len(covers[j]))) > 0.6 for j in chosen):
-            chosen.append(i)
-    chosen = (chosen or ranked)[: min(2, max_levels)]
-    peaks = [Peak(c, 1, (c.alpha,), c.mean_fitness, len(c)) for c in covers]
-    return Hierarchy(
-        [covers[i] for i in sorted(chosen)],
-        sorted(chosen).index(chosen[0]),
-        curve[ranked[0]].score > 0,
-        peaks,
-        curve[::-1],
+    The primary is the level that tells most about the links.
+    """
+    network = as_network(graph, None)
+    each: Any = [seeds] * len(alphas) if isinstance(seeds, numbers.Number) else seeds
+    if not 0 < len(alphas) == len(each):
+        raise InputError(f"give at least one alpha, and a seed for each: not {len(alphas)} and {len(each)}")
+    pairs = zip(alphas, each, strict=True)
+    settings = sorted(
+        ((network.checked_alpha(a), checks.whole_number("seed", s)) for a, s in pairs), reverse=True
     )
+    recipe = Recipe(refine, checks.whole_number("min_size", min_size, 1))
+    with Workers(network, workers, executor, progress) as crew, crew.holding(network) as map_:
+        levels, trials = _covers(network, settings, recipe, map_, rate=len(settings) > 1)
+    if not trials:
+        return Hierarchy(levels, 0)
+    worth = dict(zip(trials, worths(trials), strict=True))
+    return Hierarchy(levels, trials.index(max(contenders(trials), key=worth.__getitem__)))
+
+
+def _covers(
+    network: Network, settings: list[tuple[float, int]], recipe: Recipe, map_: Map, rate: bool
+) -> tuple[list[Cover], list[Trial]]:
+    results = map_(_level, [(alpha, seed, recipe, rate) for alpha, seed in settings])
+    covers = [
+        as_cover(network, found, *setting) for (found, _), setting in zip(results, settings, strict=True)
+    ]
+    return covers, [trial for _, trial in results if trial]
+
+
+def _level(
+    network: Network, alpha: float, seed: int, recipe: Recipe, rate: bool, checkpoint: Callable[[], None]
+) -> tuple[Communities, Trial | None]:
+    raw = raw_cover(network, alpha, seed, between_spells=lambda work: checkpoint())
+    trial = summarise(network, raw, alpha, seed, recipe) if rate else None
+    return finished(network, raw, alpha, recipe.refine, recipe.min_size), trial

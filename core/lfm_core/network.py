@@ -89,6 +89,11 @@ class Network:
         return len(self.vertices)
 
     @property
+    def pair_count(self) -> int:
+        """The links, with opposite arcs counted as one."""
+        return len(self.links.neighbours) // 2
+
+    @property
     def directed(self) -> bool:
         return self.upward is not None
 
@@ -259,12 +264,8 @@ def _lay_out(
     del neighbours
     by_rank = _inverse(ranks)
     offsets, neighbours, both_ways = layout.adjacency(count, pairs, weights, by_rank)
-    if volumes is not None:
-        volumes = volumes[ranks]
-    elif len(weights):
-        volumes = layout.totals(count, neighbours, both_ways) / 2
-    else:
-        volumes = np.diff(offsets).astype(np.float64)
+    strengths = layout.totals(count, neighbours, both_ways) if len(weights) else 2.0 * np.diff(offsets)
+    volumes = strengths / 2 if volumes is None else volumes[ranks]
     lightest = float(weights.min()) if len(weights) else 2.0
     total = max(float(volumes.sum()), lightest)
-    return Links(offsets, neighbours, both_ways, volumes, ranks, lightest, total), by_rank
+    return Links(offsets, neighbours, both_ways, volumes, strengths, ranks, lightest, total), by_rank

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .kernel import covering, growth
-from .kernel.state import NONE, NodeSet
+from .kernel.state import MEMBER, NONE, NodeSet
 from .network import Network
 
 SPELL = 5_000_000  # operations: a tenth of a second or so
@@ -18,16 +18,22 @@ class Communities(NamedTuple):
     offsets: np.ndarray
     members: np.ndarray
     node_fitness: np.ndarray
+    link: np.ndarray  # what the member's links to the core add to k_in
     core: np.ndarray
     k_in: np.ndarray  # of each core
     k_tot: np.ndarray
 
 
+def fitness_of(k_in: np.ndarray, k_tot: np.ndarray, alpha: float) -> np.ndarray:
+    scale = np.maximum(k_tot, 0.0) ** alpha
+    return np.divide(k_in, scale, out=np.zeros(len(k_in)), where=(k_in > 0) & (scale > 0))
+
+
 def grow_one(group: NodeSet, start: int, alpha: float, max_size: int) -> Communities | None:
     """The natural community of one node, or None if it outgrows `max_size` on the way."""
     max_size = min(max_size, len(group.nodes))
-    members, node_fitness = np.empty(max_size, np.uint32), np.empty(max_size)
-    while not growth.grow(group, start, alpha, SPELL, max_size, members, node_fitness):
+    members = np.empty(max_size, MEMBER)
+    while not growth.grow(group, start, alpha, SPELL, max_size, members):
         if group.sums["size"] > max_size:
             return None
         start = NONE
@@ -37,7 +43,7 @@ def grow_one(group: NodeSet, start: int, alpha: float, max_size: int) -> Communi
         np.array([group.sums["k_in"]]),
         np.array([group.sums["k_tot"]]),
     )
-    return Communities(offsets, members[:size], node_fitness[:size], np.ones(size, bool), k_in, k_tot)
+    return _cores(offsets, members, k_in, k_tot)
 
 
 def raw_cover(
@@ -57,20 +63,17 @@ def raw_cover(
         group.sums["work"] = 0
         while (status := covering.advance(group, cover, alpha, SPELL)) != covering.DONE:
             if status == covering.FULL:
-                cover = cover._replace(
-                    members=_doubled(cover.members), node_fitness=_doubled(cover.node_fitness)
-                )
+                cover = cover._replace(members=_doubled(cover.members))
             if between_spells:
                 between_spells(int(group.sums["work"]))
     found = cover.progress["found"]
-    size = cover.offsets[found]
+    return _cores(cover.offsets[: found + 1], cover.members, cover.k_in[:found], cover.k_tot[:found])
+
+
+def _cores(offsets: np.ndarray, members: np.ndarray, k_in: np.ndarray, k_tot: np.ndarray) -> Communities:
+    nodes, fitness, link = (members[field][: offsets[-1]].copy() for field in ("node", "fitness", "link"))
     return Communities(
-        cover.offsets[: found + 1].copy(),
-        cover.members[:size],
-        cover.node_fitness[:size],
-        np.ones(size, bool),
-        cover.k_in[:found].copy(),
-        cover.k_tot[:found].copy(),
+        offsets.copy(), nodes, fitness, link, np.ones(len(nodes), bool), k_in.copy(), k_tot.copy()
     )
 
 

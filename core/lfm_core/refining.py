@@ -1,38 +1,76 @@
 """From the paper's raw cover to one in which every node with a link has a place."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .groups import offsets_of, owners
-from .kernel import attaching, tally
+from .kernel import attaching, partition, sharing
+from .kernel.holdings import core_holdings
 from .network import Network
-from .raw import Communities
+from .raw import Communities, fitness_of
+
+NEAR_COPY = 0.6  # a core is dropped where larger ones cover this share of it
 
 
-def refined(network: Network, raw: Communities, alpha: float, min_size: int) -> Communities:
-    links = network.links
-    owner = owners(raw.offsets)
-    linked = tally.inner_links(links, raw.offsets, raw.members) > 0
-    owner, members = owner[linked], raw.members[linked]
-    sizes = np.bincount(owner, minlength=len(raw.k_in))
+class Refinement(NamedTuple):
+    """The cores that stay, and what is added to them."""
+
+    cores: Communities
+    homes: np.ndarray  # the best-linked community of each node, or −1 if it has no link
+    count: int  # of communities: the cores, then the connected components that had none
+    attached: np.ndarray  # the nodes outside the cores
+    attached_link: np.ndarray  # to the core of their home
+    guests: np.ndarray  # further memberships, as `sharing.GUEST`
+
+    def memberships(self) -> np.ndarray:
+        """Each node, once for each of its communities."""
+        return np.concatenate([self.cores.members, self.attached, self.guests["node"]])
+
+
+def refine(network: Network, raw: Communities, min_size: int) -> Refinement:
+    cores = _distinct_cores(network, raw, min_size)
+    holdings = core_holdings(network.node_count, cores.offsets, cores.members, cores.link)
+    outside = ~holdings.in_core
+    link = attaching.attach(network.links, holdings, len(cores.k_in))
+    homes = holdings.communities[holdings.starts[:-1]]
+    count = max(len(cores.k_in), int(homes.max(initial=-1)) + 1)
+    guests = sharing.find_guests(network.links, holdings, *partition.by_label(homes, count))
+    attached = np.flatnonzero(outside & (homes >= 0)).astype(np.uint32)
+    return Refinement(cores, homes, count, attached, link[attached], guests)
+
+
+def _distinct_cores(network: Network, raw: Communities, min_size: int) -> Communities:
+    """Without the members that have no link to the rest, the small cores and the near-copies."""
+    owner, linked = owners(raw.offsets), raw.link > 0
+    sizes = np.bincount(owner[linked], minlength=len(raw.k_in))
     order = np.argsort(-sizes, kind="stable")
     kept = attaching.distinct(
-        network.node_count, offsets_of(sizes), members, order[sizes[order] >= min_size], 0.6
+        network.node_count, offsets_of(sizes), raw.members[linked], order[sizes[order] >= min_size], NEAR_COPY
     )
-    members, offsets = members[kept[owner]], offsets_of(sizes[kept])
-    homes = attaching.spread(links, offsets, members)
-    extra = np.flatnonzero(homes >= 0).astype(np.uint32)
-    owner = np.concatenate([owners(offsets), homes[extra]])
-    core = np.concatenate([np.ones(len(members), bool), homes[extra] >= len(offsets) - 1])
-    order = np.argsort(owner, kind="stable")
-    owner, members, core = owner[order], np.concatenate([members, extra])[order], core[order]
-    offsets = offsets_of(np.bincount(owner))
-    link = np.zeros(len(members))
-    link = tally.core_links(links, offsets, members, core)
-    volume = links.volumes[members]
-    k_in, k_tot = np.bincount(owner, link * core) / 2, np.bincount(owner, volume * core)
+    stay = np.flatnonzero(linked & kept[owner])
+    members, node_fitness, link, core = (a[stay] for a in (raw.members, raw.node_fitness, raw.link, raw.core))
+    return Communities(
+        offsets_of(sizes[kept]), members, node_fitness, link, core, raw.k_in[kept], raw.k_tot[kept]
+    )
+
+
+def refined_cover(network: Network, refinement: Refinement, alpha: float) -> Communities:
+    cores, guests = refinement.cores, refinement.guests
+    nodes = np.concatenate([refinement.attached, guests["node"]])
+    owner = np.concatenate([refinement.homes[refinement.attached], guests["community"].astype(np.int32)])
+    link = np.concatenate([refinement.attached_link, guests["on_core"]])
+    volume, core = network.links.volumes[nodes], owner >= len(cores.k_in)
+
+    k_in = np.concatenate([cores.k_in, np.bincount(owner[core] - len(cores.k_in), volume[core])])
+    k_tot = np.concatenate([cores.k_tot, k_in[len(cores.k_in) :]])  # no link leaves a component
     sign = np.where(core, -1.0, 1.0)
-    with np.errstate(all="ignore"):
-        after = np.nan_to_num(
-            np.maximum(0, k_in[owner] + sign * link) / (k_tot[owner] + sign * volume) ** alpha, posinf=0
-        )
-    return Communities(offsets, members, sign * (after - (k_in / k_tot**alpha)[owner]), core, k_in, k_tot)
+    after = fitness_of(k_in[owner] + sign * link, k_tot[owner] + sign * volume, alpha)
+    node_fitness = sign * (after - fitness_of(k_in, k_tot, alpha)[owner])
+    node_fitness[~core & (node_fitness > 0)] = 0.0  # a gain too small to count as one
+
+    owner = np.concatenate([owners(cores.offsets).astype(np.int32), owner])
+    offsets, order = partition.by_label(owner, refinement.count)
+    pairs = (cores.members, nodes), (cores.node_fitness, node_fitness), (cores.link, link), (cores.core, core)
+    members, node_fitness, link, core = (np.concatenate(pair)[order] for pair in pairs)
+    return Communities(offsets, members, node_fitness, link, core, k_in, k_tot)

@@ -1,5 +1,7 @@
 """Sums that do not drift, and a hash."""
 
+import math
+
 import numpy as np
 
 from .jit import inlined
@@ -32,3 +34,12 @@ def fitness(k_in: float, k_tot: float, alpha: float) -> float:
     if k_tot <= 0.0:
         return 0.0
     return k_in / (k_tot if alpha == 1.0 else k_tot**alpha)
+
+
+@inlined
+def divergence(share: float, chance: float) -> float:
+    """KL(share ‖ chance) in nats, for a yes/no event; 0 unless the share is the larger."""
+    if not 0.0 < chance < min(share, 1.0):
+        return 0.0
+    rest = (1.0 - share) * math.log((1.0 - share) / (1.0 - chance)) if share < 1.0 else 0.0
+    return share * math.log(share / chance) + rest

@@ -1,10 +1,10 @@
-"""The loops of refining."""
+"""Choosing the cores, and giving each node that they leave out a home."""
 
 import numpy as np
 
+from .holdings import PULL, Holdings, clear, count_pulls, home
 from .jit import entry, inlined
 from .state import NONE, Links
-from .tally import weight
 
 
 @entry
@@ -25,76 +25,77 @@ def distinct(
 
 
 @entry
-def spread(links: Links, offsets: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """The community of each node that none holds: the one it has most link to, in rounds.
+def attach(links: Links, holdings: Holdings, cores: int) -> np.ndarray:
+    """Put each homeless node in the community that it has most link to. Gives its link to that core.
 
-    The nodes that a round reaches have no link to those of earlier rounds but the last. Nodes that no round
-    reaches form new communities, one for each connected component. Members, and nodes without links, get NONE.
+    That takes rounds: first the nodes next to a core, then those next to them, and so on. Each connected
+    component that no round reaches becomes a community, numbered from `cores` on, and is its own core.
     """
     count = len(links.volumes)
-    homes, settled = np.full(count, NONE, np.int32), np.zeros(count, np.bool_)
-    reached, touched = np.empty(count + 1, np.uint32), np.empty(count + 1, np.uint32)
-    pull, best = np.zeros(count), np.zeros(count)
-    front = np.empty(max(count, len(members)), np.int64)  # a community above, a node below
-    for community in range(len(offsets) - 1):
-        for place in range(offsets[community], offsets[community + 1]):
-            front[place], settled[members[place]] = community << 32 | members[place], True
-    size, communities, unreached = len(members), len(offsets) - 1, 0
-    while True:
-        while size:
-            size = _round(links, front[:size], homes, settled, reached, touched, pull, best)
-            for index in range(size):
-                front[index], settled[reached[index]] = (
-                    np.int64(homes[reached[index]]) << 32 | reached[index],
-                    True,
-                )
-            _heapsort(front[:size])
-        while unreached < count and (
-            settled[unreached] or links.offsets[unreached] == links.offsets[unreached + 1]
-        ):
-            unreached += 1
-        if unreached == count:
-            return homes
-        homes[unreached], settled[unreached], front[0] = communities, True, communities << 32 | unreached
-        size, communities = 1, communities + 1
+    queue, choices, queued = np.empty(count, np.uint32), np.empty(count, np.int32), holdings.in_core.copy()
+    pulls, touched, link = np.zeros(cores, PULL), np.empty(cores + 1, np.uint32), np.zeros(count)
+    first = last = 0
+    for node in range(count):
+        if not queued[node] and _next_to_core(links, holdings, node):
+            queue[last], queued[node] = node, True
+            last += 1
+    while first < last:
+        for index in range(first, last):
+            node = queue[index]
+            choices[index], link[node] = _strongest(
+                pulls, touched, count_pulls(links, holdings, node, pulls, touched)
+            )
+        for index in range(first, end := last):
+            holdings.communities[holdings.starts[queue[index]]] = choices[index]
+            last = _queue_neighbours(links, queue[index], queue, queued, last)
+        first = end
+    _found_communities(links, holdings, cores, queue, queued, link)
+    return link
 
 
 @inlined
-def _heapsort(a):
-    n = len(a)
-    for i in range(n // 2 - 1 + n, -1, -1):
-        if i >= n:
-            root, end = i - n, n
-        else:
-            a[0], a[i] = a[i], a[0]
-            root, end = 0, i
-        while 2 * root + 1 < end:
-            c = 2 * root + 1
-            if c + 1 < end and a[c + 1] > a[c]:
-                c += 1
-            if a[root] >= a[c]:
-                break
-            a[root], a[c] = a[c], a[root]
-            root = c
+def _next_to_core(links: Links, holdings: Holdings, node: int) -> bool:
+    at, end = links.offsets[node], links.offsets[node + 1]
+    while at < end and not holdings.in_core[links.neighbours[at]]:
+        at += 1
+    return at < end
 
 
 @inlined
-def _round(links, front, homes, settled, reached, touched, pull, best):
-    size = count = 0
-    for index, item in enumerate(front):
-        community, node = item >> 32, item & 0xFFFFFFFF
-        for at in range(links.offsets[node], links.offsets[node + 1]):
-            other = links.neighbours[at]
-            if not settled[other]:
-                touched[count] = other
-                count += pull[other] == 0.0
-                pull[other] += weight(links, at)
-        if index + 1 == len(front) or front[index + 1] >> 32 != community:
-            for other in touched[:count]:
-                reached[size] = other
-                size += homes[other] == NONE
-                if pull[other] > best[other]:
-                    homes[other], best[other] = community, pull[other]
-                pull[other] = 0.0
-            count = 0
-    return size
+def _strongest(pulls: np.ndarray, touched: np.ndarray, count: int) -> tuple[int, float]:
+    """The community that pulls most (of equals, the first), and its core's part in that."""
+    best, most, on_core = NONE, 0.0, 0.0
+    for index in range(count):
+        community = np.int64(touched[index])
+        pull = pulls[community]
+        if pull.weight > most or (pull.weight == most and community < best):
+            best, most, on_core = community, pull.weight, pull.on_core
+        clear(pulls, community)
+    return best, on_core
+
+
+@inlined
+def _queue_neighbours(links: Links, node: int, queue: np.ndarray, queued: np.ndarray, last: int) -> int:
+    for at in range(links.offsets[node], links.offsets[node + 1]):
+        other = links.neighbours[at]
+        if not queued[other]:
+            queue[last], queued[other] = other, True
+            last += 1
+    return last
+
+
+@inlined
+def _found_communities(
+    links: Links, holdings: Holdings, community: int, queue: np.ndarray, queued: np.ndarray, link: np.ndarray
+) -> None:
+    for start in range(len(queued)):
+        if home(holdings, start) != NONE or links.offsets[start] == links.offsets[start + 1]:
+            continue
+        queue[0], queued[start] = start, True
+        first, last = 0, 1
+        while first < last:
+            node = queue[first]
+            holdings.communities[holdings.starts[node]], holdings.in_core[node] = community, True
+            link[node] = links.strengths[node]
+            first, last = first + 1, _queue_neighbours(links, node, queue, queued, last)
+        community += 1

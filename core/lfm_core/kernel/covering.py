@@ -13,7 +13,7 @@ from .arithmetic import mix
 from .growth import step
 from .jit import Record, entry, inlined
 from .node_set import begin, describe
-from .state import NONE, NodeSet
+from .state import MEMBER, NONE, NodeSet
 
 DONE, PAUSED, FULL = 0, 1, 2
 KEPT = 64  # an outcome: the growth ended in a community of the cover. Lower ones are bits of `maybe_in`
@@ -37,7 +37,6 @@ class Covering(NamedTuple):
     k_in: np.ndarray
     k_tot: np.ndarray
     members: np.ndarray
-    node_fitness: np.ndarray
 
 
 def new_covering(order: np.ndarray, given_offsets: np.ndarray, given_members: np.ndarray) -> Covering:
@@ -54,8 +53,7 @@ def new_covering(order: np.ndarray, given_offsets: np.ndarray, given_members: np
         offsets=np.zeros(count + 1, np.int64),
         k_in=np.empty(count),
         k_tot=np.empty(count),
-        members=np.empty(3 * count, np.uint32),
-        node_fitness=np.empty(3 * count),
+        members=np.empty(3 * count, MEMBER),
     )
 
 
@@ -70,7 +68,7 @@ def visiting_order(hashes: np.ndarray, seed: int) -> np.ndarray:
 
 @entry
 def advance(group: NodeSet, cover: Covering, alpha: float, work: int) -> int:
-    """Go on for about `work` operations. FULL asks for longer `members` and `node_fitness`."""
+    """Go on for about `work` operations. FULL asks for longer `members`."""
     return _advance(group, cover, alpha, work + group.sums.work)
 
 
@@ -136,7 +134,7 @@ def _conclude(group: NodeSet, cover: Covering, start: int) -> int:
             keep |= not cover.covered[group.members[place]]
     if keep and sums.k_in > 0.0:
         at = cover.offsets[progress.found]
-        describe(group, cover.members, cover.node_fitness, at)
+        describe(group, cover.members, at)
         cover.k_in[progress.found], cover.k_tot[progress.found] = sums.k_in, sums.k_tot
         progress.found += 1
         cover.offsets[progress.found] = at + sums.size

@@ -34,9 +34,8 @@ def grow(
     work: int,
     max_size: int,
     members: np.ndarray,
-    fitness: np.ndarray,
 ) -> bool:
-    """Grow from `start`, or go on where that is NONE. Writes the members and their fitness.
+    """Grow from `start`, or go on where that is NONE. Writes the members.
 
     Says False instead after about `work` operations, or with more than `max_size` members.
     """
@@ -47,5 +46,5 @@ def grow(
         start = NONE
         if group.sums.work > work or group.sums.size > max_size:
             return False
-    describe(group, members, fitness, 0)
+    describe(group, members, 0)
     return True

@@ -165,13 +165,11 @@ def _refill(group: NodeSet, nodes: np.ndarray, count: int) -> None:
 
 
 @inlined
-def describe(group: NodeSet, members: np.ndarray, node_fitness: np.ndarray, at: int) -> None:
-    """Write the members and their fitness from position `at` on."""
+def describe(group: NodeSet, members: np.ndarray, at: int) -> None:
+    """Write a MEMBER for each, from position `at` on."""
     own = fitness(group.sums.k_in, group.sums.k_tot, group.sums.alpha)
     for place in range(group.sums.size):
         node = group.members[place]
-        state = group.nodes[node]
-        members[at + place] = node
-        node_fitness[at + place] = own - fitness_after(
-            group, Move(-state.link, -state.volume, np.int64(node))
-        )
+        state, member = group.nodes[node], members[at + place]
+        member.node, member.link = node, state.link
+        member.fitness = own - fitness_after(group, Move(-state.link, -state.volume, np.int64(node)))

@@ -20,23 +20,25 @@ class Links(NamedTuple):
     neighbours: np.ndarray
     weights: np.ndarray  # what a link adds to k_in; empty where that is 2 for all
     volumes: np.ndarray  # what a node adds to k_tot
+    strengths: np.ndarray  # the sum of its links' weights
     ranks: np.ndarray  # a node's position among the sorted keys
     lightest: float
-    total: float
+    total: float  # of the volumes
 
 
-def _record(floats: str, **others: type | str) -> np.dtype:
+def record(floats: str, **others: type | str) -> np.dtype:
     return np.dtype([(name, "f8") for name in floats.split()] + list(others.items()), align=True)
 
 
 # 32 bytes, so that one cache line holds all of a node. `link` (with `low`, see arithmetic.add) is what its
 # links into the set add to k_in, `place` its index among the members, `slot` its index in its pool.
-NODE = _record("link low volume", place="i4", slot="i4")
+NODE = record("link low volume", place="i4", slot="i4")
 # A move changes k_in by x and k_tot by y: both are positive for an addition, negative for a removal.
-MOVE = _record("x y", node="u4")
-BRANCH = _record("top rest", winner="i8")
-POOL = _record("sign ratio bend slope true_slope extreme", count="i8", limit="i8", leaves="i8", waste="i8")
-SUMS = _record(
+MOVE = record("x y", node="u4")
+MEMBER = record("fitness link", node="u4")
+BRANCH = record("top rest", winner="i8")
+POOL = record("sign ratio bend slope true_slope extreme", count="i8", limit="i8", leaves="i8", waste="i8")
+SUMS = record(
     "alpha beta k_in k_in_low k_tot k_tot_low", size="i8", seen="i8", work="i8", hash="u8", check="u8"
 )
 

@@ -12,23 +12,18 @@ def weight(links: Links, at: int) -> float:
 
 
 @entry
-def core_links(links: Links, offsets: np.ndarray, members: np.ndarray, core: np.ndarray) -> np.ndarray:
-    """For each membership, the node's link to the members marked as core."""
+def inner_links(links: Links, offsets: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """For each membership, the node's link to the other members."""
     inner, inside = np.zeros(len(members)), np.full(len(links.volumes), NONE, np.int32)
     for community in range(len(offsets) - 1):
         for place in range(offsets[community], offsets[community + 1]):
-            inside[members[place]] = community if core[place] else NONE
+            inside[members[place]] = community
         for place in range(offsets[community], offsets[community + 1]):
             node, total = members[place], 0.0
             for at in range(links.offsets[node], links.offsets[node + 1]):
                 total += weight(links, at) * (inside[links.neighbours[at]] == community)
             inner[place] = total
     return inner
-
-
-def inner_links(links: Links, offsets: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """For each membership, the node's link to the other members."""
-    return core_links(links, offsets, members, np.ones(len(members), bool))
 
 
 @entry

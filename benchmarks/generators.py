@@ -1,0 +1,67 @@
+"""Seeded random graphs, with the groups that were planted in them."""
+
+import igraph
+import numpy as np
+
+from .networks import Dataset
+
+# The share of a node's links that go anywhere, the share of nodes that overlap, and the groups of each of those.
+PLANTED_SETTINGS = [(0.1, 0.1, 2), (0.3, 0.1, 2), (0.3, 0.3, 2), (0.3, 0.1, 4), (0.5, 0.1, 2)]
+
+
+def _simple(n: int, ends: np.ndarray, groups: list[list[int]]) -> Dataset:
+    ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
+    pairs = np.unique(ends[:, 0] * n + ends[:, 1])
+    return Dataset(igraph.Graph(n=n, edges=np.column_stack(np.divmod(pairs, n))), groups)
+
+
+def erdos_renyi(n: int, mean_degree: float, seed: int = 0) -> Dataset:
+    return _simple(n, np.random.default_rng(seed).integers(n, size=(round(n * mean_degree / 2), 2)), [])
+
+
+def hierarchical(k3: float, seed: int = 0) -> tuple[Dataset, list[list[int]]]:
+    """The paper's benchmark with its 16 groups of 32, and the 4 supergroups.
+
+    A node has on average 16 links in its group, 16 to the rest of its supergroup and k3 to the others.
+    """
+    u, v = np.triu_indices(512, 1)
+    chance = np.select([u // 32 == v // 32, u // 128 == v // 128], [16 / 31, 16 / 96], k3 / 384)
+    linked = np.random.default_rng(seed).random(len(u)) < chance
+    nodes = np.arange(512)
+    return _simple(512, np.column_stack([u, v])[linked], nodes.reshape(16, 32).tolist()), nodes.reshape(4, 128).tolist()
+
+
+def planted_overlap(
+    mixing: float,
+    overlapping: float,
+    memberships: int,
+    seed: int = 0,
+    n: int = 5000,
+    degrees: tuple[float, float] = (10, 50),
+) -> Dataset:
+    """Power-law degrees (exponent 2.7), in groups of 20 to 100 (log-uniform).
+
+    The share `mixing` of each node's links goes anywhere, the rest evenly to its groups. The share
+    `overlapping` of the nodes is in `memberships` groups. Link ends are paired at random, and repeated links
+    are dropped, so dense groups get somewhat fewer than their due.
+    """
+    rng = np.random.default_rng(seed)
+    least, most = (degree**-1.7 for degree in degrees)
+    degree = (least + rng.random(n) * (most - least)) ** (-1 / 1.7)
+    counts = np.where(rng.permutation(n) < overlapping * n, memberships, 1)
+    nodes = rng.permutation(np.repeat(np.arange(n), counts))
+    sizes = np.exp(rng.uniform(np.log(20), np.log(100), len(nodes) // 20)).round().astype(int)
+    sizes = sizes[np.cumsum(sizes) <= len(nodes)]
+    group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), np.arange(len(nodes) - sizes.sum()) % len(sizes)])
+
+    def ends_of(expected: np.ndarray) -> np.ndarray:
+        return np.repeat(np.arange(len(expected)), (expected + rng.random(len(expected))).astype(int))
+
+    inner = rng.permutation(ends_of((1 - mixing) * degree[nodes] / counts[nodes]))
+    inner = inner[np.argsort(group[inner], kind="stable")]
+    inner = inner[: len(inner) // 2 * 2].reshape(-1, 2)
+    inner = nodes[inner[group[inner[:, 0]] == group[inner[:, 1]]]]
+    outer = rng.permutation(ends_of(mixing * degree))
+    order = np.argsort(group, kind="stable")
+    groups = [sorted(set(part.tolist())) for part in np.split(nodes[order], np.cumsum(np.bincount(group))[:-1])]
+    return _simple(n, np.concatenate([inner, outer[: len(outer) // 2 * 2].reshape(-1, 2)]), groups)

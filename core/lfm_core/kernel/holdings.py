@@ -1,0 +1,77 @@
+"""A cover seen from the nodes: which communities hold each, and how strongly each is drawn to them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import entry, inlined
+from .state import NONE, Links, record
+from .tally import weight
+
+PULL = record("weight on_core", links="i8")
+
+
+class Holdings(NamedTuple):
+    """Node v is in communities[starts[v]:starts[v + 1]]. The first is its home, or NONE while it has none."""
+
+    starts: np.ndarray
+    communities: np.ndarray
+    in_core: np.ndarray  # a node is a core member of all its communities, or of none
+
+
+@entry
+def core_holdings(count: int, offsets: np.ndarray, members: np.ndarray, link: np.ndarray) -> Holdings:
+    """From the cores. A node's home is the one that it has most link to; of equals, the first."""
+    starts, best = np.zeros(count + 2, np.int64), np.zeros(count)
+    for node in members:
+        starts[node + 2] += 1
+    for node in range(count):
+        starts[node + 2] = starts[node + 1] + max(1, starts[node + 2])
+    communities, in_core = np.empty(starts[-1], np.int32), np.zeros(count, np.bool_)
+    firsts = starts[1:].copy()
+    for community in range(len(offsets) - 1):
+        for place in range(offsets[community], offsets[community + 1]):
+            node = members[place]
+            at, first = starts[node + 1], firsts[node]
+            starts[node + 1], communities[at], in_core[node] = at + 1, community, True
+            if link[place] > best[node]:
+                best[node], communities[at], communities[first] = link[place], communities[first], community
+    for node in range(count):
+        if not in_core[node]:
+            communities[firsts[node]] = NONE
+    return Holdings(firsts, communities, in_core)
+
+
+@inlined
+def home(holdings: Holdings, node: int) -> int:
+    return holdings.communities[holdings.starts[node]]
+
+
+@inlined
+def count_pulls(links: Links, holdings: Holdings, node: int, pulls: np.ndarray, touched: np.ndarray) -> int:
+    """Add up a node's links by community. Lists those in `touched`, and says how many they are.
+
+    The caller clears their `pulls` again.
+    """
+    count = 0
+    for at in range(links.offsets[node], links.offsets[node + 1]):
+        other, link = links.neighbours[at], weight(links, at)
+        on_core = link * holdings.in_core[other]
+        for place in range(holdings.starts[other], holdings.starts[other + 1]):
+            community = holdings.communities[np.uint64(place)]
+            if community != NONE:
+                pull = pulls[np.uint32(community)]
+                touched[count] = community
+                count += pull.links == 0
+                pull.weight, pull.on_core, pull.links = (
+                    pull.weight + link,
+                    pull.on_core + on_core,
+                    pull.links + 1,
+                )
+    return count
+
+
+@inlined
+def clear(pulls: np.ndarray, community: int) -> None:
+    pull = pulls[community]
+    pull.weight, pull.on_core, pull.links = 0.0, 0.0, 0

@@ -1,0 +1,101 @@
+"""The trials made so far on one graph, and how stable and telling each is."""
+
+import bisect
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from ..network import Network
+from ..workers import Map, Workers
+from .trials import Partition, Recipe, Trial, agreement, run_trials
+
+REACH = 1.04  # a trial is compared with those at about this ratio of α above and below it
+LINKS_A_TASK = 50_000  # covers of smaller graphs go several to a task
+
+
+@dataclass(frozen=True, eq=False)
+class Rated:
+    trial: Trial
+    agreement: float  # with trials from the neighbouring α, and from another random seed
+    score: float  # agreement times the saving; or times KL, where no cover saves anything
+    repeats: int  # how many trials gave this very raw cover
+
+    @property
+    def partition(self) -> Partition:
+        return self.trial.partition
+
+
+class Survey:
+    """At each α the random seeds are taken in turn: `seed`, `seed + 1`, and so on."""
+
+    def __init__(self, network: Network, recipe: Recipe, seed: int, workers: Workers, map_: Map):
+        self.network, self.recipe, self.seed = network, recipe, seed
+        self.trials: dict[float, list[Trial]] = {}
+        self._workers, self._map = workers, map_
+        self._asked: Counter[float] = Counter()
+        self._partitions: dict[int, Partition] = {}
+        self._agreements: dict[tuple[int, ...], float] = {}
+
+    @property
+    def alphas(self) -> list[float]:
+        return sorted(self.trials)
+
+    def visit(self, alphas: Iterable[float], seeds: int) -> None:
+        """See to it that each α has been tried with that many random seeds."""
+        batch, jobs = max(1, LINKS_A_TASK // max(1, self.network.link_count)), []
+        for alpha in sorted(set(alphas), reverse=True):
+            wanted = range(self.seed + self._asked[alpha], self.seed + seeds)
+            jobs += [(alpha, wanted[at : at + batch], self.recipe) for at in range(0, len(wanted), batch)]
+            self._asked[alpha] += len(wanted)
+        for trials in self._map(run_trials, jobs):
+            for trial in trials:
+                self.add(trial)
+
+    def add(self, trial: Trial) -> None:
+        partition = self._partitions.setdefault(trial.partition.signature, trial.partition)
+        self.trials.setdefault(trial.alpha, []).append(replace(trial, partition=partition))
+
+    def agreements(self, pairs: list[tuple[Trial, Trial]]) -> list[float]:
+        keys = [tuple(sorted((a.partition.signature, b.partition.signature))) for a, b in pairs]
+        new = sorted(set(keys) - self._agreements.keys())
+        jobs = [(self._partitions[a], self._partitions[b]) for a, b in new]
+        self._agreements.update(zip(new, self._workers.here(agreement, jobs), strict=True))
+        return [self._agreements[key] for key in keys]
+
+    def rated(self) -> list[Rated]:
+        """All trials, by α and seed."""
+        alphas = self.alphas
+        trials = [trial for alpha in alphas for trial in self.trials[alpha]]
+        partners = [self._partners(alphas, trial) for trial in trials]
+        pairs = [(trial, other) for trial, others in zip(trials, partners, strict=True) for other in others]
+        values = iter(self.agreements(pairs))
+        agreements = [fmean([next(values) for _ in others] or [1.0]) for others in partners]
+        repeats = Counter(trial.raw_signature for trial in trials)
+        return [
+            Rated(trial, agreed, agreed * worth, repeats[trial.raw_signature])
+            for trial, agreed, worth in zip(trials, agreements, worths(trials), strict=True)
+        ]
+
+    def _partners(self, alphas: list[float], trial: Trial) -> list[Trial]:
+        at = bisect.bisect_left(alphas, trial.alpha)
+        below = min(at - 1, bisect.bisect_left(alphas, trial.alpha / REACH))
+        above = max(at + 1, bisect.bisect_right(alphas, trial.alpha * REACH) - 1)
+        turn = self.trials[trial.alpha].index(trial) + 1
+        rows = [self.trials[alphas[index]] for index in (below, at, above) if 0 <= index < len(alphas)]
+        return [other for row in rows if (other := row[turn % len(row)]) is not trial]
+
+
+def saves(trials: Iterable[Trial]) -> bool:
+    """Whether any cover that could be a level tells more about the links than it costs to name."""
+    return any(trial.partition.saving > 0 for trial in contenders(list(trials)))
+
+
+def contenders(trials: list[Trial]) -> list[Trial]:
+    """The connected components are no level where there is any other cover."""
+    return [trial for trial in trials if not trial.partition.trivial] or trials
+
+
+def worths(trials: list[Trial]) -> list[float]:
+    by_saving = saves(trials)
+    return [trial.partition.saving if by_saving else trial.partition.divergence for trial in trials]

@@ -1,0 +1,112 @@
+"""One cover, reduced to what a sweep compares. This is all that a worker computes and sends back."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .. import refining
+from ..cover import mean_fitness, overlap_share
+from ..kernel import partition
+from ..network import Network
+from ..raw import Communities, raw_cover
+
+# A cover takes 5 to 100 operations a link. One that takes many more is given up, the same one on every machine.
+MOST_WORK_A_LINK, ALWAYS_AFFORDABLE = 400, 10**8
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """A refined cover with each node counted in its best-linked community, its home, alone."""
+
+    signature: int
+    homes: np.ndarray = field(repr=False)
+    count: int
+    divergence: float  # KL(q ‖ p): how many more links lie inside homes than by chance
+    saving: float  # in nats: what that tells about the links, less the cost of naming each node's home
+    scale: float  # the number of equal communities that would cost as much to name
+    largest: float  # the share of the nodes in the largest home
+    trivial: bool  # the homes are just the connected components
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    alpha: float
+    seed: int
+    raw_signature: int  # these three are of the raw cover, for the paper's histogram
+    raw_communities: int
+    mean_fitness: float
+    communities: int  # these two are of the cover that the caller wants, raw or refined
+    overlap: float
+    partition: Partition
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What all covers of a sweep have in common."""
+
+    refine: bool
+    min_size: int
+
+
+class _Runaway(Exception):
+    pass
+
+
+def run_trials(
+    network: Network, alpha: float, seeds: Sequence[int], recipe: Recipe, checkpoint: Callable[[], None]
+) -> list[Trial]:
+    """A trial for each seed, up to the first that runs away. `checkpoint` is called often, and may raise."""
+    most_work = ALWAYS_AFFORDABLE + MOST_WORK_A_LINK * network.link_count
+
+    def between_spells(work: int) -> None:
+        checkpoint()
+        if work > most_work:
+            raise _Runaway
+
+    trials: list[Trial] = []
+    for seed in seeds:
+        checkpoint()
+        try:
+            raw = raw_cover(network, alpha, seed, between_spells=between_spells)
+        except _Runaway:
+            break
+        trials.append(summarise(network, raw, alpha, seed, recipe))
+    return trials
+
+
+def summarise(network: Network, raw: Communities, alpha: float, seed: int, recipe: Recipe) -> Trial:
+    refinement = refining.refine(network, raw, recipe.min_size)
+    trial = Trial(
+        alpha=alpha,
+        seed=seed,
+        raw_signature=partition.signature(raw.offsets, raw.members),
+        raw_communities=len(raw.k_in),
+        mean_fitness=mean_fitness(raw),
+        communities=len(raw.k_in),
+        overlap=overlap_share(refinement.memberships() if recipe.refine else raw.members),
+        partition=_partition(network, refinement.homes, refinement.count),
+    )
+    return replace(trial, communities=refinement.count) if recipe.refine else trial
+
+
+def _partition(network: Network, homes: np.ndarray, count: int) -> Partition:
+    offsets, residents = partition.by_label(homes, count)
+    sizes, nodes = offsets[1:] - offsets[:-1], max(1, len(residents))
+    naming = float((sizes * np.log(nodes / np.maximum(sizes, 1))).sum())
+    divergence, crossing = partition.insideness(network.links, homes, count)
+    return Partition(
+        signature=partition.signature(offsets, residents),
+        homes=homes,
+        count=count,
+        divergence=divergence,
+        saving=network.pair_count * divergence - naming,
+        scale=math.exp(naming / nodes),
+        largest=float(sizes.max(initial=0) / nodes),
+        trivial=not crossing,
+    )
+
+
+def agreement(a: Partition, b: Partition) -> float:
+    return 1.0 if a.signature == b.signature else partition.agreement(a.homes, a.count, b.homes, b.count)
