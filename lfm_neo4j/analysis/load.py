@@ -61,10 +61,10 @@ def load(
     started = time.monotonic()
     _check_names(label, type, key)
     loader = Loader(Database(driver, database), label, type, key)
-    progress("parse", 0, None)
-    network = (
-        source if isinstance(source, NetworkFile) else read_network(source, options, key=key, nodes=nodes)
-    )
+    if not isinstance(source, NetworkFile):
+        progress("Reading the file", 0, None)
+        source = read_network(source, options, key=key, nodes=nodes)
+    network = source
 
     job = _Load(loader, network, key, progress)
     job.find_nodes()
@@ -118,7 +118,7 @@ class _Load:
             return self._loader.find_nodes([*texts, *(int(text) for text in texts if plain_integer(text))])
 
         positions = {text: node for node, text in enumerate(ids)}
-        for element_id, key in chain.from_iterable(self._batched("find nodes", ids, find)):
+        for element_id, key in chain.from_iterable(self._batched("Looking for nodes", ids, find)):
             node = positions[key if isinstance(key, str) else str(int(key))]
             if self._element_ids[node] not in ("", element_id):
                 raise InputError(
@@ -140,7 +140,7 @@ class _Load:
             ends = np.array([positions.get(target, -1) for target in targets], dtype=np.int32)
             return LinkTable(np.array(nodes, dtype=np.int32)[sources], ends, np.array(weights, dtype=float))
 
-        stored = LinkTable.joined(self._batched("find links", self._known, find))
+        stored = LinkTable.joined(self._batched("Looking for relationships", self._known, find))
         rows, reweighted = absent_links(LinkTable(network.sources, network.targets, network.weights), stored)
         if reweighted:
             self.notes.append(
@@ -154,13 +154,13 @@ class _Load:
             ids = [self._element_ids[node] for node in nodes]
             return self._loader.fill_properties(ids, self._properties(nodes))
 
-        if self._network.attributes and (kept := sum(self._batched("add properties", self._known, fill))):
+        if self._network.attributes and (kept := sum(self._batched("Adding properties", self._known, fill))):
             self.notes.append(f"Node properties that were there with another value, and keep it: {kept:,}.")
 
     def create_nodes(self) -> int:
         new = [node for node, element_id in enumerate(self._element_ids) if not element_id]
         made = self._batched(
-            "create nodes", new, lambda part: self._loader.create_nodes(self._properties(part))
+            "Creating nodes", new, lambda part: self._loader.create_nodes(self._properties(part))
         )
         for node, element_id in zip(new, chain.from_iterable(made), strict=True):
             self._element_ids[node] = element_id
@@ -179,7 +179,9 @@ class _Load:
             keys = [self._keys[node] for node in nodes.tolist()]
             self._loader.create_links(Links(ids, keys, sources, targets, weights))
 
-        self._batched("create links", rows[np.argsort(network.sources[rows], kind="stable")], create)
+        self._batched(
+            "Creating relationships", rows[np.argsort(network.sources[rows], kind="stable")], create
+        )
 
     def _properties(self, nodes: Sequence[int]) -> list[dict[str, Any]]:
         columns = {**self._network.attributes, self._key: self._keys}.items()

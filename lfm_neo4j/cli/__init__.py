@@ -9,9 +9,11 @@ from lfm_neo4j.cli.output import reporting_errors, tolerate_any_text
 
 # Each is a function of that name in the module of that name. Help lists them in this order.
 COMMANDS = [
+    "demo",
     "sandbox",
     "load",
     "run",
+    "watch",
     "status",
     "history",
     "report",

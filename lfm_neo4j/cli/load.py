@@ -52,13 +52,14 @@ def load(
     if as_json:
         print_json(result)
         return
-    show_load(str(file), result)
+    show_load(result, file)
     say(f"Next: {_run_command(result.selection)}")
 
 
-def show_load(name: str, result: "LoadResult") -> None:
+def show_load(result: "LoadResult", file: Path | None) -> None:
     selection = result.selection
-    say(f"Read {name}: {'; '.join(result.understood)}.")
+    if file:
+        say(f"Read {file}: {'; '.join(result.understood)}.")
     say(
         f"Loaded {_counted(result.nodes, result.nodes_created, f':{selection.labels[0]} nodes')} and "
         f"{_counted(result.links, result.links_created, f':{selection.types[0]} relationships')} "

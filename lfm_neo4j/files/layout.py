@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from lfm_neo4j.files import headers
 from lfm_neo4j.files.cells import filled
@@ -136,7 +137,9 @@ def _titles(rows: list[Row]) -> list[Row]:
     width = _usual_width(rows)
     titles = []
     for i, row in enumerate(rows[:-1][:_MAX_TITLE_ROWS]):
-        shaped = 1 < filled(row.cells) <= width <= len(row.cells) and not _dated_title(row, rows[i + 1 :])
+        shaped = 1 < filled(row.cells) <= width <= len(row.cells) and not _title_in_disguise(
+            row, rows[i + 1 :]
+        )
         if (shaped and not _stands_out(rows[i:], skip=1)) or not _is_title(row, rows[i + 1 :]):
             break
         if shaped and not _stands_out(rows[i + 1 :]):
@@ -145,11 +148,18 @@ def _titles(rows: list[Row]) -> list[Row]:
     return titles
 
 
-def _dated_title(row: Row, below: list[Row]) -> bool:
-    """`Karate club 1977` has the shape of a weighted link, but not where all other ids are numbers."""
-    if len(row.cells) != 3 or len(below) < 3 or [*map(is_number, row.cells)] != [False, False, True]:
+def _title_in_disguise(row: Row, below: list[Row]) -> bool:
+    """Whether a row that has a link's shape is a title all the same.
+
+    `Karate club 1977` is where all other ids are numbers, and `Our club, May` above an empty line.
+    """
+    if len(below) < 3:
         return False
-    return all(is_number(cell) for other in below for cell in other.cells[:2])
+    dated = [*map(is_number, row.cells)] == [False, False, True]
+    if dated and all(is_number(cell) for other in below for cell in other.cells[:2]):
+        return True
+    set_off = below[0].line > row.line + 1 and any(b.line == a.line + 1 for a, b in pairwise(below))
+    return set_off and any(" " in cell for cell in row.cells) and _cells_of(below).isdisjoint(row.cells)
 
 
 def _stands_out(rows: list[Row], skip: int = 0) -> bool:

@@ -168,7 +168,7 @@ def test_flags_settle_a_doubt(read, content, options, expected):
         ("a,b\n", {"decimal": "x"}, ["--decimal"]),
         ("a,b\n", {"encoding": "klingon"}, ["--encoding"]),
         ("a,b\n", {"encoding": "hex"}, ["--encoding"]),
-        ("a,b\nИрина,Борис\n".encode("cp1251"), {}, ["line 2", "--encoding"]),
+        (b"a,b\n" + "Ирина,Борис".encode("cp1251"), {}, ["line 2", "--encoding"]),
         ("Zoë,b\n".encode() + b"b,\xff\n", {}, ["line 2", "not UTF-8"]),
         ("a,b\nb,c\n".encode("utf-16")[:-1], {}, ["cut short"]),
         ("a,b\nb,\x1b[31mc\n", {}, ["line 2", "control character"]),

@@ -26,7 +26,7 @@ SEEDS = [
 ]
 PIECES = [
     *(bytes([byte]) for byte in b'\n\n\n\r\t ,,;;|""\'#%=.-01a\0\xff\xe9<>[]{}*&\\'),
-    *(word.encode() for word in "source target weight from to id group node1 node2 sep= nan 1e999".split()),
+    *b"source target weight from to id group node1 node2 sep= nan 1e999".split(),
     *(word.encode() for word in ["9" * 30, "1,000", "\ufeff", "\u2028", "\xa0", "²", "//", "%%MatrixMarket"]),
     *(b"&#0;", b"&#xD800;", b"*Edges", b"*Matrix", b"\xff\xfe", b"\x1f\x8b", b"PK\x03\x04"),
 ]

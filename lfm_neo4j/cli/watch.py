@@ -1,0 +1,98 @@
+import logging
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from lfm_neo4j.cli.options import CONNECTION, RUN_OPTIONS, parse_duration
+from lfm_neo4j.cli.output import note, print_json, say
+from lfm_neo4j.cli.signals import stop_request
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.settings import RunOptions
+
+if TYPE_CHECKING:
+    from lfm_neo4j.analysis.watch import Attempt
+    from lfm_neo4j.database.connection import Connection
+    from lfm_neo4j.schedule import Schedule
+
+_GRACE = 3.0  # seconds for a run to reach a place to stop, well inside the ten that Docker allows
+
+
+def watch(
+    every: Annotated[
+        str | None, Option(metavar="TIME", help="Run now, and then this often: 90s, 15m, 1h, 1d.")
+    ] = None,
+    cron: Annotated[
+        str | None, Option(metavar="EXPR", help="Run at these crontab times, in the local time zone.")
+    ] = None,
+    keep_trying: Annotated[
+        bool, Option("--keep-trying", help="Do not exit when the first run finds bad input, or no graph yet.")
+    ] = False,
+    options: RunOptions = RUN_OPTIONS,
+    connection: "Connection" = CONNECTION,
+    as_json: Annotated[bool, Option("--json", help="Print each run as one JSON object on one line.")] = False,
+) -> None:
+    """Keep the result fresh: run on a schedule until Ctrl-C or SIGTERM, and print one line a run.
+
+    Runs never overlap. A failed run is tried again after a pause that doubles each time.
+
+    Example: lfm-neo4j watch --every 15m --label Person --type KNOWS
+    """
+    schedule = _schedule(every, cron)
+    with stop_request(_GRACE) as stop:
+        from lfm_neo4j.analysis.watch import watch as attempts
+
+        note(f"Watching {options.name!r} {f'every {every}' if every else f'at {cron!r}'}.")
+        logging.getLogger("lfm_neo4j").setLevel(logging.WARNING)  # a run's notes go into its line
+        said: list[str] = []
+        for attempt in attempts(
+            connection, schedule, options, database=connection.database, keep_trying=keep_trying, stop=stop
+        ):
+            if as_json:
+                print_json(_as_json(attempt))
+            else:
+                say(_as_line(attempt, said))
+                said = attempt.result.notes if attempt.result else said
+    note("Stopped.")
+
+
+def _schedule(every: str | None, cron: str | None) -> "Schedule":
+    from lfm_neo4j.schedule import Cron, Every
+
+    if every is not None and cron is None:
+        return Every(parse_duration(every, "--every"))
+    if cron is not None and every is None:
+        return Cron(cron)
+    raise InputError("Give one of --every and --cron, as in --every 15m or --cron '0 3 * * *'.")
+
+
+def _as_json(attempt: "Attempt") -> dict[str, Any]:
+    from lfm_neo4j.cli.summary import run_json
+
+    outcome = run_json(attempt.result) if attempt.result else {"status": "failed", "error": attempt.error}
+    return {
+        "time": attempt.started_at,
+        "ok": attempt.result is not None,
+        **outcome,
+        "failures": attempt.failures,
+        "next_at": attempt.next_at,
+    }
+
+
+def _as_line(attempt: "Attempt", said: list[str]) -> str:
+    """With the notes that the run before did not have."""
+    from lfm_neo4j.cli.summary import run_line
+
+    if attempt.result:
+        parts = [
+            run_line(attempt.result).rstrip(".") + ".",
+            *(n for n in attempt.result.notes if n not in said),
+        ]
+    else:
+        parts = [f"Failed ({attempt.failures} in a row): {attempt.error}"]
+    line = " ".join([_clock(attempt.started_at), *parts, f"Next: {_clock(attempt.next_at)}"])
+    return " ".join(line.split())
+
+
+def _clock(moment: datetime) -> str:
+    return moment.astimezone().isoformat(timespec="seconds")
