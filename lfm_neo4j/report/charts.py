@@ -101,7 +101,7 @@ def _sizes(sizes: np.ndarray, fit: PowerLaw | None) -> str:
 
 
 def _axes(across: str, up: str) -> Axes:
-    axes = Figure(figsize=(3.9, 2.8)).add_axes((0.16, 0.17, 0.81, 0.74))
+    axes = Figure(figsize=(3.9, 2.8), layout="constrained").add_subplot()
     axes.set_xlabel(across, color=_INK, fontsize=9)
     axes.set_ylabel(up, color=_INK, fontsize=9)
     axes.tick_params(color=_GREY, labelcolor=_INK, labelsize=8.5)

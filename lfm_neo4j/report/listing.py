@@ -71,7 +71,7 @@ def _listing(result: StoredResult, most_communities: int, most_members: int) -> 
 
 
 def _bridges(level: StoredLevel, held: np.ndarray) -> np.ndarray:
-    """The nodes in most communities and, among equals, those whose links divide most evenly."""
-    concentration = np.bincount(level.members, weights=level.share**2, minlength=len(held))
+    """The nodes in most communities and, among equals, those that add most to them, for their size."""
+    added = np.bincount(level.members, level.node_fitness * np.repeat(level.sizes, level.sizes), len(held))
     shared = np.flatnonzero(held > 1)
-    return shared[np.lexsort((concentration[shared], -held[shared]))[:_BRIDGES]]
+    return shared[np.lexsort((-added[shared], -held[shared]))[:_BRIDGES]]

@@ -30,7 +30,7 @@ function bridge(node, level) {
   const parts = held.map(({ community, share }) => {
     const title = `${share}% to #${community.id}: ${titleOf(community)}`;
     const style = `flex-grow:${share};background:${community.colour}`;
-    return html("button", { "data-community": community.id, title, "aria-label": title, style });
+    return html("button", { "data-community": community.id, title, "aria-label": title, style }, held.length < 7 && `#${community.id}`);
   });
   const heading = html("div", {}, nodeButton(node), figure(`${number(held.length)} communities`));
   return html("div", { class: "bridge" }, heading, html("div", { class: "bar" }, parts));
@@ -87,7 +87,7 @@ function showResults(query) {
   const text = folded(query.trim());
   $("results").hidden = !text;
   if (!text) return;
-  const community = /^#?\d+$/.test(text) && byId.get(Number(text.replace("#", "")));
+  const community = /^#\d+$/.test(text) && byId.get(Number(text.slice(1)));
   const nodes = findNodes(text);
   const found = (node) => {
     const chips = membershipsOf[node].slice(0, 12).map(({ community }) => communityChip(community));

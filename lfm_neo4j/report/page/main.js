@@ -49,6 +49,7 @@ $("legend").addEventListener("pointerleave", () => highlight(state.selected));
 for (const type of ["input", "focus"]) $("search").addEventListener(type, () => showResults($("search").value));
 $("search").addEventListener("keydown", (event) => event.key === "Enter" && $("results").querySelector("button")?.click());
 window.addEventListener("resize", () => {
+  if (mapWidth() === drawn.width) return;
   drawMap(state.level);
   highlight(state.selected);
 });

@@ -3,6 +3,9 @@ const drawing = $("drawing");
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS(drawing.namespaceURI, tag), attributes, children);
 let drawn = { marks: [], lines: [] };
+const mapWidth = () => Math.max(drawing.getBoundingClientRect().width, 200); // a hidden page has no width
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `600 11px ${getComputedStyle(drawing).fontFamily}`;
 
 function networkMarks(level) {
   return data.network.places.map((place, node) => {
@@ -32,20 +35,22 @@ function disc({ x, y, r, slices }) {
     svg("path", { d: `M${x} ${y}L${at(i)}A${r} ${r} 0 0 1 ${at(i + 1)}Z`, fill: community.colour }));
 }
 
-/** Label the marks, largest first, wherever the text covers no other label and no other mark. */
+/** Label the marks, largest first, where the text covers no other label. Only the very largest may cover a mark. */
 function addLabels(marks, width) {
-  const taken = marks.map(({ x, y, r }) => ({ x, y, w: 0.8 * r, h: 0.8 * r }));
-  const isFree = (box) => box.x > box.w && box.x + box.w < width &&
+  const discs = marks.map(({ x, y, r }) => ({ x, y, w: 0.8 * r, h: 0.8 * r }));
+  const labels = [];
+  const clearOf = (taken) => (box) => box.x > box.w && box.x + box.w < width &&
     taken.every((other) => Math.abs(box.x - other.x) >= box.w + other.w || Math.abs(box.y - other.y) >= box.h + other.h);
-  for (const mark of [...marks].sort((a, b) => b.r - a.r).slice(0, 120)) {
+  for (const [rank, mark] of [...marks].sort((a, b) => b.r - a.r).slice(0, 120).entries()) {
     const letters = [...mark.label];
     const text = letters.length > 22 ? letters.slice(0, 21).join("") + "…" : mark.label;
-    const w = 3.2 * text.length + 1;
+    const w = ruler.measureText(text).width / 2 + 1;
     const inside = w <= mark.r && mark.r >= 7;
-    const spots = [[0, mark.r + 7], [0, -mark.r - 7], [mark.r + w + 2, 0], [-mark.r - w - 2, 0]];
-    const box = inside ? mark : spots.map(([dx, dy]) => ({ x: mark.x + dx, y: mark.y + dy, w, h: 6 })).find(isFree);
+    const spots = [[0, mark.r + 7], [0, -mark.r - 7], [mark.r + w + 2, 0], [-mark.r - w - 2, 0]]
+      .map(([dx, dy]) => ({ x: mark.x + dx, y: mark.y + dy, w, h: 6 })).filter(clearOf(labels));
+    const box = inside ? mark : spots.find(clearOf(discs)) ?? (rank < 4 && spots[0]);
     if (!box) continue;
-    if (!inside) taken.push(box);
+    if (!inside) labels.push(box);
     mark.text = svg("text", { x: box.x, y: box.y + 4, class: inside ? "inside" : "" }, text);
     drawing.append(mark.text);
   }
@@ -54,7 +59,7 @@ function addLabels(marks, width) {
 function drawMap(level) {
   const map = data.network ?? data.levels[level].map;
   const marks = data.network ? networkMarks(level) : communityMarks(level);
-  const width = drawing.getBoundingClientRect().width;
+  const width = mapWidth();
   const upright = width < 520; // on a phone the long side of the map runs down the page
   const margin = upright ? 14 : 26;
   const scale = (width - 2 * margin) / (upright ? 1 : data.aspect);
@@ -78,7 +83,7 @@ function drawMap(level) {
   drawing.setAttribute("viewBox", `0 0 ${width} ${2 * margin + scale * (upright ? data.aspect : 1)}`);
   drawing.replaceChildren(...lines.map((line) => line.element), ...marks.map((mark) => mark.element));
   addLabels(marks, width);
-  drawn = { marks, lines };
+  drawn = { marks, lines, width };
 }
 
 /** Dim all but the given communities or their members. With none of them on the map, dim nothing. */
