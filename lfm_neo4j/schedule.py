@@ -72,7 +72,7 @@ def next_start(schedule: Schedule, now: float, began: float, failures: int) -> f
     due = schedule.after(now, began)
     if not failures:
         return due
-    period = max(schedule.after(due + 0.001, began) - due, 0.5)
+    period = max(schedule.after(due + 0.001, began) - due, 0.5)  # the nudge is against rounding
     pause = min(2 * period, FIRST_RETRY) * 2 ** min(failures - 1, 30)
     return min(now + pause, max(due, now + SLOWEST_RETRY))
 

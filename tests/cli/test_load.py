@@ -1,0 +1,34 @@
+import shlex
+
+import pytest
+
+from tests.datasets import data_file
+
+
+@pytest.mark.e2e
+def test_it_says_what_it_understood_and_its_next_command_works(cli, tmp_path):
+    (path := tmp_path / "[red]club.csv").write_bytes("Von;Nach;Gewicht\r\nZoë;Al;1,5\r\n".encode("utf-16"))
+    outcome = cli("load", path, "--label", "Club member", "--type", "KNOWS", "--key", "name")
+    assert outcome.code == 0
+    for words in ("[red]club.csv", "UTF-16", "semicolons", "weight: 'Gewicht'", "2 :Club member nodes"):
+        assert words in outcome.out
+    suggested = shlex.split(outcome.out.splitlines()[-1].removeprefix("Next: lfm-neo4j"))
+    selection = cli(*suggested, "--alpha", 1, "--json").json["settings"]["selection"]
+    assert (selection["labels"], selection["key"], selection["weight"]) == (["Club member"], "name", "weight")
+
+
+def test_flags_name_the_columns(cli, driver, tmp_path):
+    (path := tmp_path / "sales.csv").write_text("year,buyer,seller,amount\n2020,a,b,3\n2021,b,c,4\n")
+    refused = cli("load", path)
+    assert refused.code == 2
+    assert "line 1" in refused.err
+    flags = ["--source-column", "seller", "--target-column", 2, "--weight-column", "amount"]
+    assert cli("load", path, *flags, "--json").json["links_created"] == 2
+    rows = driver.execute_query("MATCH (a)-[r]->(b) RETURN a.id, b.id, r.weight ORDER BY a.id").records
+    assert [tuple(row) for row in rows] == [("b", "a", 3), ("c", "b", 4)]
+
+
+def test_a_table_of_nodes_comes_along(cli, driver):
+    assert cli("load", data_file("dolphins.edges"), "--nodes", data_file("dolphins.names")).code == 0
+    assert driver.execute_query("MATCH (n:Node {id: 0}) RETURN n.name").records[0][0] == "Beak"
+    assert "159 :LINK relationships (0 new)" in cli("load", data_file("dolphins.edges")).out
