@@ -30,6 +30,12 @@ def _names(names: Sequence[str], flag: str) -> tuple[str, ...]:
     return tuple(sorted(set(names)))
 
 
+def _cypher_integer(text: str) -> int:
+    if not -(2**63) <= int(text) < 2**63:
+        raise ValueError(f"{text} does not fit in 64 bits")
+    return int(text)
+
+
 @dataclass(frozen=True)
 class Selection:
     """Which part of the database is the graph. The default is everything that is not ours.
@@ -79,11 +85,14 @@ class Selection:
                 "--query selects the graph by itself, so --label, --type and --weight cannot go with it. "
                 "Filter in the query, and return any weight as the column `weight`."
             )
+        if self.query is not None and not self.query.strip():
+            raise InputError("--query is empty. Give Cypher that returns `source` and `target`.")
         try:
-            object.__setattr__(self, "parameters", json.loads(json.dumps(dict(self.parameters))))
+            stored = json.loads(json.dumps(dict(self.parameters)), parse_int=_cypher_integer)
+            object.__setattr__(self, "parameters", stored)
         except (TypeError, ValueError) as error:
             raise InputError(
-                f"--param values are stored as JSON, and one cannot be ({error}). "
+                f"A --param value cannot be stored as JSON and sent to Neo4j: {error}. "
                 "Pass it as text and convert it in the query."
             ) from None
 

@@ -5,7 +5,7 @@ from lfm_neo4j.database import hidden, twins
 from lfm_neo4j.database.batching import Job, in_batches
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.edits import Editor
-from lfm_neo4j.database.hidden import Pair
+from lfm_neo4j.database.hidden import Hidden, Pair
 from lfm_neo4j.database.lease import Lease
 from lfm_neo4j.database.pages import NodeIndex
 from lfm_neo4j.database.stored import read_stored
@@ -23,14 +23,12 @@ def clear_up(lease: Lease, progress: Progress) -> int:
     if the community has ended.
     """
     retired = done = 0
-    while nodes := hidden.some_hidden(lease.db, lease.analysis, _AT_ONCE):
+    while (found := hidden.some_hidden(lease.db, lease.analysis, _AT_ONCE)).nodes:
         progress("Clearing up", done, None)
-        originals, spent = hidden.pairs(lease.db, lease.analysis, nodes)
-        if originals:
-            _restore(lease, originals)
-        returned = {pair.original for pair in originals}
-        retired += _discard(lease, [node for node in nodes if node not in returned], spent)
-        done += len(nodes)
+        if found.originals:
+            _restore(lease, found.originals)
+        retired += _discard(lease, found)
+        done += len(found.nodes)
     return retired
 
 
@@ -50,14 +48,16 @@ def _restore(lease: Lease, pairs: list[Pair]) -> None:
     in_batches(len(pairs), swap_back, PAIRS_PER_BATCH)
 
 
-def _discard(lease: Lease, nodes: list[str], spent: list[Pair]) -> int:
-    pair_of = {pair.twin: pair for pair in spent}
+def _discard(lease: Lease, found: Hidden) -> int:
+    returned = {pair.original for pair in found.originals}
+    nodes = [node for node in found.nodes if node not in returned]
+    pair_of = {pair.twin: pair for pair in found.twins}
 
     def write(tx: Transaction, part: slice) -> int:
         if pairs := [pair_of[node] for node in nodes[part] if node in pair_of]:
             twins.empty_twins(tx, lease.analysis, pairs)
-        return hidden.delete_or_retire(tx, lease.analysis, nodes[part])
+        return hidden.delete_or_retire(tx, lease.analysis, nodes[part], found.ended)
 
     if nodes:
         hidden.strip(lease, nodes)
-    return lease.run(Job(len(nodes), write, PAIRS_PER_BATCH if spent else None))
+    return lease.run(Job(len(nodes), write, PAIRS_PER_BATCH if pair_of else None))

@@ -54,6 +54,11 @@ class Plan:
     stale: Indices  # the positions in `lists` that differ from what the node has
     strays: Indices  # the nodes that are members no longer
 
+    @property
+    def empty(self) -> bool:
+        parts = (self.born, self.ended, self.described, self.stale, self.strays)
+        return not (sum(map(len, parts)) or len(self.memberships))
+
 
 def read_before(
     db: Database, name: str, analysis: Analysis | None, index: NodeIndex, checkpoint: Callable[[], None]

@@ -26,7 +26,7 @@ from lfm_neo4j.database.hidden import Pair
 from lfm_neo4j.database.lease import Lease
 from lfm_neo4j.database.members import Members
 from lfm_neo4j.database.pages import Indices, NodeIndex
-from lfm_neo4j.database.swap import swap_labels
+from lfm_neo4j.database.swap import swap_labels, transaction_memory
 from lfm_neo4j.database.tables import Table, having
 from lfm_neo4j.progress import Progress
 
@@ -34,8 +34,9 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-SWAP_ROOM = 200_000  # changed rows; a server with a heap of 512 MB has room for that many
-_LINK_COST = 4  # creating or deleting a relationship takes as much room as changing so many
+SWAP_ROOM = 300_000  # the most rows that the swap edits, since it holds its locks until it ends
+_BYTES_PER_ROW = 4_000  # of the server's memory, with a margin for its other clients
+_LINK_COST = 2  # creating or deleting a relationship takes as much room as changing so many
 _ROWS_PER_SECOND = 5_000  # the least that a server is expected to manage, for the swap's timeout
 
 
@@ -56,6 +57,9 @@ class Publisher:
     def replace_result(self, record: Callable[[Transaction], T]) -> T:
         """Make the plan's result the stored one. `record` runs in the transaction that does so."""
         room = SWAP_ROOM
+        if self._costs().any():
+            room = min(room, int(transaction_memory(self.lease.db) / _BYTES_PER_ROW))
+        smaller = [0, room // 8]
         while True:
             try:
                 return self._replace(room, record)
@@ -64,7 +68,7 @@ class Publisher:
                     raise
             log.info("The server has no room for so many edits at once. Building more of the result aside.")
             clear_up(self.lease, self.progress)
-            room = room // 8 if room == SWAP_ROOM else 0
+            room = smaller.pop()
 
     def _costs(self) -> Indices:
         """For each community, the room that its edits would take in the swap."""

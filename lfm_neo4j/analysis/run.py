@@ -89,10 +89,7 @@ class _Run:
         self._lap("prepare")
         _, graph, found, plan = self._think(executor)
         analysis, record = self._describe(graph, found, plan)
-        changed = any(
-            map(len, (plan.born, plan.ended, plan.described, plan.memberships, plan.stale, plan.strays))
-        )
-        return self._result(analysis, replace(record, status="dry run"), changed)
+        return self._result(analysis, replace(record, status="dry run"), not plan.empty)
 
     def perform(self, lease: Lease, executor: Executor | None) -> RunResult:
         if (stored := records.read_analysis(self.db, self.options.name)) != self.previous:
@@ -129,9 +126,8 @@ class _Run:
                 core_loaded()
             self._note(advice.on_graph(graph, previous, self.settings, self.options))
             self._lap("read")
-            found = detect(
-                graph, self.settings, previous and previous.sweep, self.options, executor, self.progress
-            )
+            sweep = previous.sweep if previous else None
+            found = detect(graph, self.settings, sweep, self.options, executor, self.progress)
             self._note(advice.on_settings(found, previous))
             self._lap("detect")
             before = stored()

@@ -184,7 +184,7 @@ class Editor:
             numbers: list[Any] = [None] * len(rows)
             texts = numbers.copy()
             if self.roster and self.roster.key:
-                bounds = [np.searchsorted(ids, rows["id"], side).tolist() for side in ("left", "right")]  # type: ignore[call-overload]
+                bounds = [np.searchsorted(ids, rows["id"], side).tolist() for side in ("left", "right")]
                 for i, (start, stop) in enumerate(zip(*bounds, strict=True)):
                     keys = self.roster.keys_of(memberships["node"][start:stop])
                     # A list property holds values of one type.

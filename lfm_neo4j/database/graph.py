@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -174,13 +175,13 @@ class GraphReader:
 
     def _by_key(self, nodes: Indices, keys: NDArray[np.object_], index: NodeIndex) -> Indices:
         """The nodes with integer keys in order, then those with text, less any that vanished meanwhile."""
-        kinds = np.fromiter(map(type, keys[nodes]), object, len(nodes))
-        numbered, named = nodes[np.equal(kinds, int)], nodes[np.equal(kinds, str)]
-        self._check_keyless(index.element_ids(np.setdiff1d(nodes, joined([numbered, named]), True)))
+        kinds = np.fromiter(map({int: 1, str: 2}.get, map(type, keys[nodes]), repeat(0)), np.int8, len(nodes))
+        numbered, named = nodes[kinds == 1], nodes[kinds == 2]
+        self._check_keyless(index.element_ids(nodes[kinds == 0]))
         ordered = joined(
             [
                 numbered[np.argsort(keys[numbered].astype(np.int64), kind="stable")],
-                np.array(sorted(named.tolist(), key=keys.tolist().__getitem__), np.int64),
+                np.array(sorted(named.tolist(), key=keys.item), np.int64),
             ]
         )
         repeats = np.flatnonzero(keys[ordered[1:]] == keys[ordered[:-1]])

@@ -11,22 +11,16 @@ from lfm_neo4j.database.names import HIDDEN, lock, seek_ours
 _LIST = f"""
 MATCH (c:{HIDDEN}) WHERE c.analysis = $analysis
 WITH c LIMIT $limit
-RETURN collect(elementId(c))
+RETURN collect([elementId(c), CASE WHEN c.id IS :: INTEGER THEN c.id END, c:LFMStaged])
 """
 
 _EACH = f"UNWIND $ids AS id {seek_ours('c', 'id', HIDDEN)}"
 
-# The one in the result that has the same id, if there is one.
-_STANDING_IN = (
-    "head(COLLECT { MATCH (live:LFMCommunity {id: c.id}) WHERE live.analysis = $analysis RETURN live })"
-)
-
-_PAIRS = f"""
-{_EACH}
-WITH c, {_STANDING_IN} AS live
-WHERE live IS NOT NULL AND (coalesce(c.lfmCopied, live.lfmCopied) IS NOT NULL OR {held("c")})
-RETURN elementId(c), elementId(live), c:LFMStaged
+_LIVE = """
+MATCH (c:LFMCommunity) WHERE c.id IN $numbers AND c.analysis = $analysis
+RETURN collect([c.id, elementId(c), c.lfmCopied IS NOT NULL])
 """
+_HELD = f"{_EACH} WITH c WHERE c.lfmCopied IS NOT NULL OR {held('c')} RETURN collect(elementId(c))"
 
 _STRIP = f"""
 {_EACH}
@@ -40,7 +34,6 @@ _LOCK = f"{_EACH} {lock('c')}"
 _DELETE = f"{_EACH} WITH c WHERE NOT {held('c')} DELETE c"
 _RETIRE = f"""
 {_EACH}
-WITH c WHERE {_STANDING_IN} IS NULL
 REMOVE c:LFMStaged:LFMReplaced, c.primary, c.lfmCopied
 SET c:LFMRetired, c.retiredAt = datetime.realtime()
 RETURN count(*)
@@ -54,15 +47,33 @@ class Pair(NamedTuple):
     twin: str
 
 
-def some_hidden(db: Database, analysis: str, limit: int) -> list[str]:
-    return db.read(_LIST, analysis=analysis, limit=limit)[0][0]
+class Hidden(NamedTuple):
+    """Some hidden nodes. One that holds additions and lives on in another node is in a pair with that."""
+
+    nodes: list[str]
+    ended: set[str]  # no node of the result has their ids
+    originals: list[Pair]  # where the hidden one is the original
+    twins: list[Pair]
 
 
-def pairs(db: Database, analysis: str, hidden: list[str]) -> tuple[list[Pair], list[Pair]]:
-    """Of the `hidden` that hold additions and live on in another node: the originals, and the twins."""
-    rows = db.read(_PAIRS, analysis=analysis, ids=hidden)
-    originals = [Pair(node, live) for node, live, staged in rows if not staged]
-    return originals, [Pair(live, node) for node, live, staged in rows if staged]
+def some_hidden(db: Database, analysis: str, limit: int) -> Hidden:
+    rows = db.read(_LIST, analysis=analysis, limit=limit)[0][0]
+    found = Hidden([row[0] for row in rows], set(), [], [])
+    if not rows:
+        return found
+    live = {
+        row[0]: row[1:] for row in db.read(_LIVE, analysis=analysis, numbers=[row[1] for row in rows])[0][0]
+    }
+    holding = set(db.read(_HELD, analysis=analysis, ids=[row[0] for row in rows if row[1] in live])[0][0])
+    for node, number, staged in rows:
+        other, has_copies = live.get(number, (None, False))
+        if other is None:
+            found.ended.add(node)
+        elif staged and node in holding:
+            found.twins.append(Pair(other, node))
+        elif not staged and (has_copies or node in holding):
+            found.originals.append(Pair(node, other))
+    return found
 
 
 def strip(lease: Lease, hidden: list[str]) -> None:
@@ -75,11 +86,11 @@ def strip(lease: Lease, hidden: list[str]) -> None:
     until_done(write)
 
 
-def delete_or_retire(tx: Transaction, analysis: str, stripped: list[str]) -> int:
+def delete_or_retire(tx: Transaction, analysis: str, stripped: list[str], ended: set[str]) -> int:
     """Lock, look again, and delete those without additions. Returns how many were retired instead.
 
-    One that has gained an addition and lives on in another node stays as it is.
+    One that has gained an addition and has not `ended` stays as it is.
     """
     for statement in (_LOCK, _DELETE):
         tx.run(statement, analysis=analysis, ids=stripped).consume()
-    return tx.run(_RETIRE, analysis=analysis, ids=stripped).single(strict=True)[0]
+    return tx.run(_RETIRE, analysis=analysis, ids=list(ended.intersection(stripped))).single(strict=True)[0]

@@ -131,7 +131,7 @@ class Members:
         return _CARRIERS.format(**self._quoted, theirs=not_ours("n"))
 
 
-def _as_lists(rows: list[int], communities: list[Any], fitness: list[Any]) -> MemberLists:
+def _as_lists(rows: list[Any], communities: list[Any], fitness: list[Any]) -> MemberLists:
     both = set(map(type, communities)) | set(map(type, fitness))
     if both != {list} or list(map(len, communities)) != list(map(len, fitness)):
         sound = [

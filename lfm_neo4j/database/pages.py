@@ -14,6 +14,7 @@ T = TypeVar("T")
 Indices = NDArray[np.int64]
 
 PAGE_SIZE = 20_000
+PAGES_AHEAD = 8  # how many the server may send before the client asks for more
 
 # Follows a clause that binds `n`, and gives one row for each `page` of those nodes.
 IN_PAGES = """
@@ -53,7 +54,7 @@ def read_pages(db: Database, read: Callable[[Transaction, int], T], page_size: i
     """Call `read(tx, page_size)`, and again with smaller pages where the server has no room for them."""
     while True:
         try:
-            return db.reading(lambda tx: read(tx, page_size), fetch_size=8)  # noqa: B023
+            return db.reading(lambda tx: read(tx, page_size), PAGES_AHEAD)  # noqa: B023
         except TooBig:
             if page_size == 1:
                 raise

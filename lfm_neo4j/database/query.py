@@ -8,7 +8,7 @@ from typing import Any
 
 from lfm_neo4j.database.connection import Database, TooBig, Transaction, server_code
 from lfm_neo4j.database.names import not_ours
-from lfm_neo4j.database.pages import PAGE_SIZE, distinct, joined, node_values
+from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD, distinct, joined, node_values
 from lfm_neo4j.database.rows import Rows
 from lfm_neo4j.errors import DatabaseError, InputError
 from lfm_neo4j.settings import Selection
@@ -62,7 +62,9 @@ class UserQuery:
         """In packed pages, or row by row where the server has no room to pack the whole answer."""
         with _blaming_the_query():
             try:
-                return self._db.reading(lambda tx: self._gather(tx, self._packed(tx), key, new_rows()), 8)
+                return self._db.reading(
+                    lambda tx: self._gather(tx, self._packed(tx), key, new_rows()), PAGES_AHEAD
+                )
             except TooBig:
                 return self._db.reading(lambda tx: self._gather(tx, self._row_by_row(tx), key, new_rows()))
 

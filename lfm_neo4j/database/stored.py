@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -82,7 +82,7 @@ def read_stored(
             for part in _parts(communities["size"], _MEMBERSHIPS_PER_QUERY)
             for page in pages(_MEMBERSHIPS, ids=element_ids[part])
         ]
-        parents = _parents(pages(_PARENTS) if only is None else iter(()), element_ids, ids)
+        parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
         where = dict(zip(ids.tolist(), element_ids, strict=True))
         keys, key_rows = _keys(columns[7:], np.argsort(order))
         return Stored(communities, by_id(joined(memberships, MEMBERSHIP)), parents, where, keys, key_rows)
@@ -108,7 +108,7 @@ def _communities(ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitn
 def _parts(sizes: Indices, most: int) -> list[slice]:
     """Consecutive communities that together have about `most` members."""
     cuts = np.flatnonzero(np.diff(np.cumsum(np.maximum(sizes, 1)) // most)) + 1
-    return [slice(start, stop) for start, stop in zip([0, *cuts], [*cuts, len(sizes)], strict=True)]
+    return [slice(start, stop) for start, stop in pairwise([0, *cuts, len(sizes)]) if stop]
 
 
 def _memberships(ids: Indices, index: NodeIndex, rows: Any, members: Any, *values: Any) -> Table:
