@@ -1,5 +1,6 @@
-"""Commands that run until they are told to stop."""
+"""Ctrl-C and SIGTERM."""
 
+import functools
 import os
 import signal
 import threading
@@ -7,14 +8,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 
-def interrupt() -> None:
-    raise KeyboardInterrupt
+@functools.cache
+def _interruption() -> type[KeyboardInterrupt]:
+    from asyncio import CancelledError
+
+    class Interrupted(KeyboardInterrupt, CancelledError):
+        """On a cancellation the driver drops a busy connection. On a bare Ctrl-C it waits for the answer."""
+
+    return Interrupted
 
 
 @contextmanager
-def on_stop_signals(handle: Callable[[], None] = interrupt) -> Iterator[None]:
-    """Call `handle` on Ctrl-C and on SIGTERM. By default both act as Ctrl-C does."""
-    before = {name: signal.signal(name, lambda *_: handle()) for name in (signal.SIGINT, signal.SIGTERM)}
+def on_stop_signals(absorb: Callable[[], bool] = lambda: False) -> Iterator[None]:
+    """Both signals raise KeyboardInterrupt, unless `absorb()` says that it has dealt with this one."""
+    interruption = _interruption()
+
+    def handle(*_: object) -> None:
+        if not absorb():
+            raise interruption
+
+    before = {name: signal.signal(name, handle) for name in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
@@ -29,14 +42,12 @@ def stop_request(grace: float) -> Iterator[threading.Event]:
     A block that has not ended `grace` seconds later, or at a second signal, is interrupted.
     """
     stop, left = threading.Event(), threading.Event()
-    asked = False
+    first = iter([True])
 
-    def handle() -> None:
-        nonlocal asked
-        if asked:
-            interrupt()
-        asked = True
-        stop.set()
+    def absorb() -> bool:
+        if absorbed := next(first, False):
+            stop.set()
+        return absorbed
 
     def insist() -> None:
         stop.wait()
@@ -45,7 +56,7 @@ def stop_request(grace: float) -> Iterator[threading.Event]:
 
     threading.Thread(target=insist, daemon=True).start()
     try:
-        with suppress(KeyboardInterrupt), on_stop_signals(handle):
+        with suppress(KeyboardInterrupt), on_stop_signals(absorb):
             yield stop
     finally:
         left.set()

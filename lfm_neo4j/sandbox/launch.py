@@ -78,8 +78,8 @@ def _fetch(version: str) -> tuple[Path, Path]:
     except ImportError as error:
         raise LFMError(
             "A private Neo4j needs the extra `sandbox`, which is not installed. "
-            'In a clone of lfm-neo4j run: pip install ".[sandbox]" '
-            '(or: pip install "lfm-neo4j[sandbox] @ git+URL").'
+            'Install again with it: pip install ".[sandbox]" in a clone, pip install "WHEEL[sandbox]", '
+            'or pip install "lfm-neo4j[sandbox] @ git+URL".'
         ) from error
     slow = threading.Timer(2, log.info, ["Fetching Neo4j %s: a few minutes, the first time only", version])
     slow.daemon = True
