@@ -58,9 +58,11 @@ def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) ->
     if any(read_analysis(db, name) for name in {given, given.rpartition("@")[0]} if name):
         return Source("analysis", given)
     try:
-        check_known(db, "property", given, "As a property,")
+        check_known(db, "property", given, "The side")
     except InputError as error:
-        raise InputError(f"{given!r} is no file and no stored analysis. {error}") from None
+        cure = str(error).partition("no such property. ")[2]
+        cure = cure if cure.startswith("Did you mean") else "Check its spelling, and --database."
+        raise InputError(f"{given!r} is no file, no stored analysis and no property. {cure}") from None
     return Source("property", given)
 
 

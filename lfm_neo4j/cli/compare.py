@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def compare(
     a: Annotated[str, Argument(metavar="A", help="An analysis, a node property or a file of groups.")],
-    b: Annotated[str | None, Argument(metavar="[B]", help="Likewise. [default: the analysis --name]")] = None,
+    b: Annotated[str | None, Argument(metavar="B", help="Likewise. [default: the analysis --name]")] = None,
     name: Annotated[
         str, Option("--name", metavar="NAME", help="The analysis to compare with, where B is left out.")
     ] = DEFAULT_NAME,

@@ -12,32 +12,43 @@ def arrange(links: np.ndarray, lengths: np.ndarray, areas: np.ndarray, filled: f
     """The `[x, y, radius]` of each disc. Together they cover about the share `filled` of the map.
 
     `links` has a row for each pair of discs to keep near each other, and `lengths` says how near.
+    Each connected part gets a box of its own.
     """
     radii = np.minimum(np.sqrt(areas / areas.sum() * filled * ASPECT / np.pi), 0.3)
-    centres = _separated(_stretched(_springs(len(areas), links, lengths), radii), radii)
-    return np.column_stack([centres, radii]).round(4).tolist()
+    graph = igraph.Graph(n=len(areas), edges=links.tolist(), edge_attrs={"length": lengths.tolist()})
+    parts = list(graph.connected_components())
+    centres = np.empty((len(areas), 2))
+    boxes = _boxes(np.array([(areas + areas.mean())[part].sum() for part in parts]) ** 1.2)  # links need room
+    for part, (corner, size) in zip(parts, boxes, strict=True):
+        margin = np.minimum(radii[part, None] + 0.04 * size.min(), size / 2)
+        centres[part] = corner + margin + _springs(graph.subgraph(part), size) * (size - 2 * margin)
+    return np.column_stack([_separated(centres, radii), radii]).round(4).tolist()
 
 
-def _springs(count: int, links: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Kamada and Kawai's layout. An unseen hub holds the components together, so that none drifts off."""
-    graph = igraph.Graph(n=count, edges=links.tolist())
-    weights = lengths.tolist()
-    components = graph.connected_components()
-    if len(components) > 1:
-        typical = float(np.mean(lengths)) if weights else 1.0
-        graph.add_vertex()
-        graph.add_edges([(count, max(nodes, key=graph.degree)) for nodes in components])
-        weights += [1.5 * typical] * len(components)
-    return np.array(graph.layout_kamada_kawai(weights=weights or None).coords)[:count]
+def _boxes(weights: np.ndarray) -> np.ndarray:
+    """A corner and a size for each weight: the map, cut again and again across its longer side."""
+    boxes = np.empty((len(weights), 2, 2))
+    left = [(np.argsort(-weights, kind="stable"), np.zeros(2), np.array([ASPECT, 1]))]
+    while left:
+        items, corner, size = left.pop()
+        if len(items) == 1:
+            boxes[items[0]] = corner, size
+            continue
+        shares = weights[items].cumsum() / weights[items].sum()
+        cut = int(np.abs(shares[:-1] - 0.5).argmin())
+        along = size * (np.arange(2) == size.argmax())
+        left.append((items[: cut + 1], corner, size - along * (1 - shares[cut])))
+        left.append((items[cut + 1 :], corner + along * shares[cut], size - along * shares[cut]))
+    return boxes
 
 
-def _stretched(points: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    """Turn the long axis of the points level, and fit them to the map."""
-    points = points - points.mean(axis=0)
-    points = points @ np.linalg.eigh(points.T @ points).eigenvectors[:, ::-1]
+def _springs(part: igraph.Graph, box: np.ndarray) -> np.ndarray:
+    """Kamada and Kawai's layout within the unit square, its long axis turned along that of the box."""
+    points = np.array(part.layout_kamada_kawai(weights="length" if part.ecount() else None).coords)
+    points -= points.mean(axis=0)
+    points = points @ np.linalg.eigh(points.T @ points).eigenvectors[:, box.argsort()]
     extent = np.ptp(points, axis=0)
-    unit = np.where(extent > 1e-6, (points - points.min(axis=0)) / np.maximum(extent, 1e-6), 0.5)
-    return radii[:, None] + unit * (np.array([ASPECT, 1]) - 2 * radii[:, None])
+    return np.where(extent > 1e-3, (points - points.min(axis=0)) / np.maximum(extent, 1e-3), 0.5)
 
 
 def _separated(centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
