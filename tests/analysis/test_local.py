@@ -1,0 +1,125 @@
+import random
+
+import pytest
+
+import lfm_neo4j
+from lfm_core import Network, natural_community
+from lfm_neo4j import InputError, Selection, local_community
+from tests.club import CLUB, NAMES, analysed_club, create_club
+
+_LINKS = """
+UNWIND $keys AS key CREATE (n:`Té am` {key: key}) WITH collect(n) AS nodes
+UNWIND $links AS link WITH nodes[link[0]] AS a, nodes[link[1]] AS b, link[2] AS weight
+CREATE (a)-[:`wi th` {weight: weight}]->(b)
+"""
+MERGE = {"single": max, "max": max, "sum": sum, "count": len}
+
+
+def whole_network(keys, links, selection):
+    """The selection's rules, written plainly."""
+    parallel = {}
+    for a, b, weight in links:
+        weight = 1 if selection.weight is None else selection.default_weight if weight is None else weight
+        if a != b and weight:
+            parallel.setdefault((a, b) if selection.directed else (min(a, b), max(a, b)), []).append(weight)
+    merge = MERGE[selection.aggregate or ("sum" if selection.weight else "single")]
+    weights = [merge(each) for each in parallel.values()]
+    return Network.from_arrays(len(keys), *zip(*parallel, strict=True), weights, selection.directed, keys)
+
+
+@pytest.mark.e2e
+def test_it_equals_the_natural_community_of_the_whole_selection(driver):
+    rng = random.Random(0)
+    keys = rng.sample([*range(60), *(f"k{i}" for i in range(60))], 120)
+    ends = [(a, (a // 8 * 8 + rng.randrange(10)) % 119) for a in range(119) for _ in range(3)]
+    links = [(a, b, rng.choice([None, 0, 0.25, 1, 1, 2.5])) for a, b in ends]
+    driver.execute_query(_LINKS, keys=keys, links=links)
+    driver.execute_query("MATCH (n) CREATE (n)-[:`wi th` {weight: 9}]->(:Other), (n)-[:OTHER]->(n)")
+    weighted = {"weight": "weight", "default_weight": 0.5}
+    for options in [
+        {},
+        {"directed": True},
+        {"aggregate": "count"},
+        weighted,
+        weighted | {"directed": True},
+        weighted | {"aggregate": "max"},
+    ]:
+        selection = Selection(labels=["Té am"], types=["wi th"], key="key", **options)
+        network = whole_network(keys, links, selection)
+        for start, alpha in [(119, 1.0), *((rng.randrange(119), alpha) for alpha in (0.6, 1.0, 1.0, 1.6))]:
+            found = local_community(driver, keys[start], selection=selection, alpha=alpha)
+            whole = natural_community(network, start, alpha)
+            expected = {keys[node]: fitness for node, fitness in zip(whole, whole.node_fitness, strict=True)}
+            assert {member.key: member.fitness for member in found.members} == pytest.approx(expected)
+            assert (found.fitness, found.holds_start) == (
+                pytest.approx(whole.fitness),
+                start in whole.members,
+            )
+
+
+@pytest.mark.e2e
+def test_it_reads_little_and_in_few_rounds(driver):
+    """A ring of cliques, where a search that listed paths would never end."""
+    links = [(c + a, c + b, 1) for c in range(0, 1500, 5) for a in range(5) for b in range(a)]
+    links += [(c + 4, (c + 5) % 1500, 1) for c in range(0, 1500, 5)]
+    driver.execute_query(_LINKS, keys=list(range(1500)), links=links)
+    selection = Selection(key="key")
+
+    clique = local_community(driver, 702, selection=selection)
+    assert sorted(member.key for member in clique.members) == [700, 701, 702, 703, 704]
+    assert (clique.nodes_read, clique.rounds) == (7, 3)
+
+    ring = local_community(driver, 702, selection=selection, alpha=0.3)
+    assert len(ring.members) == 1500
+    assert ring.rounds < 30
+    with pytest.raises(lfm_neo4j.TooLargeError, match=r"outgrew 50 members.*higher --alpha.*--max-size"):
+        local_community(driver, 702, selection=selection, alpha=0.3, max_size=50)
+
+
+def test_it_takes_the_stored_settings_and_writes_nothing(cli, driver):
+    analysed_club(driver, alpha=1.3)
+    state = "MATCH (n) RETURN collect(properties(n)), sum(COUNT { (n)--() })"
+    before = driver.execute_query(state).records
+
+    def members(*arguments):
+        return sorted(member["key"] for member in cli("local", *arguments, "--json").json["members"])
+
+    query = "MATCH (source:Node)-[:LINK]->(target) RETURN source, target"
+    assert members(3) == [node + 1 for node in natural_community(CLUB, 2, 1.3)]
+    assert members(3, "--key", "id") == [node + 1 for node in natural_community(CLUB, 2, 1.0)]
+    assert members(3, "--key", "id", "--query", query, "--alpha", 1.3) == members(3)
+    assert NAMES[3] in cli("local", 3, "--caption", "name").out
+    assert driver.execute_query(state).records == before
+
+
+def test_keys_and_bad_input(driver, caplog):
+    caplog.set_level("INFO")
+    create_club(driver)
+    with pytest.raises(InputError, match="--key"):
+        local_community(driver, 17)
+    found = local_community(driver, "17", selection=Selection(key="id"))
+    assert sorted(member.key for member in found.members) == [5, 6, 7, 11, 17]
+    assert "took a scan" in caplog.text
+    assert len(local_community(driver, found.members[0].element_id).members) > 1
+
+    caplog.clear()
+    driver.execute_query("CREATE CONSTRAINT FOR (n:Node) REQUIRE n.id IS UNIQUE")
+    assert local_community(driver, 17).members == found.members
+    assert "took a scan" not in caplog.text
+
+    driver.execute_query("MATCH (n:Node {id: 17})-[r]-() SET r.cost = -1, r.size = 1, n.badge = 'x'")
+    for key, options, words in [
+        (99, {}, "No selected node has the 'id' 99"),
+        (1.5, {}, "KEY is 1.5"),
+        (17, {"alpha": 0}, "--alpha"),
+        (17, {"alpha": 1000}, "--alpha"),
+        (17, {"max_size": 0}, "--max-size"),
+        (17, {"name": "other"}, "--name 'other'"),
+        (17, {"selection": Selection(types=["LNK"])}, "Did you mean 'LINK'"),
+        (17, {"selection": Selection(weight="cost")}, "negative"),
+        (17, {"selection": Selection(weight="size")}, "--default-weight"),
+        ("Hi", {"selection": Selection(key="club")}, "not unique"),
+        ("x", {"selection": Selection(key="badge")}, "'badge' is missing"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            local_community(driver, key, **options)
