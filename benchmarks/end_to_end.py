@@ -2,7 +2,8 @@
 
 python -m benchmarks.end_to_end [--skip-large]
 
-The large graph is ten copies of com-dblp with 1% of the links led into another copy. Loading it takes minutes.
+The large graph is ten copies of com-dblp with 1% of the links led into another copy.
+Loading it takes minutes.
 """
 
 import json

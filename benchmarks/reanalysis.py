@@ -12,7 +12,7 @@ _FIRST = ("run", "--label", "Node", "--alpha", "1")
 
 
 def _measure_on(network: str) -> dict[str, Any]:
-    """Whole processes on one server, best of three. The first also warms the server and the kernel's cache."""
+    """Whole processes on one server, best of three."""
     seconds: dict[str, list[float]] = {"first": [], "unchanged": [], "after_0.1%": []}
     with loaded(network) as (sandbox, driver):
         for repeat in range(REPEATS):
@@ -39,9 +39,7 @@ def measure() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print(
-        f"{'':10}{'first':>9}{'unchanged':>11}{'0.1% change':>13}{'1% change':>11}{'0.1%/first':>12}{'ids kept':>10}"
-    )
+    print("              first  unchanged  0.1% change  1% change  0.1%/first  ids kept")
     for name, figures in measure().items():
         times = zip(figures["seconds"].values(), (7, 9, 11, 9), strict=True)
         print(

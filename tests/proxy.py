@@ -9,7 +9,7 @@ WRITE = b"LFMLease"  # each of a run's writes names the lease
 
 
 class Proxy:
-    """`cut(number)` is asked at each write's commit, and answers None, "before" or "after" the server has it."""
+    """`cut(number)` says of each write's commit: None, or "before" or "after" the server has it."""
 
     def __init__(self, port, cut):
         self._target, self._cut = port, cut

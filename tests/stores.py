@@ -66,7 +66,8 @@ def result(driver, name="default"):
         RETURN c {.id, .level, .primary, .alpha, .size, .fitness},
           COLLECT { MATCH (n)-[m:IN_COMMUNITY]->(c) WHERE m.share IS NOT NULL
                     RETURN [n.id, m.fitness, m.share, m.core] ORDER BY n.id },
-          COLLECT { MATCH (c)-[r:PARENT_COMMUNITY]->(p:LFMCommunity) RETURN [p.id, r.containment] ORDER BY p.id }""",
+          COLLECT { MATCH (c)-[r:PARENT_COMMUNITY]->(p:LFMCommunity)
+                    RETURN [p.id, r.containment] ORDER BY p.id }""",
         name=name,
     )
     found = {own["id"]: own | {"members": members, "parents": parents} for own, members, parents in rows}

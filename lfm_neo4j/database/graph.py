@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.links import Links, merge_links, weight_error
-from lfm_neo4j.database.names import quote
+from lfm_neo4j.database.names import OUR_TYPES, quote
 from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, Indices, NodeIndex, joined, read_pages
 from lfm_neo4j.database.query import UserQuery
 from lfm_neo4j.database.rows import Rows
-from lfm_neo4j.database.selection import count_at_most, node_filter, type_filter
+from lfm_neo4j.database.selection import count_at_most, node_filter, only_ours_lead_out, type_filter
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.records import Key
@@ -31,7 +31,7 @@ CALL (page) {{
   UNWIND range(0, size(page) - 1) AS position
   WITH position, page[position] AS n
   MATCH (n)-[r{types}]->(m) WHERE {target_selected}
-  RETURN collect(position) AS sources, collect(elementId(m)) AS targets, collect({weights}) AS weights
+  RETURN collect(position) AS sources, collect(elementId(m)) AS targets, collect({weight}) AS weights
 }}
 RETURN [n IN page | elementId(n)] AS nodes, {keys} AS keys, sources, targets, weights
 """
@@ -111,23 +111,28 @@ class GraphReader:
         fitting = _LINKS_PER_PAGE * self.most_nodes // max(self.most_relationships, 1)
         return self._build(read_pages(self._db, self._scan(new_rows), min(max(fitting, 1), PAGE_SIZE)))
 
-    def _scan(self, new_rows: Callable[[], Rows]) -> Callable[[Transaction, int], Rows]:
+    def _statement(self, page_size: int) -> str:
         selection = self._selection
-        statement = _GRAPH_PAGES.format(
+        target_selected = node_filter(selection, "m")
+        if self.most_relationships > _LINKS_PER_PAGE and only_ours_lead_out(self._db, selection):
+            # Looking at the labels of each target is half of the server's work.
+            target_selected = f"CASE WHEN r:{'|'.join(OUR_TYPES)} THEN {target_selected} ELSE true END"
+        return _GRAPH_PAGES.format(
             source_selected=node_filter(selection, "n"),
-            target_selected=node_filter(selection, "m"),
-            in_pages=IN_PAGES,
+            target_selected=target_selected,
+            in_pages=IN_PAGES if page_size > 1 else "WITH [n] AS page",
             types=type_filter(selection),
             keys=f"[n IN page | n.{quote(self._key)}]" if self._key else "null",
-            weights=f"coalesce(r.{quote(selection.weight)}, [])" if selection.weight else "null",
+            weight=f"coalesce(r.{quote(selection.weight)}, [])" if selection.weight else "null",
         )
 
+    def _scan(self, new_rows: Callable[[], Rows]) -> Callable[[Transaction, int], Rows]:
         def scan(tx: Transaction, page_size: int) -> Rows:
-            rows = new_rows()
+            rows, statement = new_rows(), self._statement(page_size)
             for element_ids, keys, sources, targets, weights in tx.run(statement, pageSize=page_size):
                 nodes = rows.index.numbers(element_ids)
                 rows.add_nodes(nodes, keys or element_ids)
-                if not selection.weight:
+                if not self._selection.weight:
                     weights = None
                 elif [] in weights:
                     weights = [None if weight == [] else weight for weight in weights]

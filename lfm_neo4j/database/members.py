@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -12,14 +11,26 @@ from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.graph import Roster
 from lfm_neo4j.database.names import member_properties, not_ours, seek
-from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, Indices, NodeIndex, floats, joined, read_pages
+from lfm_neo4j.database.pages import (
+    IN_PAGES,
+    PAGE_SIZE,
+    Indices,
+    NodeIndex,
+    floats,
+    integers,
+    joined,
+    read_pages,
+)
 from lfm_neo4j.database.selection import known_names
 from lfm_neo4j.database.tables import Table, scramble, set_hashes, stretches
 
 _READ = """
 UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = $ids[i] AND n.{community} = ([] + n.{communities})[0]
-RETURN collect(i), collect(n.{communities}), collect(coalesce(n.{fitness}, []))
+MATCH (n) WHERE elementId(n) = $ids[i]
+WITH i, n.{community} AS first, [] + n.{communities} AS ids, [] + n.{fitness} AS fitness
+WHERE first = ids[0] AND size(ids) = size(fitness)
+UNWIND range(0, size(ids) - 1) AS place
+RETURN collect(i), collect(ids[place]), collect(fitness[place])
 """
 _WRITE = """
 UNWIND range(0, size($ids) - 1) AS i
@@ -131,18 +142,7 @@ class Members:
         return _CARRIERS.format(**self._quoted, theirs=not_ours("n"))
 
 
-def _as_lists(rows: list[Any], communities: list[Any], fitness: list[Any]) -> MemberLists:
-    both = set(map(type, communities)) | set(map(type, fitness))
-    if both != {list} or list(map(len, communities)) != list(map(len, fitness)):
-        sound = [
-            (row, ids, values)
-            for row, ids, values in zip(rows, communities, fitness, strict=True)
-            if type(ids) is type(values) is list and len(ids) == len(values)
-        ]
-        rows, communities, fitness = ([each[column] for each in sound] for column in range(3))
-    sizes = np.fromiter(map(len, communities), np.int64, len(rows))
-    stops = np.cumsum(sizes)
-    ids = np.nan_to_num(floats(list(chain.from_iterable(communities))), nan=-1).astype(np.int64)
-    return MemberLists(
-        np.array(rows, np.int64), stops - sizes, stops, ids, floats(list(chain.from_iterable(fitness)))
-    )
+def _as_lists(rows: list[int], communities: list[Any], fitness: list[Any]) -> MemberLists:
+    owners = np.array(rows, np.int64)
+    starts, stops = stretches(owners)
+    return MemberLists(owners[starts], starts, stops, integers(communities), floats(fitness))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from lfm_neo4j.settings import DEFAULT_NAME, check_name
 
 OUR_LABELS = ("LFMCommunity", "LFMStaged", "LFMReplaced", "LFMRetired", "LFMAnalysis", "LFMRun", "LFMLease")
+OUR_TYPES = ("IN_COMMUNITY", "PARENT_COMMUNITY")  # users may have relationships of these types too
 ANY_OF_OURS = "|".join(OUR_LABELS)
 HIDDEN = "LFMStaged|LFMReplaced"  # not yet part of the result, and no longer
 ANY_COMMUNITY = f"LFMCommunity|{HIDDEN}|LFMRetired"

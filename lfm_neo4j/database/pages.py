@@ -84,6 +84,11 @@ def floats(values: Sequence[Any]) -> NDArray[np.float64]:
     return np.array(values, np.float64)
 
 
+def integers(values: Sequence[Any]) -> Indices:
+    """The values as an array, with -1 for whatever is not an integer."""
+    return np.array([value if type(value) is int else -1 for value in values], np.int64)
+
+
 def distinct(nodes: Indices) -> Indices:
     """In ascending order. Quicker than sorting, as the numbers of nodes are dense."""
     return np.flatnonzero(np.bincount(nodes))

@@ -1,9 +1,10 @@
 """A selection as Cypher, and what can be known of it without reading it."""
 
 import difflib
+from collections.abc import Iterable, Sequence
 
 from lfm_neo4j.database.connection import Database
-from lfm_neo4j.database.names import OUR_LABELS, not_ours, quote
+from lfm_neo4j.database.names import OUR_LABELS, OUR_TYPES, not_ours, quote
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.settings import Selection
 
@@ -80,19 +81,36 @@ def find_key(db: Database, selection: Selection) -> str | None:
     return unique[0][0] if len(unique) == 1 and len(unique[0]) == 1 else None
 
 
+def _count(db: Database, patterns: Iterable[str]) -> int:
+    """The sum over patterns that the server's counters answer without a scan."""
+    parts = [f"MATCH {pattern} RETURN count(*) AS found" for pattern in patterns]
+    return sum(row["found"] for row in db.read(" UNION ALL ".join(parts))) if parts else 0
+
+
+def _arriving(db: Database, types: Sequence[str], labels: Sequence[str]) -> int:
+    return _count(db, (f"()-[{name}]->({label})" for label in labels for name in types))
+
+
+def _in_patterns(names: Iterable[str]) -> list[str]:
+    return [f":{quote(name)}" for name in names]
+
+
 def count_at_most(db: Database, selection: Selection) -> tuple[int, int]:
-    """Upper bounds on the nodes and relationships of given labels and types, from the server's counters."""
+    """Upper bounds on the selected nodes and relationships."""
+    types, labels = _in_patterns(selection.types) or [""], _in_patterns(selection.labels)
+    if labels:
+        leaving = _count(db, (f"({label})-[{name}]->()" for label in labels for name in types))
+        return _count(db, (f"({label})" for label in labels)), min(leaving, _arriving(db, types, labels))
+    ours = _in_patterns(OUR_LABELS)
+    nodes = _count(db, ["()"]) - _count(db, (f"({label})" for label in ours))
+    return max(nodes, 0), max(_arriving(db, types, [""]) - _arriving(db, types, ours), 0)
 
-    def count(patterns: list[str]) -> int:
-        parts = (f"MATCH {pattern} RETURN count(*) AS found" for pattern in patterns)
-        return sum(row["found"] for row in db.read(" UNION ALL ".join(parts)))
 
-    types = [f":{quote(name)}" for name in selection.types] or [""]
-    if selection.labels:
-        nodes = [f"(:{quote(label)})" for label in selection.labels]
-        leaving = count([f"{node}-[{name}]->()" for node in nodes for name in types])
-        arriving = count([f"()-[{name}]->{node}" for node in nodes for name in types])
-        return count(nodes), min(leaving, arriving)
-    ours = [f"(:{label})" for label in OUR_LABELS]
-    to_ours = count([f"()-[{name}]->{node}" for node in ours for name in types])
-    return count(["()"]) - count(ours), count([f"()-[{name}]->()" for name in types]) - to_ours
+def only_ours_lead_out(db: Database, selection: Selection) -> bool:
+    """Whether each relationship of a selected type ends at a selected node, but for those that we made."""
+    types, ours = _in_patterns(selection.types) or [""], _in_patterns(OUR_LABELS)
+    our_types = _in_patterns(name for name in OUR_TYPES if name in selection.types or not selection.types)
+    total = _arriving(db, types, [""])
+    inside = max((_arriving(db, types, [label]) for label in _in_patterns(selection.labels)), default=None)
+    outside = _arriving(db, types, ours) if inside is None else total - inside
+    return outside == _arriving(db, our_types, ours)

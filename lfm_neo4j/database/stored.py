@@ -9,7 +9,7 @@ import numpy as np
 
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.names import our_parent_link, seek_ours
-from lfm_neo4j.database.pages import IN_PAGES, Indices, NodeIndex, floats, joined, read_pages
+from lfm_neo4j.database.pages import IN_PAGES, Indices, NodeIndex, floats, integers, joined, read_pages
 from lfm_neo4j.database.tables import COMMUNITY, MEMBERSHIP, PARENT, Table, Tables, by_id, table
 from lfm_neo4j.records import Key
 
@@ -90,19 +90,15 @@ def read_stored(
     return read_pages(db, read)
 
 
-def _integers(values: Sequence[Any]) -> Indices:
-    return np.array([value if type(value) is int else -1 for value in values], np.int64)
-
-
 def _communities(ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitness: Any) -> Table:
-    numbers = _integers(ids)
+    numbers = integers(ids)
     sound = np.zeros(len(numbers), bool)
     sound[np.unique(numbers, return_index=True)[1]] = True
     numbers = np.where(sound & (numbers >= 0), numbers, -1 - np.arange(len(numbers)))
     flags = [each is True for each in primary]
     # An altered flag has no value of its own to show in, so it spoils another that is then mended with it.
     alphas = np.where([type(each) is bool for each in primary], floats(alpha), np.nan)
-    return table(COMMUNITY, numbers, _integers(level), flags, alphas, _integers(size), floats(fitness))
+    return table(COMMUNITY, numbers, integers(level), flags, alphas, integers(size), floats(fitness))
 
 
 def _parts(sizes: Indices, most: int) -> list[slice]:

@@ -16,7 +16,8 @@ RETURN count(*)
 """
 
 _LIMITS = """
-SHOW SETTINGS 'db.memory.transaction.max', 'db.memory.transaction.total.max', 'dbms.memory.transaction.total.max'
+SHOW SETTINGS 'db.memory.transaction.max',
+  'db.memory.transaction.total.max', 'dbms.memory.transaction.total.max'
 YIELD value RETURN collect(value)
 """
 _SMALL_SERVER = 350e6  # what a heap of 512 MB allows

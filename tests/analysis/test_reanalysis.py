@@ -211,7 +211,7 @@ def test_the_shrink_guard_can_be_set_and_forced(analysed):
     [
         "MATCH (:N {id: 1})-[m:IN_COMMUNITY]->() DELETE m",
         "MATCH (:N {id: 1})-[m:IN_COMMUNITY]->() SET m.fitness = 'x', m.core = 3",
-        "MATCH (n:N {id: 1})-[m:IN_COMMUNITY]->(c) CREATE (n)-[twice:IN_COMMUNITY]->(c) SET twice = properties(m)",
+        "MATCH (n:N {id: 1})-[m:IN_COMMUNITY]->(c) CREATE (n)-[x:IN_COMMUNITY]->(c) SET x = m {.*}",
         "MATCH (n:N) WHERE n.id < 3 SET n = {id: n.id}",
         "MATCH (n:N {id: 1}), (m:N {id: 2}) SET n.lfmCommunities = 'x', m.lfmFitness = [0.5]",
         "MATCH (c:LFMCommunity {id: 1}) DETACH DELETE c",

@@ -175,13 +175,24 @@ def test_relationships_merge_into_links(driver):
     ]
 
 
-def test_labels_and_types_select(driver):
+@pytest.mark.parametrize("large", [False, True])
+def test_labels_and_types_select(driver, monkeypatch, large):
+    if large:
+        monkeypatch.setattr("lfm_neo4j.database.graph._LINKS_PER_PAGE", 1)
     ask(
         driver, "CREATE (a:A {id: 1})-[:X]->(b:B {id: 2})-[:Y]->(:A:B {id: 3})-[:X]->(:C {id: 4}), (:Keyless)"
     )
-    assert set(links_of(driver)[0]) == {(1, 2), (2, 3), (3, 4)}
-    assert set(links_of(driver, labels=["A", "B"])[0]) == {(1, 2), (2, 3)}
-    assert set(links_of(driver, types=["X"])[0]) == {(1, 2), (3, 4)}
+    run(driver, selection=Selection())
+    for addition in ("RETURN c", "CREATE (n)-[:X]->(c)"):
+        ask(driver, f"MATCH (c:LFMCommunity), (n:A) {addition}")
+        for options, expected in [
+            ({}, {(1, 2), (2, 3), (3, 4)}),
+            ({"labels": ["A", "B"]}, {(1, 2), (2, 3)}),
+            ({"labels": ["B"], "types": ["Y"]}, {(2, 3)}),
+            ({"types": ["X"]}, {(1, 2), (3, 4)}),
+        ]:
+            links, counts = links_of(driver, **options)
+            assert (set(links), counts["changed_while_reading"]) == (expected, 0)
 
 
 @pytest.mark.parametrize("options", [{}, {"query": ALL_PAIRS}])

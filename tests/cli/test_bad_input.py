@@ -84,7 +84,7 @@ def stored(driver):
     ask(
         driver,
         """MATCH (n:N {id: 0})-[r:L]->(:N {id: 1}) CREATE (:Lonely)
-        SET n.few = 1, r += {text: 'heavy', negative: -2, nan: 0.0 / 0.0, inf: 1.0 / 0.0, list: [], some: 1}""",
+        SET n.few = 1, r += {text: 'heavy', negative: -2, nan: NaN, inf: Infinity, list: [], some: 1}""",
     )
     run(driver)
     return everything(driver)
