@@ -88,7 +88,7 @@ def everything(driver):
     """The whole database, down to which node is which."""
     nodes = ask(driver, "MATCH (n) RETURN elementId(n), labels(n), properties(n)")
     links = ask(driver, "MATCH (a)-[r]->(b) RETURN elementId(r), [elementId(a), elementId(b)], properties(r)")
-    return {row[0]: row[1:] for row in nodes + links}
+    return {number: [kind, repr(sorted(own.items()))] for number, kind, own in nodes + links}  # NaN too
 
 
 def users_data(driver):

@@ -78,7 +78,8 @@ class Publisher:
             return np.bincount(result.rows(ids), minlength=len(result.communities))
 
         links = each(edits.added["id"]) + each(edits.removed["id"])
-        return each(edits.updated["id"]) + _LINK_COST * links
+        costs = each(edits.updated["id"]) + _LINK_COST * links
+        return costs + (costs > 0)  # the community's own node
 
     def _choose_twins(self, room: int) -> tuple[Indices, Indices]:
         """The ids that get a twin, and those of them that hold additions. Those are spared first."""

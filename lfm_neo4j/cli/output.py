@@ -8,14 +8,16 @@ import logging
 import math
 import re
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from typing import Any, NoReturn
 
 import typer
 
+from lfm_neo4j.cli.signals import on_stop_signals
 from lfm_neo4j.errors import LFMError
 from lfm_neo4j.progress import Progress
 
@@ -157,8 +159,9 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
                 print_json({"error": message, "exit_code": exit_code})
             raise typer.Exit(exit_code)
 
+        hears_signals = threading.current_thread() is threading.main_thread()
         try:
-            with _showing_logs():
+            with _showing_logs(), on_stop_signals() if hears_signals else nullcontext():
                 command(**given)
         except LFMError as error:
             fail(str(error), error.exit_code)

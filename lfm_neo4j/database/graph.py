@@ -143,8 +143,7 @@ class GraphReader:
 
     def _build(self, rows: Rows) -> Graph:
         listed = joined(rows.nodes)
-        sources, targets = joined(rows.sources), joined(rows.targets)
-        weights = joined(rows.weights, np.float64) if rows.weights else None
+        sources, targets, weights = rows.take_links()
         size = len(rows.index)
         keys = np.empty(size, object)
         keys[listed] = np.fromiter(rows.keys, object, len(rows.keys))
@@ -153,19 +152,21 @@ class GraphReader:
         # Without a label, only the nodes that the relationships reach need a key.
         needed = listed if self._selection.labels else listed[_touched(sources, targets, size)[listed]]
         ordered = self._by_key(needed, keys, rows.index)
-        rank = np.full(size, -1)
+        rank = np.full(size, -1, np.int32)
         rank[ordered] = np.arange(len(ordered))
         sources, targets = rank[sources], rank[targets]
         sound = (sources >= 0) & (targets >= 0)
         if weights is not None:
             sound &= ~np.isnan(weights) | (sources == targets)
             weights = weights[sound]
-        links = merge_links(sources[sound], targets[sound], weights, self._selection)
+        sources, targets = sources[sound], targets[sound]
+        links = merge_links(sources, targets, weights, self._selection)
+        del sources, targets
         if not len(links):
             raise self._no_links(len(listed))
 
         linked = _touched(links.sources, links.targets, len(ordered))
-        position = np.cumsum(linked) - 1
+        position = np.cumsum(linked, dtype=np.int32) - 1
         nodes = ordered[linked]
         counts = {
             "nodes": len(listed),

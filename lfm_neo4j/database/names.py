@@ -1,5 +1,6 @@
 """The names that we write, and the safe quoting of the names that users give."""
 
+import re
 from typing import NamedTuple
 
 from lfm_neo4j.settings import DEFAULT_NAME, check_name
@@ -18,6 +19,11 @@ def quote(name: str, flag: str = "The name") -> str:
     """A label, type or property name as Cypher text. `flag` is blamed for one that cannot be quoted."""
     check_name(name, flag)
     return "`" + name.replace("`", "``") + "`"
+
+
+def readable(name: str) -> str:
+    """As `quote`, for Cypher that people read: a plain name stays bare."""
+    return name if re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) else quote(name)
 
 
 def not_ours(node: str) -> str:

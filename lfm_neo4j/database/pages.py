@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 from lfm_neo4j.database.connection import Database, TooBig, Transaction
 
 T = TypeVar("T")
-Indices = NDArray[np.int64]
+Indices = NDArray[np.signedinteger[Any]]
 
 PAGE_SIZE = 20_000
 PAGES_AHEAD = 8  # how many the server may send before the client asks for more
@@ -45,9 +45,10 @@ class NodeIndex:
         return np.fromiter(map(self._numbers.__getitem__, element_ids), np.int64, len(element_ids))
 
     def element_ids(self, numbers: Indices) -> list[str]:
-        if len(self._ids) < len(self):
-            self._ids = np.array(list(self._numbers), object)
-        return self._ids[numbers].tolist()
+        ids = self._ids
+        if len(ids) <= numbers.max(initial=-1):
+            ids = self._ids = np.array(list(self._numbers), object)
+        return ids[numbers].tolist()
 
 
 def read_pages(db: Database, read: Callable[[Transaction, int], T], page_size: int = PAGE_SIZE) -> T:

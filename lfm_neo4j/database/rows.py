@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.database.links import weight_array
-from lfm_neo4j.database.pages import Indices, NodeIndex
+from lfm_neo4j.database.pages import Indices, NodeIndex, joined
 
 _SUSPECTS = 100
 
@@ -32,8 +32,8 @@ class Rows:
         self.keys += keys
 
     def add_links(self, sources: Indices, targets: Indices, values: Sequence[Any] | None) -> None:
-        self.sources.append(sources)
-        self.targets.append(targets)
+        self.sources.append(sources.astype(np.int32))
+        self.targets.append(targets.astype(np.int32))
         if values is not None:
             weights = weight_array(values, self._default_weight)
             self.weights.append(weights)
@@ -43,3 +43,10 @@ class Rows:
             self.bad_weights += [(sources[row], targets[row], values[row]) for row in bad]
         self._count += len(sources)
         self._report(self._count)
+
+    def take_links(self) -> tuple[Indices, Indices, NDArray[np.float64] | None]:
+        """The sources, the targets and any weights, whose pages are freed."""
+        weights = joined(self.weights, np.float64) if self.weights else None
+        whole = joined(self.sources, np.int32), joined(self.targets, np.int32), weights
+        self.sources, self.targets, self.weights = [], [], []
+        return whole

@@ -1,8 +1,6 @@
 """Cypher for users to paste."""
 
-import re
-
-from lfm_neo4j.database.names import quote
+from lfm_neo4j.database.names import readable
 
 _LARGEST = """\
 MATCH (c:LFMCommunity {{analysis: {analysis}, primary: true}})
@@ -15,6 +13,6 @@ ORDER BY size DESC"""
 
 def query_to_try(analysis: str, key: str | None) -> str:
     """The largest communities of the primary level, with their firmest members."""
-    member = "n" if key is None else f"n.{key if re.fullmatch('[A-Za-z][A-Za-z0-9_]*', key) else quote(key)}"
+    member = "n" if key is None else f"n.{readable(key)}"
     text = analysis.replace("'", "\\'")  # a name holds no backslash
     return _LARGEST.format(analysis=f"'{text}'", member=member)
