@@ -28,7 +28,9 @@ def hierarchical(k3: float, seed: int = 0) -> tuple[Dataset, list[list[int]]]:
     chance = np.select([u // 32 == v // 32, u // 128 == v // 128], [16 / 31, 16 / 96], k3 / 384)
     linked = np.random.default_rng(seed).random(len(u)) < chance
     nodes = np.arange(512)
-    return _simple(512, np.column_stack([u, v])[linked], nodes.reshape(16, 32).tolist()), nodes.reshape(4, 128).tolist()
+    return _simple(512, np.column_stack([u, v])[linked], nodes.reshape(16, 32).tolist()), nodes.reshape(
+        4, 128
+    ).tolist()
 
 
 def planted_overlap(
@@ -52,7 +54,9 @@ def planted_overlap(
     nodes = rng.permutation(np.repeat(np.arange(n), counts))
     sizes = np.exp(rng.uniform(np.log(20), np.log(100), len(nodes) // 20)).round().astype(int)
     sizes = sizes[np.cumsum(sizes) <= len(nodes)]
-    group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), np.arange(len(nodes) - sizes.sum()) % len(sizes)])
+    group = np.concatenate(
+        [np.repeat(np.arange(len(sizes)), sizes), np.arange(len(nodes) - sizes.sum()) % len(sizes)]
+    )
 
     def ends_of(expected: np.ndarray) -> np.ndarray:
         return np.repeat(np.arange(len(expected)), (expected + rng.random(len(expected))).astype(int))
@@ -63,5 +67,12 @@ def planted_overlap(
     inner = nodes[inner[group[inner[:, 0]] == group[inner[:, 1]]]]
     outer = rng.permutation(ends_of(mixing * degree))
     order = np.argsort(group, kind="stable")
-    groups = [sorted(set(part.tolist())) for part in np.split(nodes[order], np.cumsum(np.bincount(group))[:-1])]
+    groups = [
+        sorted(set(part.tolist())) for part in np.split(nodes[order], np.cumsum(np.bincount(group))[:-1])
+    ]
     return _simple(n, np.concatenate([inner, outer[: len(outer) // 2 * 2].reshape(-1, 2)]), groups)
+
+
+def paper_sized(seed: int = 0, n: int = 775_000) -> igraph.Graph:
+    """Planted overlapping groups at the size of the paper's web graph: 775,000 nodes, 4.7 million links."""
+    return planted_overlap(0.2, 0.1, 2, seed, n, degrees=(6.65, 1000)).graph
