@@ -5,7 +5,7 @@ import numpy as np
 
 from .networks import Dataset
 
-# The share of a node's links that go anywhere, the share of nodes that overlap, and the groups of each of those.
+# The share of a node's links that go anywhere, the share of nodes that overlap, and their groups each.
 PLANTED_SETTINGS = [(0.1, 0.1, 2), (0.3, 0.1, 2), (0.3, 0.3, 2), (0.3, 0.1, 4), (0.5, 0.1, 2)]
 
 

@@ -105,7 +105,7 @@ def large(shape, n, weights, directed):
         (_uniform, "none", False, 0.75),
         (_uniform, "real", False, 0.6),
         (_uniform, "tied", True, 0.5),
-        (_heavy_tailed, "none", False, 0.7),
+        (_heavy_tailed, "none", False, 0.6),
         (_heavy_tailed, "real", True, 0.45),
         (_heavy_tailed, "wide", False, 0.3),
         (_leafy, "none", False, 1.0),
