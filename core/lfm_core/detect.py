@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
+from . import checks, refining
 from .cover import Community, Cover, as_cover
 from .groups import as_groups, offsets_of, owners
 from .network import Network, as_network
 from .raw import Communities, grow_one, raw_cover
-from . import refining
 
 
 def natural_community(graph: Any, node: int, alpha: float = 1.0, weights: Any = None) -> Community:

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ from . import checks
 from .errors import InputError
 from .kernel import layout
 from .kernel.covering import visiting_order
+from .kernel.small_set import SmallSet, new_small_set
 from .kernel.state import Links, NodeSet, new_node_set
 from .keys import WORD, sort_keys
 
@@ -37,7 +38,7 @@ class Network:
     link_count: int
     weighted: bool  # False where all links weigh the same
     unit: float  # the caller's weight for an inner weight of 1
-    _idle: list[NodeSet] = field(default_factory=list, init=False)
+    _idle: dict[Any, list[Any]] = field(default_factory=dict, init=False)
 
     @classmethod
     def from_igraph(cls, graph: Any, weights: Any = None, keys: Any = None) -> Self:
@@ -121,7 +122,7 @@ class Network:
         return f"<Network of {self.node_count} nodes and {self.link_count} links{kind}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_idle": []}
+        return {**self.__dict__, "_idle": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays that arrive read-only would be another type to Numba, and compile the kernel anew.
@@ -154,15 +155,22 @@ class Network:
         packed.sort()
         return self.by_rank[packed.astype(np.uint32)]
 
+    def node_set(self) -> AbstractContextManager[NodeSet]:
+        return self._lend(new_node_set)
+
+    def small_set(self) -> AbstractContextManager[SmallSet]:
+        return self._lend(new_small_set)
+
     @contextmanager
-    def node_set(self) -> Iterator[NodeSet]:
+    def _lend(self, make: Callable[[Links], Any]) -> Iterator[Any]:
         """Lend the kernel's scratch arrays, so that a small community costs little on a large graph."""
+        idle = self._idle.setdefault(make, [])
         try:
-            group = self._idle.pop()
+            scratch = idle.pop()
         except IndexError:
-            group = new_node_set(self.links)
-        yield group
-        self._idle.append(group)
+            scratch = make(self.links)
+        yield scratch
+        idle.append(scratch)
 
 
 def as_network(graph: Any, weights: Any) -> Network:
@@ -212,7 +220,7 @@ def _in_handy_unit(weights: np.ndarray | None) -> tuple[np.ndarray | None, float
     least, most = float(weights.min()), float(weights.max())
     if least == most:
         return None, least
-    if 1e-20 < least and most < 1e20:
+    if least > 1e-20 and most < 1e20:
         return weights, 1.0
     unit = 2.0 ** min(1023, (math.frexp(least)[1] + math.frexp(most)[1]) // 2)
     return weights / unit, unit
@@ -267,5 +275,6 @@ def _lay_out(
     strengths = layout.totals(count, neighbours, both_ways) if len(weights) else 2.0 * np.diff(offsets)
     volumes = strengths / 2 if volumes is None else volumes[ranks]
     lightest = float(weights.min()) if len(weights) else 2.0
+    lightest = min(lightest, 2 * float(volumes.min(where=volumes > 0, initial=np.inf)))
     total = max(float(volumes.sum()), lightest)
     return Links(offsets, neighbours, both_ways, volumes, strengths, ranks, lightest, total), by_rank

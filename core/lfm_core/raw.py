@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .kernel import covering, growth
+from .kernel.ledger import new_ledger
 from .kernel.state import MEMBER, NONE, NodeSet
 from .network import Network
 
@@ -58,16 +59,16 @@ def raw_cover(
     `between_spells` is told the operations done so far, and may raise to give up.
     """
     given = given or (np.zeros(1, np.int64), np.zeros(0, np.uint32))
-    cover = covering.new_covering(network.visiting_order(seed), *given)
-    with network.node_set() as group:
-        group.sums["work"] = 0
-        while (status := covering.advance(group, cover, alpha, SPELL)) != covering.DONE:
+    ledger = new_ledger(network.visiting_order(seed), *given)
+    with network.small_set() as small, network.node_set() as group:
+        small.sums["work"] = group.sums["work"] = 0
+        while (status := covering.advance(small, group, ledger, alpha, SPELL)) != covering.DONE:
             if status == covering.FULL:
-                cover = cover._replace(members=_doubled(cover.members))
+                ledger = ledger._replace(members=_doubled(ledger.members))
             if between_spells:
-                between_spells(int(group.sums["work"]))
-    found = cover.progress["found"]
-    return _cores(cover.offsets[: found + 1], cover.members, cover.k_in[:found], cover.k_tot[:found])
+                between_spells(int(small.sums["work"] + group.sums["work"]))
+    found = ledger.progress["found"]
+    return _cores(ledger.offsets[: found + 1], ledger.members, ledger.k_in[:found], ledger.k_tot[:found])
 
 
 def _cores(offsets: np.ndarray, members: np.ndarray, k_in: np.ndarray, k_tot: np.ndarray) -> Communities:

@@ -46,5 +46,5 @@ def grow(
         start = NONE
         if group.sums.work > work or group.sums.size > max_size:
             return False
-    describe(group, members, 0)
+    describe(group, members, 0, True)
     return True

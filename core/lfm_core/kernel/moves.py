@@ -13,9 +13,11 @@ import numpy as np
 from .arithmetic import add, fitness
 from .jit import Record, called, inlined
 from .state import NONE, TRUSTED, NodeSet
+from .sums import dominant, fitness_with
 
 LEAST_GAIN = 1e-12  # a move must raise the fitness by more than this share
 ROUNDING = 1e-14  # a bound that is missed by less than this share proves nothing
+WORSE, UNCLEAR, BETTER = -1, 0, 1
 
 
 class Move(NamedTuple):
@@ -33,17 +35,23 @@ def staying(sums: Record) -> Move:
 @inlined
 def better(group: NodeSet, best: Move, x: float, y: float, node: int) -> Move:
     """The better of `best` and the move of `node`."""
-    sums = group.sums
-    margin = ROUNDING * (1.0 + sums.alpha) * (sums.k_in + abs(x) + abs(best.x))
-    margin *= sums.k_tot + abs(y) + abs(best.y)
-    if _lead(sums, best.x, best.y, x, y) > margin:
-        return best
     move = Move(x, y, np.int64(node))
-    if _lead(sums, x, y, best.x, best.y) > margin:
-        return move
+    verdict = compare(group.sums, move, best)
+    if verdict != UNCLEAR:
+        return move if verdict == BETTER else best
     if x == best.x and y == best.y and best.node != NONE:
         return move if group.links.ranks[node] < group.links.ranks[best.node] else best
     return move if _wins_exactly(group, move, best) else best
+
+
+@inlined
+def compare(sums: Record, move: Move, best: Move) -> int:
+    """What the bound says of `move`."""
+    margin = ROUNDING * (1.0 + sums.alpha) * (sums.k_in + abs(move.x) + abs(best.x))
+    margin *= sums.k_tot + abs(move.y) + abs(best.y)
+    if _lead(sums, best.x, best.y, move.x, move.y) > margin:
+        return WORSE
+    return BETTER if _lead(sums, move.x, move.y, best.x, best.y) > margin else UNCLEAR
 
 
 @inlined
@@ -61,26 +69,28 @@ def least_x(sums: Record, best: Move, y: float) -> float:
     return best.x + rise
 
 
-@called
-def _wins_exactly(group: NodeSet, move: Move, best: Move) -> bool:
-    ours, theirs = fitness_after(group, move), fitness_after(group, best)
+@inlined
+def wins(move: Move, ours: float, best: Move, theirs: float) -> bool:
+    """The rule itself, given the fitness that each move leads to."""
     if ours != theirs or best.node == NONE:
         return ours > theirs
     return move.x > best.x or (move.x == best.x and move.y < best.y)
 
 
+@called
+def _wins_exactly(group: NodeSet, move: Move, best: Move) -> bool:
+    return wins(move, fitness_after(group, move), best, fitness_after(group, best))
+
+
 @inlined
 def fitness_after(group: NodeSet, move: Move) -> float:
     sums, links = group.sums, group.links
-    k_in, low = add(sums.k_in, sums.k_in_low, move.x)
-    k_tot, _ = add(sums.k_tot, sums.k_tot_low, move.y)
-    if 2.0 * k_tot < sums.k_tot:  # one member holds most of the volume: what is left needs every digit
-        if links.total * TRUSTED > links.lightest:
-            k_in, _, k_tot, _ = sums_without(group, move.node)
-        else:
-            k_in, _ = add(k_in, low, -group.nodes[move.node].low)
-            k_in = k_in if 2.0 * k_in > links.lightest else 0.0
-    return fitness(k_in, k_tot, sums.alpha)
+    if not dominant(sums, move.y):
+        return fitness_with(sums, move.x, 0.0, move.y, links.lightest)
+    if links.total * TRUSTED > links.lightest:
+        k_in, _, k_tot, _ = sums_without(group, move.node)
+        return fitness(k_in, k_tot, sums.alpha)
+    return fitness_with(sums, move.x, -group.nodes[move.node].low, move.y, links.lightest)
 
 
 @called

@@ -1,8 +1,9 @@
-"""The running sums of a set of nodes, as nodes join and leave it."""
+"""A set of any size, as nodes join and leave it. Its pools keep the moves that may gain."""
 
 import numpy as np
 
-from .arithmetic import add, fitness, mix
+from . import sums as running
+from .arithmetic import add, fitness
 from .jit import called, inlined
 from .moves import Move, fitness_after, sums_without
 from .pool import discard, promising, put
@@ -20,9 +21,7 @@ def begin(group: NodeSet, alpha: float) -> None:
     for index in range(sums.seen):
         state = group.nodes[group.seen[index]]
         state.link, state.low, state.place, state.slot = 0.0, 0.0, UNSEEN, NONE
-    sums.alpha, sums.beta = alpha, max(0.0, 1.0 - alpha)
-    sums.k_in = sums.k_in_low = sums.k_tot = sums.k_tot_low = 0.0
-    sums.size = sums.seen = sums.hash = sums.check = 0
+    running.clear(sums, alpha)
     for head in (group.additions.head, group.removals.head):
         head.count = head.limit = 0
         head.ratio = head.bend = 0.0
@@ -61,17 +60,9 @@ def toggle(group: NodeSet, node: int) -> None:
 @inlined
 def _update_sums(group: NodeSet, node: int, sign: float) -> None:
     sums, state, links = group.sums, group.nodes[node], group.links
-    word = mix(np.uint64(node))
-    sums.hash ^= word
-    sums.check ^= mix(word)
-    if len(links.weights) == 0:  # plain counts add up exactly
-        sums.k_in += sign * state.link
-        sums.k_tot += sign * state.volume
-        return
-    high, low = add(sums.k_in, sums.k_in_low, sign * state.link)
-    sums.k_in, sums.k_in_low = add(high, low, sign * state.low)
-    sums.k_tot, sums.k_tot_low = add(sums.k_tot, sums.k_tot_low, sign * state.volume)
-    if sign < 0.0 and min(sums.k_in, sums.k_tot) < links.total * TRUSTED:
+    counting = len(links.weights) == 0
+    running.shift(sums, node, sign * state.link, sign * state.low, sign * state.volume, counting)
+    if not counting and sign < 0.0 and min(sums.k_in, sums.k_tot) < links.total * TRUSTED:
         sums.k_in, sums.k_in_low, sums.k_tot, sums.k_tot_low = sums_without(group, NONE)
 
 
@@ -165,11 +156,12 @@ def _refill(group: NodeSet, nodes: np.ndarray, count: int) -> None:
 
 
 @inlined
-def describe(group: NodeSet, members: np.ndarray, at: int) -> None:
+def describe(group: NodeSet, members: np.ndarray, at: int, with_fitness: bool) -> None:
     """Write a MEMBER for each, from position `at` on."""
     own = fitness(group.sums.k_in, group.sums.k_tot, group.sums.alpha)
     for place in range(group.sums.size):
         node = group.members[place]
         state, member = group.nodes[node], members[at + place]
         member.node, member.link = node, state.link
-        member.fitness = own - fitness_after(group, Move(-state.link, -state.volume, np.int64(node)))
+        if with_fitness:
+            member.fitness = own - fitness_after(group, Move(-state.link, -state.volume, np.int64(node)))

@@ -22,7 +22,7 @@ class Links(NamedTuple):
     volumes: np.ndarray  # what a node adds to k_tot
     strengths: np.ndarray  # the sum of its links' weights
     ranks: np.ndarray  # a node's position among the sorted keys
-    lightest: float
+    lightest: float  # no weight, and no doubled volume above 0, is less
     total: float  # of the volumes
 
 
@@ -64,11 +64,16 @@ class NodeSet(NamedTuple):
     removals: Pool
 
 
+def aligned(count: int, kind: np.dtype) -> np.ndarray:
+    """Zeros that start on a cache line."""
+    spare = np.zeros(count * kind.itemsize + 64, np.uint8)
+    skip = -spare.ctypes.data % 64
+    return spare[skip : skip + count * kind.itemsize].view(kind)
+
+
 def new_node_set(links: Links) -> NodeSet:
     count = len(links.volumes)
-    spare = np.zeros((count + 2) * NODE.itemsize, np.uint8)
-    skip = -spare.ctypes.data % 64  # start on a cache line
-    nodes = spare[skip : skip + count * NODE.itemsize].view(NODE)
+    nodes = aligned(count, NODE)
     nodes["volume"], nodes["place"], nodes["slot"] = links.volumes, UNSEEN, NONE
     room = 2 * count + 4 * FLAT
     members, seen, scratch = (np.empty(size, np.uint32) for size in (count, count + 1, 2 * room))
