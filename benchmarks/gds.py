@@ -6,18 +6,17 @@ it, but for the re-analysis, which follows a change of 0.1% of the links. Each f
 """
 
 import os
-import shutil
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-import jgo
 import neo4j
 
 import lfm_core
 import lfm_neo4j
 from benchmarks.live import change_links, loaded, timed_command
+from lfm_neo4j.sandbox.maven import fetch_jars
 
 NETWORK, NEO4J, GDS = "com-dblp", "5.26.30", "2.13.9"
 REPEATS = 3
@@ -35,8 +34,9 @@ _CLEAR = "MATCH (n:Node) CALL (n) { REMOVE n.sllpa_communityIds } IN TRANSACTION
 def measure(repeats: int = REPEATS) -> dict[str, Any]:
     lfm_core.compile_kernel()
     seconds: dict[str, list[float]] = {"run": [], "reanalysis": [], "sllpa_100": [], "sllpa_20": []}
-    with tempfile.TemporaryDirectory() as plugins:
-        _fetch_gds(plugins)
+    with tempfile.TemporaryDirectory() as folder:
+        plugins = str(Path(folder, "plugins"))
+        fetch_jars([f"org.neo4j.gds:{name}:{GDS}" for name in _ARTIFACTS], Path(plugins))
         settings = {"server.directories.plugins": plugins, "dbms.security.procedures.unrestricted": "gds.*"}
         server = loaded(NETWORK, version=NEO4J, heap="3g", settings=settings, class_path=[Path(plugins, "*")])
         with server as (sandbox, driver):
@@ -57,12 +57,6 @@ def measure(repeats: int = REPEATS) -> dict[str, Any]:
         "sllpa_100_over_run": best["sllpa_100"] / best["run"],
         "sllpa_20_over_reanalysis": best["sllpa_20"] / best["reanalysis"],
     }
-
-
-def _fetch_gds(folder: str) -> None:
-    resolved = jgo.build("+".join(f"org.neo4j.gds:{name}:{GDS}" for name in _ARTIFACTS))
-    for jar in Path(resolved.path).glob("*/*.jar"):
-        shutil.copy(jar, folder)
 
 
 def _time_sllpa(driver: neo4j.Driver, iterations: int) -> float:
