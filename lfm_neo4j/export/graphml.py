@@ -1,6 +1,8 @@
 """GraphML for Gephi: the network, with each node's communities as attributes to colour and filter by."""
 
+import os
 import re
+from contextlib import suppress
 from typing import Any, TextIO
 
 import igraph
@@ -27,10 +29,17 @@ def write_graphml(file: TextIO, result: StoredResult, levels: list[StoredLevel],
         suffix = f"_{level.level}" if len(levels) > 1 else ""
         for name, column in _attributes(level, len(nodes.keys)).items():
             graph.vs[name + suffix] = column
-    try:
+    _write_whole(graph, file)
+
+
+def _write_whole(graph: igraph.Graph, file: TextIO) -> None:
+    """igraph does not notice when its last write fails, so look at how the file ends."""
+    with suppress(igraph.InternalError):
         graph.write_graphml(file)
-    except igraph.InternalError as error:
-        raise OSError(str(error)) from error
+    with open(file.name, "rb") as written:
+        written.seek(max(os.path.getsize(file.name) - 20, 0))
+        if not written.read().rstrip().endswith(b"</graphml>"):
+            raise OSError("it was cut short")
 
 
 def _attributes(level: StoredLevel, node_count: int) -> dict[str, list[Any]]:

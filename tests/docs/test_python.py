@@ -3,7 +3,6 @@ import pytest
 from .pages import code_blocks
 
 
-@pytest.mark.e2e
 @pytest.mark.usefixtures("cli")  # for an empty database, named by the environment
 def test_the_page_runs_from_top_to_bottom(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

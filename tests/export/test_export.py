@@ -71,7 +71,7 @@ def test_other_values_stay_as_they_are(value):
     assert inert(value) == value
 
 
-def test_a_failed_export_leaves_the_old_file(cli, driver, tmp_path, monkeypatch):
+def test_a_failed_export_leaves_the_old_file(cli, driver, tmp_path):
     analysed_club(driver)
     path = tmp_path / "old.csv"
     path.write_text("old")
@@ -87,11 +87,15 @@ def test_a_failed_export_leaves_the_old_file(cli, driver, tmp_path, monkeypatch)
         assert outcome.code == 2
         assert words in outcome.text
 
-    def full_disk(value):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr("lfm_neo4j.export.text.inert", full_disk)
-    outcome = cli("export", path)
-    assert outcome.code == 1
-    assert "No space left" in outcome.text
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    for format in ("csv", "graphml"):
+        whole = lfm_neo4j.write_export(driver, tmp_path / "whole", format=format).path
+        resource.setrlimit(resource.RLIMIT_FSIZE, (whole.stat().st_size - 5, limits[1]))  # as a disk fills up
+        try:
+            with pytest.raises(lfm_neo4j.LFMError, match="Could not write"):
+                lfm_neo4j.write_export(driver, path, format=format)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        whole.unlink()
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]

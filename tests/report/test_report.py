@@ -1,13 +1,11 @@
 """From a run on a real server to a page in a real browser."""
 
-import pytest
 from playwright.sync_api import expect
 
 import lfm_neo4j
 from tests.club import NAMES, analysed_club, communities
 
 
-@pytest.mark.e2e
 def test_a_small_network_is_drawn_and_can_be_explored(cli, driver, server, visit, tmp_path):
     result = analysed_club(driver)
     path = tmp_path / "club.html"
