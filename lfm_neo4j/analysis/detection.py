@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lfm_neo4j.analysis.drift import drift, link_sample
+from lfm_neo4j.analysis.recalling import digests, node_words
 from lfm_neo4j.database.graph import Graph
 from lfm_neo4j.database.pages import joined
 from lfm_neo4j.database.tables import COMMUNITY, MEMBERSHIP, PARENT, Tables, table
@@ -27,6 +29,7 @@ class Detected:
     settings: Settings  # with the α and the seeds that were used
     levels: list[LevelSummary]
     sweep: Sweep | None
+    words: NDArray[np.uint64]  # what the digests of the communities were made with
     drift: float  # how much of the graph has changed since that sweep
 
 
@@ -78,11 +81,14 @@ def detect(
         raise InputError(f"The graph cannot be analysed with this --alpha and --weight: {error}.") from error
     covers, primary = found.levels, sweep.primary_level if sweep else found.primary_level
     alphas, seeds = tuple(float(each.alpha) for each in covers), tuple(int(each.seed) for each in covers)
+    tables, words = _tables(covers, primary, graph), node_words(graph, network.key_words)
+    tables.communities["digest"] = digests(tables, words)
     return Detected(
-        _tables(covers, primary, graph),
+        tables,
         replace(settings, alphas=alphas, seeds=seeds),
         [_summary(cover, level, level == primary) for level, cover in enumerate(covers)],
         sweep,
+        words,
         drift(sweep.link_sample, sample) if sweep else 0.0,
     )
 
@@ -136,7 +142,7 @@ def _tables(covers: list["Cover"], primary: int, graph: Graph) -> Tables:
     for level, cover in enumerate(covers):
         ids = first + np.arange(len(cover))
         communities.append(
-            table(COMMUNITY, ids, level, level == primary, cover.alpha, cover.sizes, cover.fitness)
+            table(COMMUNITY, ids, level, level == primary, cover.alpha, cover.sizes, cover.fitness, 0)
         )
         columns = graph.nodes[cover.members], cover.node_fitness, shares(cover.network, cover), cover.core
         memberships.append(table(MEMBERSHIP, np.repeat(ids, cover.sizes), *columns))

@@ -15,7 +15,8 @@ import numpy as np
 
 from lfm_neo4j.analysis.clearing import PAIRS_PER_BATCH, clear_up
 from lfm_neo4j.analysis.difference import difference
-from lfm_neo4j.analysis.planning import Before, Plan
+from lfm_neo4j.analysis.planning import Plan
+from lfm_neo4j.analysis.recalling import Before
 from lfm_neo4j.database import twins
 from lfm_neo4j.database.additions import held_ids
 from lfm_neo4j.database.batching import Job

@@ -16,8 +16,9 @@ from lfm_neo4j.analysis.clearing import clear_up
 from lfm_neo4j.analysis.detection import Detected, detect, executor_for
 from lfm_neo4j.analysis.inheriting import inherit
 from lfm_neo4j.analysis.memory import MemoryEstimate, estimate_memory
-from lfm_neo4j.analysis.planning import Before, Plan, make_plan, read_before
+from lfm_neo4j.analysis.planning import Plan, make_plan
 from lfm_neo4j.analysis.publishing import Publisher
+from lfm_neo4j.analysis.recalling import Before, read_outline, recall
 from lfm_neo4j.database import records
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.graph import Graph, GraphReader, Roster
@@ -118,7 +119,7 @@ class _Run:
         name, previous, index = self.options.name, self.previous, NodeIndex()
         with (
             meanwhile(lambda _: importlib.import_module("lfm_core")) as core_loaded,
-            meanwhile(lambda checkpoint: read_before(self.db, name, previous, index, checkpoint)) as stored,
+            meanwhile(lambda checkpoint: read_outline(self.db, name, previous, index, checkpoint)) as outline,
         ):
             try:
                 graph = self.reader.read(index, self.progress)
@@ -130,7 +131,7 @@ class _Run:
             found = detect(graph, self.settings, sweep, self.options, executor, self.progress)
             self._note(advice.on_settings(found, previous))
             self._lap("detect")
-            before = stored()
+            before = recall(self.db, outline(), graph, found.tables)
         plan = make_plan(before, graph, found)
         self._lap("match")
         return before, graph, found, plan

@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
@@ -15,7 +16,7 @@ from lfm_neo4j.analysis.result import read_result
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.properties import read_selected
 from lfm_neo4j.database.records import read_analysis
-from lfm_neo4j.database.selection import check_known
+from lfm_neo4j.database.selection import check_known, known_names
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import FileOptions, read_groups
 from lfm_neo4j.settings import Selection
@@ -57,13 +58,11 @@ def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) ->
     db = connect()
     if any(read_analysis(db, name) for name in {given, given.rpartition("@")[0]} if name):
         return Source("analysis", given)
-    try:
-        check_known(db, "property", given, "The side")
-    except InputError as error:
-        cure = str(error).partition("no such property. ")[2]
-        cure = cure if cure.startswith("Did you mean") else "Check its spelling, and --database."
-        raise InputError(f"{given!r} is no file, no stored analysis and no property. {cure}") from None
-    return Source("property", given)
+    if given in (properties := known_names(db, "property")):
+        return Source("property", given)
+    near = get_close_matches(given, properties, n=1)
+    cure = f"Did you mean {near[0]!r}?" if near else "Check its spelling, or store an analysis with `run`."
+    raise InputError(f"{given!r} is no file, no stored analysis and no property. {cure}")
 
 
 def read_file(source: Source, options: FileOptions | None, column: str | None) -> Side:

@@ -23,7 +23,7 @@ def _community(node: str, element_id: str, number: str) -> str:
 
 _EACH_ROW = "UNWIND range(0, size($id) - 1) AS i"
 _DESCRIPTION = """level: $level[i], primary: $primary[i], alpha: $alpha[i], size: $size[i],
-fitness: $fitness[i], lfmKeys: $keys[i], lfmTextKeys: $textKeys[i]"""
+fitness: $fitness[i], lfmDigest: $digest[i], lfmKeys: $keys[i], lfmTextKeys: $textKeys[i]"""
 
 _STAGE = f"""
 {_EACH_ROW}

@@ -1,6 +1,5 @@
 """The three properties that an analysis keeps on the members of its primary level."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -83,12 +82,11 @@ class Members:
         self._names = member_properties(analysis)
         self._quoted = self._names.quoted()._asdict()
 
-    def read_hashes(self, nodes: Indices, between_pages: Callable[[], None]) -> NDArray[np.uint64]:
+    def read_hashes(self, nodes: Indices) -> NDArray[np.uint64]:
         """What `MemberLists.hashes` gives for the lists that the nodes have now, or 0 for unsound ones."""
         statement = _READ.format(**self._quoted)
         hashes = np.zeros(len(nodes), np.uint64)
         for first in range(0, len(nodes), PAGE_SIZE):
-            between_pages()
             ids = self._index.element_ids(nodes[first : first + PAGE_SIZE])
             lists = _as_lists(*self._db.read(statement, ids=ids)[0])
             hashes[first + lists.nodes] = lists.hashes()

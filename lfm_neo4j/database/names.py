@@ -11,7 +11,7 @@ ANY_OF_OURS = "|".join(OUR_LABELS)
 HIDDEN = "LFMStaged|LFMReplaced"  # not yet part of the result, and no longer
 ANY_COMMUNITY = f"LFMCommunity|{HIDDEN}|LFMRetired"
 
-DESCRIPTION = ("level", "primary", "alpha", "size", "fitness", "lfmKeys", "lfmTextKeys")
+DESCRIPTION = ("level", "primary", "alpha", "size", "fitness", "lfmDigest", "lfmKeys", "lfmTextKeys")
 OUR_PROPERTIES = ("analysis", "id", *DESCRIPTION, "retiredAt", "lfmCopied")
 
 

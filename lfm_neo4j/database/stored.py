@@ -21,7 +21,7 @@ _GIVEN = f"UNWIND $ids AS id {seek_ours('n', 'id')}"
 _COMMUNITIES = f"""
 {IN_PAGES}
 RETURN [c IN page | elementId(c)], [c IN page | c.id], [c IN page | c.level], [c IN page | c.primary],
-       [c IN page | c.alpha], [c IN page | c.size], [c IN page | c.fitness],
+       [c IN page | c.alpha], [c IN page | c.size], [c IN page | c.fitness], [c IN page | c.lfmDigest],
        [c IN page WHERE $withKeys | c.lfmKeys], [c IN page WHERE $withKeys | c.lfmTextKeys]
 """
 
@@ -58,6 +58,7 @@ def read_stored(
     analysis: str,
     index: NodeIndex,
     *,
+    with_members: bool = True,
     with_keys: bool = False,
     only: Sequence[str] | None = None,
     between_pages: Callable[[], None] = lambda: None,
@@ -71,26 +72,28 @@ def read_stored(
                 yield page
 
         found = pages((_LIVE if only is None else _GIVEN) + _COMMUNITIES, ids=only, withKeys=with_keys)
-        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 9
-        communities = _communities(*columns[1:7])
+        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 10
+        communities = _communities(*columns[1:8])
         order = np.argsort(communities["id"])
         communities = communities[order]
         element_ids = [columns[0][row] for row in order.tolist()]
         ids = communities["id"]
         memberships = [
             _memberships(ids[part], index, *page)
-            for part in _parts(communities["size"], _MEMBERSHIPS_PER_QUERY)
+            for part in (_parts(communities["size"], _MEMBERSHIPS_PER_QUERY) if with_members else [])
             for page in pages(_MEMBERSHIPS, ids=element_ids[part])
         ]
         parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
         where = dict(zip(ids.tolist(), element_ids, strict=True))
-        keys, key_rows = _keys(columns[7:], np.argsort(order))
+        keys, key_rows = _keys(columns[8:], np.argsort(order))
         return Stored(communities, by_id(joined(memberships, MEMBERSHIP)), parents, where, keys, key_rows)
 
     return read_pages(db, read)
 
 
-def _communities(ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitness: Any) -> Table:
+def _communities(
+    ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitness: Any, digest: Any
+) -> Table:
     numbers = integers(ids)
     sound = np.zeros(len(numbers), bool)
     sound[np.unique(numbers, return_index=True)[1]] = True
@@ -98,7 +101,9 @@ def _communities(ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitn
     flags = [each is True for each in primary]
     # An altered flag has no value of its own to show in, so it spoils another that is then mended with it.
     alphas = np.where([type(each) is bool for each in primary], floats(alpha), np.nan)
-    return table(COMMUNITY, numbers, integers(level), flags, alphas, integers(size), floats(fitness))
+    return table(
+        COMMUNITY, numbers, integers(level), flags, alphas, integers(size), floats(fitness), integers(digest)
+    )
 
 
 def _parts(sizes: Indices, most: int) -> list[slice]:

@@ -11,8 +11,17 @@ from lfm_neo4j.database.pages import Indices
 Table = NDArray[np.void]
 
 COMMUNITY = np.dtype(
-    [("id", "i8"), ("level", "i8"), ("primary", "?"), ("alpha", "f8"), ("size", "i8"), ("fitness", "f8")]
+    [
+        ("id", "i8"),
+        ("level", "i8"),
+        ("primary", "?"),
+        ("alpha", "f8"),
+        ("size", "i8"),
+        ("fitness", "f8"),
+        ("digest", "i8"),
+    ]
 )
+MEMBER = np.dtype([("id", "i8"), ("node", "i8")])
 MEMBERSHIP = np.dtype([("id", "i8"), ("node", "i8"), ("fitness", "f8"), ("share", "f8"), ("core", "?")])
 PARENT = np.dtype([("id", "i8"), ("parent", "i8"), ("containment", "f8")])
 

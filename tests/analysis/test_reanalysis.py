@@ -6,7 +6,7 @@ import pytest
 
 import lfm_neo4j
 from lfm_neo4j import Selection, ShrinkError
-from lfm_neo4j.analysis import publishing
+from lfm_neo4j.analysis import publishing, recalling
 from lfm_neo4j.records import Additions
 from tests.stores import (
     KEYED,
@@ -185,6 +185,37 @@ def test_ids_and_summaries_outlive_a_reload(driver, key):
     assert_tidy(driver)
 
 
+def test_new_nodes_take_over_from_old_ones_with_the_same_keys(analysed):
+    before = result(analysed)
+    ask(analysed, "MATCH (n:N) REMOVE n:N SET n:Old")
+    put(analysed, cliques(*BLOCKS))
+    run(analysed)
+    assert result(analysed) == before
+    assert (
+        one(
+            analysed,
+            "MATCH (n:Old) WHERE n.lfmCommunity >= 0 OR EXISTS { (n)-[:IN_COMMUNITY]->() } RETURN count(n)",
+        )
+        == 0
+    )
+
+
+def test_unchanged_memberships_and_members_are_not_read(analysed, monkeypatch):
+    real, read = recalling.read_stored, []
+
+    def reading(*arguments, **options):
+        stored = real(*arguments, **options)
+        read.extend(stored.memberships["id"].tolist())
+        return stored
+
+    monkeypatch.setattr(recalling, "read_stored", reading)
+    monkeypatch.delattr(recalling.Members, "read_hashes")
+    ask(analysed, "MATCH (n:N {id: 1}) DETACH DELETE n")
+    run(analysed)
+    assert read == [id_of(analysed, 2)] * 5
+    assert_tidy(analysed)
+
+
 def test_ids_outlive_a_change_of_keys(analysed):
     before = groups(analysed)
     ask(analysed, "MATCH (n:N) SET n.id = n.id + 5000")
@@ -212,6 +243,8 @@ def test_the_shrink_guard_can_be_set_and_forced(analysed):
         "MATCH (:N {id: 1})-[m:IN_COMMUNITY]->() DELETE m",
         "MATCH (:N {id: 1})-[m:IN_COMMUNITY]->() SET m.fitness = 'x', m.core = 3",
         "MATCH (n:N {id: 1})-[m:IN_COMMUNITY]->(c) CREATE (n)-[x:IN_COMMUNITY]->(c) SET x = m {.*}",
+        "MATCH (:N {id: 1})-[m:IN_COMMUNITY]->() SET m.share = 0.5",
+        "MATCH (n:N {id: 1}) SET n.lfmFitness = [0.5]",
         "MATCH (n:N) WHERE n.id < 3 SET n = {id: n.id}",
         "MATCH (n:N {id: 1}), (m:N {id: 2}) SET n.lfmCommunities = 'x', m.lfmFitness = [0.5]",
         "MATCH (c:LFMCommunity {id: 1}) DETACH DELETE c",

@@ -1,0 +1,67 @@
+"""Sums over what is stored. They show that users have changed some of it, and cost no transfer."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lfm_neo4j.database.connection import Database, server_code
+from lfm_neo4j.database.members import MemberLists
+from lfm_neo4j.database.names import member_properties, our_membership
+from lfm_neo4j.database.selection import node_filter
+from lfm_neo4j.database.tables import Table
+from lfm_neo4j.errors import DatabaseError
+from lfm_neo4j.settings import Selection
+
+_ROUNDING = 1e-13
+
+_MEMBERSHIPS = f"""
+MATCH (c:LFMCommunity) WHERE c.analysis = $analysis
+MATCH (c)<-[r:IN_COMMUNITY]-() WHERE {our_membership("r")}
+RETURN count(*), sum(r.fitness), sum(r.share), count(CASE WHEN r.core = true THEN 1 END)
+"""
+_MEMBERS = """
+MATCH (n) WHERE {selected}
+WITH n.{community} AS first, n.{communities} AS ids, n.{fitness} AS fitness
+RETURN count(first), sum(first), sum(size(ids)), sum(ids[-1]), sum(size(fitness)), sum(fitness[0])
+"""
+
+
+def membership_columns(rows: Table) -> list[NDArray[Any]]:
+    """What `read_membership_totals` adds up."""
+    return [np.ones(len(rows)), rows["fitness"], rows["share"], rows["core"]]
+
+
+def member_columns(lists: MemberLists) -> list[NDArray[Any]]:
+    """What `read_member_totals` adds up."""
+    ids, sizes = lists.communities, lists.stops - lists.starts
+    return [sizes > 0, ids[lists.starts], sizes, ids[lists.stops - 1], sizes, lists.fitness[lists.starts]]
+
+
+def agree(totals: list[float] | None, columns: list[NDArray[Any]]) -> bool:
+    return totals is not None and all(
+        type(total) in (int, float) and abs(total - column.sum()) <= _ROUNDING * np.abs(column).sum()
+        for total, column in zip(totals, columns, strict=True)
+    )
+
+
+def read_membership_totals(db: Database, analysis: str) -> list[float] | None:
+    return _totals(db, _MEMBERSHIPS, analysis=analysis)
+
+
+def read_member_totals(db: Database, analysis: str, selection: Selection) -> list[float] | None:
+    """None for a query's nodes, which only a scan of the whole database would find."""
+    if selection.query:
+        return None
+    names = member_properties(analysis).quoted()._asdict()
+    return _totals(db, _MEMBERS.format(**names, selected=node_filter(selection, "n")))
+
+
+def _totals(db: Database, statement: str, **parameters: Any) -> list[float] | None:
+    """None where a value has been replaced by one that cannot be added."""
+    try:
+        return list(db.read(statement, **parameters)[0])
+    except DatabaseError as error:
+        if ".Statement." not in server_code(error):
+            raise
+        return None
