@@ -1,0 +1,146 @@
+"""The Dockerfile and the compose file, as far as they can be checked with no engine."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import signal
+import sys
+from pathlib import Path
+from string import Template
+
+import pytest
+import yaml
+
+import lfm_neo4j
+from lfm_neo4j.demo import karate_club
+from lfm_neo4j.sandbox import DEFAULT_VERSION, launch
+from tests.docs.parsing import parsed
+from tests.install.conftest import ROOT, call
+from tests.processes import started
+
+DOCKER = ROOT / "docker"
+
+
+def instructions(text):
+    lines = text.replace("\\\n", " ").splitlines()
+    return [tuple(line.split(None, 1)) for line in lines if line.strip() and not line.startswith("#")]
+
+
+def compose(**variables):
+    """The compose file, with its variables filled in as Compose does it."""
+
+    def fill(found):
+        name, kind, text = found.groups()
+        return variables[name] if kind == "?" else variables.get(name, text)
+
+    return yaml.safe_load(re.sub(r"\$\{(\w+):([-?])([^}]*)\}", fill, (DOCKER / "compose.yaml").read_text()))
+
+
+class Replay:
+    """The Dockerfile's steps in a folder that stands for `/`. All run as the present user."""
+
+    def __init__(self, root, context):
+        self.root, self.context, self.settings = root, context, {}
+        text = re.sub(r"(?<=[ =])/(?=src|opt|home)", f"{root}/", (DOCKER / "Dockerfile").read_text())
+        for word, rest in instructions(text):
+            self.settings[word] = rest
+            if word not in ("USER", "HEALTHCHECK", "ENTRYPOINT", "CMD"):
+                getattr(self, word.lower() + "_")(rest)
+
+    def from_(self, _):
+        if self.root.exists():
+            self.root.rename(self.root.with_name("build"))
+        (self.root / "bin").mkdir(parents=True)
+        (self.root / "bin" / "python").symlink_to(Path(sys.executable).resolve())
+        self.env, self.folder = {"PATH": f"{self.root}/bin:{os.defpath}"}, self.root
+
+    def env_(self, rest):
+        pairs = (pair.split("=", 1) for pair in shlex.split(rest))
+        self.env |= {name: Template(value).substitute(self.env) for name, value in pairs}
+
+    arg_ = env_
+
+    def workdir_(self, rest):
+        self.folder = Path(rest)
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    def copy_(self, rest):
+        *sources, target = rest.split()
+        if sources[0] == "--from=build":
+            sources = [
+                self.root.with_name("build") / Path(name).relative_to(self.root) for name in sources[1:]
+            ]
+        for source in (self.context / name for name in sources):
+            (shutil.copytree if source.is_dir() else shutil.copy)(source, self.folder / target)
+
+    def run_(self, rest):
+        if not rest.startswith("useradd"):
+            call("sh", "-c", rest, cwd=self.folder, env=self.env)
+
+
+@pytest.mark.install
+def test_the_replayed_image_watches_without_compiling_and_turns_healthy(clone, tmp_path, server, driver):
+    image = Replay(tmp_path / "root", clone)
+    env = image.env | server.env
+    health = json.loads(image.settings["HEALTHCHECK"].partition("CMD")[2])
+    lfm_neo4j.load(driver, karate_club())
+    assert call(*health, env=env, cwd=image.folder, check=False).returncode == 1
+
+    kernel = {path: path.stat().st_mtime_ns for path in Path(env["NUMBA_CACHE_DIR"]).rglob("*.nb?")}
+    program, arguments = (json.loads(image.settings[word]) for word in ("ENTRYPOINT", "CMD"))
+    with started(*arguments, program=program, env=env, cwd=image.folder) as watcher:
+        assert "published: 34 nodes" in watcher.line()
+        call(*health, env=env, cwd=image.folder)
+        code, log = watcher.end_with(signal.SIGTERM)
+    assert (code, "Compiling" in log) == (0, False)
+    assert (
+        {path: path.stat().st_mtime_ns for path in Path(env["NUMBA_CACHE_DIR"]).rglob("*.nb?")}
+        == kernel
+        != {}
+    )
+    assert call(*health, env=env | {"LFM_MAX_AGE": "0.001s"}, cwd=image.folder, check=False).returncode == 1
+
+
+def test_the_image_is_not_root_and_takes_only_the_sources():
+    steps = instructions((DOCKER / "Dockerfile").read_text())
+    user = dict(steps)["USER"]
+    assert int(user) > 0
+    assert ("RUN", f"useradd --uid {user} --create-home lfm") in steps
+    assert not any("NEO4J_" in rest for _, rest in steps)
+    copied = {
+        name for word, rest in steps if word == "COPY" and "--from" not in rest for name in rest.split()[:-1]
+    }
+    ignored = (DOCKER / "Dockerfile.dockerignore").read_text().split()
+    assert (ignored[0], copied) == ("*", {line[1:] for line in ignored if line.startswith("!")})
+    assert all((ROOT / name).exists() for name in copied)
+
+
+def test_compose_needs_a_password_and_keeps_neo4j_private():
+    with pytest.raises(KeyError, match="NEO4J_PASSWORD"):
+        compose()
+    neo4j = compose(NEO4J_PASSWORD="from-the-user")["services"]["neo4j"]
+    assert neo4j["image"] == f"neo4j:{DEFAULT_VERSION}"
+    assert neo4j["ports"] == ["127.0.0.1:7474:7474", "127.0.0.1:7687:7687"]
+    assert neo4j["environment"].pop("NEO4J_AUTH") == "neo4j/from-the-user"
+    settings = {
+        name.removeprefix("NEO4J_").replace("_", ".").replace("..", "_"): value
+        for name, value in neo4j["environment"].items()
+    }
+    assert settings.items() <= launch.settings(DEFAULT_VERSION, 7687).items()
+    assert settings["dbms.usage_report.enabled"] == "false"
+
+
+def test_compose_gives_the_watcher_a_command_and_a_login_that_fit():
+    services = compose(NEO4J_PASSWORD="secret", LFM_NAME="books", LFM_OPTIONS="--label Book")["services"]
+    watcher = services["watcher"]
+    given = parsed(shlex.split(watcher["command"]))
+    assert (given["every"], given["name"], list(given["label"])) == ("15m", "books", ["Book"])
+    assert (watcher["environment"]["LFM_NAME"], watcher["environment"]["NEO4J_PASSWORD"]) == (
+        "books",
+        "secret",
+    )
+    assert (DOCKER / watcher["build"]["context"] / watcher["build"]["dockerfile"]).is_file()
+    assert watcher["depends_on"]["neo4j"] == {"condition": "service_healthy"}
+    assert "wget" in services["neo4j"]["healthcheck"]["test"]
