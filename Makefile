@@ -3,13 +3,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test lint browser bench-setup
+.PHONY: demo test lint browser kernel neo4j bench-setup
 
 demo: .venv/.sandbox
 	$(BIN)/lfm-neo4j demo $(FILE)
 
-test: .venv/.dev browser
-	$(BIN)/python -m pytest $(ARGS)
+# Each of the WORKERS has a Neo4j of its own. 0 runs the tests in one process.
+WORKERS ?= 2
+test: browser kernel neo4j
+	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -18,6 +20,12 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench-setup: .venv/.bench
+
+kernel: .venv/.dev
+	$(BIN)/python -c "import lfm_core; lfm_core.compile_kernel()"
+
+neo4j: .venv/.dev
+	$(BIN)/python -c "import sys; from lfm_neo4j.sandbox.launch import fetch; fetch(*sys.argv[1:])" $(LFM_TEST_NEO4J)
 
 # The report is tested in Chromium: the one on PATH, else Debian's (as root), else Playwright's own.
 browser: .venv/.dev

@@ -11,6 +11,18 @@ from lfm_neo4j.sandbox import DEFAULT_VERSION, Sandbox
 
 NEO4J_VERSION = os.environ.get("LFM_TEST_NEO4J", DEFAULT_VERSION)
 
+# The tests' servers live for seconds or minutes, and would spend most of that on optimising their own code.
+QUICK_JAVA = (
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xms256m "
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
+os.environ.setdefault("JAVA_TOOL_OPTIONS", QUICK_JAVA)
+
+
+def pytest_collection_modifyitems(items):
+    """A restarted server is slow for a while, so the tests that restart it come last."""
+    items.sort(key=lambda item: item.get_closest_marker("restarts") is not None)
+
 
 @pytest.fixture(scope="session")
 def server():

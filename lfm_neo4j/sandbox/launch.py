@@ -51,7 +51,7 @@ def java_command(version: str, heap: str, home: Path, class_path: Sequence[str |
     if not re.fullmatch(r"[1-9]\d*[mMgG]", heap):
         raise InputError(f"--heap {heap!r} is not a size. Give megabytes or gigabytes, such as 512m or 4g.")
     main = "CommunityEntryPoint" if release(version)[0] == 5 else "Neo4jCommunity"
-    java, jars = _fetch(version)
+    java, jars = fetch(version)
     return [
         str(java),
         f"-Xmx{heap}",
@@ -69,7 +69,7 @@ def java_command(version: str, heap: str, home: Path, class_path: Sequence[str |
     ]
 
 
-def _fetch(version: str) -> tuple[Path, Path]:
+def fetch(version: str = DEFAULT_VERSION) -> tuple[Path, Path]:
     """The Java runtime and the folder of Neo4j's jars, which are downloaded once and cached."""
     from platformdirs import user_cache_path
 

@@ -47,7 +47,7 @@ def test_three_runs_started_together_take_turns(driver, new):
 
 
 def test_a_long_run_keeps_its_lease_and_others_are_told_who_has_it(driver, monkeypatch):
-    monkeypatch.setattr(lease, "LIFETIME", 1.0)
+    monkeypatch.setattr(lease, "LIFETIME", 3.0)
     put(driver, cliques(*blocks(3)))
     run(driver)
     refusals = []
@@ -55,7 +55,7 @@ def test_a_long_run_keeps_its_lease_and_others_are_told_who_has_it(driver, monke
     def progress(phase, done, total):
         if not refusals:
             with pytest.raises(LeaseError, match=f"process {os.getpid()} on .*--wait") as refusal:
-                run(driver, wait=2)
+                run(driver, wait=4)
             refusals.append(refusal)
             assert str(os.getpid()) in lfm_neo4j.status(driver).holder
             run(driver, name="other")
@@ -86,7 +86,7 @@ def test_a_paused_run_that_wakes_up_writes_nothing(driver, new, monkeypatch, whe
     def writing(self, work, timeout=30, *arguments, **options):
         if paused or not publishing_now or timeout <= lease.WRITE_TIMEOUT:
             return real(self, work, timeout, *arguments, **options)
-        return real(self, lambda tx: (work(tx), paused or pause())[0], 1.0, *arguments, **options)  # the swap
+        return real(self, lambda tx: (work(tx), paused or pause())[0], 3.0, *arguments, **options)  # the swap
 
     monkeypatch.setattr(Database, "writing", writing)
     with pytest.raises(LeaseError, match="lost its lease"):

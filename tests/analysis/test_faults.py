@@ -114,6 +114,7 @@ def test_the_connection_is_cut_during_every_commit(server, driver, new, when):
     assert [each.status for each in lfm_neo4j.history(driver)] == ["succeeded"] * 2
 
 
+@pytest.mark.restarts
 def test_the_server_crashes_and_restarts_during_a_run(server, driver, new):
     told = story.begin(driver)
     restart = threading.Thread(target=server.start)

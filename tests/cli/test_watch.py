@@ -19,6 +19,7 @@ def leases(driver):
     return driver.execute_query("MATCH (l:LFMLease) RETURN count(l)").records[0][0]
 
 
+@pytest.mark.restarts
 def test_it_outlives_a_restart_and_stops_on_sigterm(server, driver):
     lfm_neo4j.load(driver, karate_club())
     with started(*WATCH, "--every", "2s", "--json", env=server.env) as command:
