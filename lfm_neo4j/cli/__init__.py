@@ -8,20 +8,20 @@ from lfm_neo4j.cli.options import expand_groups
 from lfm_neo4j.cli.output import reporting_errors, tolerate_any_text
 
 # Each is a function of that name in the module of that name. Help lists them in this order.
-COMMANDS = [
-    "demo",
-    "sandbox",
-    "load",
-    "run",
-    "watch",
-    "status",
-    "history",
-    "report",
-    "export",
-    "compare",
-    "local",
-    "drop",
-]
+COMMANDS = {
+    "demo": "Try it all on a private Neo4j.",
+    "sandbox": "Keep a private Neo4j running.",
+    "load": "Load a network from a file.",
+    "run": "Find the communities and store them.",
+    "watch": "Run on a schedule.",
+    "status": "Show the stored result and how old it is.",
+    "history": "Show what each run changed.",
+    "report": "Write the result as one HTML page.",
+    "export": "Write the result as CSV, JSON, GraphML or lines.",
+    "compare": "Score how alike two sets of groups are.",
+    "local": "Show one node's community, without a run.",
+    "drop": "Remove an analysis.",
+}
 
 app = typer.Typer(
     help="Overlapping, hierarchical communities for a live Neo4j, by the LFM method.\n\n"
@@ -51,8 +51,9 @@ def _root(
     pass
 
 
-for _name in COMMANDS:
-    app.command(_name)(reporting_errors(expand_groups(getattr(import_module(f"{__name__}.{_name}"), _name))))
+for _name, _summary in COMMANDS.items():
+    _command = getattr(import_module(f"{__name__}.{_name}"), _name)
+    app.command(_name, short_help=_summary)(reporting_errors(expand_groups(_command)))
 
 
 def main(arguments: list[str] | None = None) -> None:
