@@ -1,16 +1,20 @@
 """Spreading a sweep over a Dask cluster."""
 
+import math
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from .errors import ClusterError
 from .network import Network
 
-PATIENCE = 60.0  # seconds without any worker, as while they restart
+PATIENCE = 60.0  # seconds without any worker, as while they restart; or without an answer
+FAREWELL = 5.0  # seconds to wait while the workers let go of a graph
+POLL = 0.1  # seconds between looks at the connection
 
 _networks: dict[str, Network] = {}  # on a worker: the graphs of the sweeps under way
 
@@ -58,17 +62,38 @@ def lend(client: Any, network: Network) -> Iterator[str]:
             _hold(name, None)
 
     try:
-        client.register_plugin(Holder(), name=name)
+        _ask(client, lambda: client.register_plugin(Holder(), name=name), math.inf)
         yield name
     except ImportError as error:
         raise ClusterError(f"the cluster cannot run the sweep ({error}): install lfm-neo4j on it") from error
     except KilledWorker as error:
         raise ClusterError("workers keep dying on this graph: give them more memory") from error
-    except OSError as error:
-        raise ClusterError(f"the cluster was lost ({error}): check that its scheduler runs") from error
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, OSError | CancelledError):
+            raise
+        raise ClusterError("the cluster was lost: check that its scheduler runs, and run again") from error
     finally:
         with suppress(Exception):
-            client.unregister_worker_plugin(name)
+            _ask(client, lambda: client.unregister_worker_plugin(name), FAREWELL)
+
+
+def _ask(client: Any, question: Callable[[], Any], patience: float) -> Any:
+    """A call to the scheduler that ends with the connection: Dask's own go on dialling for half a minute."""
+    answer: Future[Any] = Future()
+
+    def call() -> None:
+        try:
+            answer.set_result(question())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    deadline = time.monotonic() + patience
+    if client.status == "running":
+        threading.Thread(target=call, name="lfm-cluster", daemon=True).start()
+    while client.status == "running" and time.monotonic() < deadline:
+        if wait([answer], POLL).done:
+            return answer.result()
+    raise ConnectionError("the scheduler does not answer")
 
 
 def _hold(name: str, network: Network | None) -> None:
@@ -94,10 +119,10 @@ def watchman(client: Any) -> Callable[[], None]:
     def watch() -> None:
         nonlocal last_seen
         if client.status != "running":
-            raise OSError("the scheduler is gone")
+            raise ConnectionError("the scheduler is gone")
         if time.monotonic() < last_seen + 1:
             return
-        if client.nthreads():
+        if _ask(client, client.nthreads, PATIENCE):
             last_seen = time.monotonic()
         elif time.monotonic() > last_seen + PATIENCE:
             raise ClusterError(

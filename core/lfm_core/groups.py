@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from . import checks
+from .errors import InputError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -33,7 +34,11 @@ def as_groups(groups: Any, node_count: int) -> Groups:
     if hasattr(groups, "offsets"):
         offsets, members = np.asarray(groups.offsets), groups.members
     else:
-        lists = [list(getattr(group, "members", group)) for group in groups]
+        try:
+            lists = [list(getattr(group, "members", group)) for group in groups]
+        except TypeError as error:
+            cure = "give the vertex indices of each group, as in [[0, 1], [1, 2]]"
+            raise InputError(f"this is no cover ({error}): {cure}") from error
         offsets, members = offsets_of([len(group) for group in lists]), [v for group in lists for v in group]
     return Groups(offsets, checks.node_indices("a group", members, node_count))
 

@@ -47,14 +47,14 @@ def find_hierarchy(
 ) -> Hierarchy:
     """The stable covers of a graph, from fine to coarse, with no α given.
 
-    Each level is `find_cover` at its own `alpha` and `seed`. A graph with one scale, or with no more structure
-    than chance, gets one level. The covers run on `workers` threads (by default one for each core), or on
+    Each level is `find_cover` at its own `alpha` and `seed`. A graph with one scale, or with no more
+    structure than chance, gets one level. The covers run on `workers` threads (by default one a core), or on
     `executor`: a Dask Client, or any concurrent.futures.Executor. The result is the same either way.
     `progress` is told the tasks done and those known so far.
 
     >>> import igraph
     >>> hierarchy = find_hierarchy(igraph.Graph.Famous("Zachary"))
-    >>> hierarchy.primary.sizes.tolist(), hierarchy.significant
+    >>> sorted(hierarchy.primary.sizes.tolist()), hierarchy.significant
     ([19, 20], True)
     """
     network, seed = as_network(graph, weights), checks.whole_number("seed", seed)

@@ -13,8 +13,8 @@ def overlapping_nmi(a: Any, b: Any, n: int) -> float:
 
     Each side is a Cover, or any iterable of iterables of nodes from 0 to n − 1, and may leave nodes out.
     H(X|Y) is the mean, over the communities of one side, of the share of a community's entropy that its best
-    match on the other side leaves unexplained. Every community counts alike, so a few stray pairs cost as much
-    as a few lost giants. Empty groups are ignored. This is not McDaid's variant, which NetworKit computes.
+    match on the other side leaves unexplained. Every community counts alike, so a few stray pairs cost as
+    much as a few lost giants. Empty groups are ignored. NetworKit computes another variant, McDaid's.
 
     >>> overlapping_nmi([[0, 1, 2], [2, 3]], [{2, 3}, {0, 1, 2}], 5)
     1.0
@@ -75,7 +75,7 @@ def _count_disjoint(
     other_told: np.ndarray,
     n: int,
 ) -> None:
-    """Two disjoint communities are eligible only if they hold over half of the nodes, so one over a quarter."""
+    """Disjoint communities are eligible only if the two hold over half of the nodes, so one a quarter."""
     for row in np.flatnonzero(sizes > n // 4):
         eligible = other_sizes > n // 2 - sizes[row]
         eligible[columns[rows == row]] = False

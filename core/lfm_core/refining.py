@@ -18,7 +18,7 @@ class Refinement(NamedTuple):
 
     cores: Communities
     homes: np.ndarray  # the best-linked community of each node, or −1 if it has no link
-    count: int  # of communities: the cores, then the connected components that had none
+    communities: int  # how many: the cores, then the connected components that had none
     attached: np.ndarray  # the nodes outside the cores
     attached_link: np.ndarray  # to the core of their home
     guests: np.ndarray  # further memberships, as `sharing.GUEST`
@@ -70,7 +70,7 @@ def refined_cover(network: Network, refinement: Refinement, alpha: float) -> Com
     node_fitness[~core & (node_fitness > 0)] = 0.0  # a gain too small to count as one
 
     owner = np.concatenate([owners(cores.offsets).astype(np.int32), owner])
-    offsets, order = partition.by_label(owner, refinement.count)
+    offsets, order = partition.by_label(owner, refinement.communities)
     pairs = (cores.members, nodes), (cores.node_fitness, node_fitness), (cores.link, link), (cores.core, core)
     members, node_fitness, link, core = (np.concatenate(pair)[order] for pair in pairs)
     return Communities(offsets, members, node_fitness, link, core, k_in, k_tot)

@@ -16,7 +16,7 @@ def distinct(
     for community in order:
         nodes, known = members[offsets[community] : offsets[community + 1]], 0
         for node in nodes:
-            known += covered[node]
+            known += 1 if covered[node] else 0
         if known < share * len(nodes):
             kept[community] = True
             for node in nodes:
@@ -66,7 +66,7 @@ def _strongest(pulls: np.ndarray, touched: np.ndarray, count: int) -> tuple[int,
     """The community that pulls most (of equals, the first), and its core's part in that."""
     best, most, on_core = NONE, 0.0, 0.0
     for index in range(count):
-        community = np.int64(touched[index])
+        community = touched[index]
         pull = pulls[community]
         if pull.weight > most or (pull.weight == most and community < best):
             best, most, on_core = community, pull.weight, pull.on_core

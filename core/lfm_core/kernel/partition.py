@@ -27,25 +27,28 @@ def by_label(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @entry
-def insideness(links: Links, homes: np.ndarray, count: int) -> tuple[float, bool]:
-    """KL(q ‖ p), and whether any link joins two homes.
+def insideness(links: Links, homes: np.ndarray, count: int) -> tuple[float, float, bool]:
+    """KL(q ‖ p); the same for the bare links, with no weight or direction; and whether any joins two homes.
 
     q is the share of the link weight that lies inside a home, p the share that chance would put there.
     """
-    arriving, leaving = np.zeros(count), np.zeros(count)
-    inside, crossing = 0.0, False
+    arriving, leaving, degrees = np.zeros(count), np.zeros(count), np.zeros(count)
+    inside, ends_inside, ends = 0.0, 0, max(1, len(links.neighbours))
     for node, home in enumerate(homes):
         if home != NONE:
             arriving[home] += links.volumes[node]
             leaving[home] += links.strengths[node] - links.volumes[node]
+            degrees[home] += links.offsets[node + 1] - links.offsets[node]
             for at in range(links.offsets[node], links.offsets[node + 1]):
                 same = homes[links.neighbours[at]] == home
                 inside += weight(links, at) * same
-                crossing |= not same
-    chance = 0.0
+                ends_inside += same
+    chance = bare_chance = 0.0
     for home in range(count):
         chance += arriving[home] / links.total * (leaving[home] / links.total)
-    return divergence(inside / (2.0 * links.total), chance), crossing
+        bare_chance += (degrees[home] / ends) ** 2
+    bare = divergence(ends_inside / ends, bare_chance)
+    return divergence(inside / (2.0 * links.total), chance), bare, ends_inside < len(links.neighbours)
 
 
 @entry

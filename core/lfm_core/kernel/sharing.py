@@ -3,10 +3,10 @@
 Greedy growth leaves a node that is torn between groups out of most of them, since each holds a minority of
 its links. So a node also joins, outside the core, a community that
 
-- draws it by two links or more, and at least half as strongly as the best of its own;
+- draws it by two links or more, and at least a third as strongly as the best of its own;
 - draws it more than chance explains. Chance is the larger of that community's share of all links, and the
-  share that the others of the node's home give it: two groups that are close as wholes share no nodes for that.
-  The surprise, in nats, must pay for naming the member: degree · KL(its share ‖ chance) > log(n / size).
+  share that the others of the node's home give it: two groups that are close as wholes share no nodes for
+  that. The surprise, in nats, must pay for naming the member: degree · KL(share ‖ chance) > log(n / size).
 """
 
 import math
@@ -19,7 +19,7 @@ from .jit import Record, entry, inlined
 from .state import Links, record
 
 GUEST = record("weight on_core", node="u4", community="u4")
-LEAST_LINKS, LEAST_PULL = 2, 0.5
+LEAST_LINKS, MOST_OUTWEIGHED = 2, 3.0
 
 
 @entry
@@ -37,13 +37,13 @@ def find_guests(links: Links, holdings: Holdings, offsets: np.ndarray, residents
             reached = count_pulls(links, holdings, node, pulls, touched)
             if found + reached > len(guests):
                 guests = np.concatenate((guests, np.empty(found + reached, GUEST)))
-            least = LEAST_PULL * _best_own(holdings, node, pulls)
+            best = _best_own(holdings, node, pulls)
             for index in range(reached):
                 other = touched[index]
                 pull = pulls[other]
                 flows[other] = flows[other] * (flow_from[other] == community) + pull.weight
                 flow_from[other] = community
-                if pull.links >= LEAST_LINKS and pull.weight >= least:
+                if pull.links >= LEAST_LINKS and MOST_OUTWEIGHED * pull.weight >= best:
                     guest = guests[found]
                     guest.weight, guest.on_core, guest.node, guest.community = (
                         pull.weight,

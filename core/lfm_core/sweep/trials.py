@@ -12,7 +12,7 @@ from ..kernel import partition
 from ..network import Network
 from ..raw import Communities, raw_cover
 
-# A cover takes 5 to 100 operations a link. One that takes many more is given up, the same one on every machine.
+# A cover takes 5 to 100 operations a link. One that takes far more is given up, alike on every machine.
 MOST_WORK_A_LINK, ALWAYS_AFFORDABLE = 400, 10**8
 
 
@@ -25,6 +25,8 @@ class Partition:
     count: int
     divergence: float  # KL(q ‖ p): how many more links lie inside homes than by chance
     saving: float  # in nats: what that tells about the links, less the cost of naming each node's home
+    bare_divergence: float  # these two count each linked pair as 1, whatever its weight
+    bare_saving: float
     scale: float  # the number of equal communities that would cost as much to name
     largest: float  # the share of the nodes in the largest home
     trivial: bool  # the homes are just the connected components
@@ -86,22 +88,24 @@ def summarise(network: Network, raw: Communities, alpha: float, seed: int, recip
         mean_fitness=mean_fitness(raw),
         communities=len(raw.k_in),
         overlap=overlap_share(refinement.memberships() if recipe.refine else raw.members),
-        partition=_partition(network, refinement.homes, refinement.count),
+        partition=_partition(network, refinement.homes, refinement.communities),
     )
-    return replace(trial, communities=refinement.count) if recipe.refine else trial
+    return replace(trial, communities=refinement.communities) if recipe.refine else trial
 
 
 def _partition(network: Network, homes: np.ndarray, count: int) -> Partition:
     offsets, residents = partition.by_label(homes, count)
     sizes, nodes = offsets[1:] - offsets[:-1], max(1, len(residents))
     naming = float((sizes * np.log(nodes / np.maximum(sizes, 1))).sum())
-    divergence, crossing = partition.insideness(network.links, homes, count)
+    divergence, bare_divergence, crossing = partition.insideness(network.links, homes, count)
     return Partition(
         signature=partition.signature(offsets, residents),
         homes=homes,
         count=count,
         divergence=divergence,
         saving=network.pair_count * divergence - naming,
+        bare_divergence=bare_divergence,
+        bare_saving=network.pair_count * bare_divergence - naming,
         scale=math.exp(naming / nodes),
         largest=float(sizes.max(initial=0) / nodes),
         trivial=not crossing,
