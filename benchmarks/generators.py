@@ -1,5 +1,7 @@
 """Seeded random graphs, with the groups that were planted in them."""
 
+from collections.abc import Callable
+
 import igraph
 import numpy as np
 
@@ -7,6 +9,14 @@ from .networks import Dataset
 
 # The share of a node's links that go anywhere, the share of nodes that overlap, and their groups each.
 PLANTED_SETTINGS = [(0.1, 0.1, 2), (0.3, 0.1, 2), (0.3, 0.3, 2), (0.3, 0.1, 4), (0.5, 0.1, 2)]
+
+RANDOM_WEIGHTS: dict[str, Callable[[np.random.Generator, int], np.ndarray | None]] = {
+    "none": lambda rng, count: None,
+    "uniform": lambda rng, count: rng.uniform(0, 1, count),
+    "exponential": lambda rng, count: rng.exponential(1, count),
+    "log-normal": lambda rng, count: rng.lognormal(0, 2, count),
+    "Pareto": lambda rng, count: 1 + rng.pareto(1, count),
+}
 
 
 def _simple(n: int, ends: np.ndarray, groups: list[list[int]]) -> Dataset:
@@ -40,12 +50,14 @@ def planted_overlap(
     seed: int = 0,
     n: int = 5000,
     degrees: tuple[float, float] = (10, 50),
+    exact: bool = False,
 ) -> Dataset:
     """Power-law degrees (exponent 2.7), in groups of 20 to 100 (log-uniform).
 
     The share `mixing` of each node's links goes anywhere, the rest evenly to its groups. The share
-    `overlapping` of the nodes is in `memberships` groups. Link ends are paired at random, and repeated links
-    are dropped, so dense groups get somewhat fewer than their due.
+    `overlapping` of the nodes is in `memberships` groups. Degrees and shares hold on average, so by chance
+    some nodes have few links to a group of theirs. With `exact` they hold for each node, which is easier.
+    Repeated links are dropped, so dense groups get somewhat fewer than their due.
     """
     rng = np.random.default_rng(seed)
     least, most = (degree**-1.7 for degree in degrees)
@@ -54,25 +66,24 @@ def planted_overlap(
     nodes = rng.permutation(np.repeat(np.arange(n), counts))
     sizes = np.exp(rng.uniform(np.log(20), np.log(100), len(nodes) // 20)).round().astype(int)
     sizes = sizes[np.cumsum(sizes) <= len(nodes)]
-    group = np.concatenate(
-        [np.repeat(np.arange(len(sizes)), sizes), np.arange(len(nodes) - sizes.sum()) % len(sizes)]
-    )
+    left_over = np.arange(len(nodes) - sizes.sum()) % len(sizes)
+    group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), left_over])
 
     def ends_of(expected: np.ndarray) -> np.ndarray:
-        return np.repeat(np.arange(len(expected)), (expected + rng.random(len(expected))).astype(int))
+        drawn = (expected + rng.random(len(expected))).astype(int) if exact else rng.poisson(expected)
+        return rng.permutation(np.repeat(np.arange(len(expected)), drawn))
 
-    inner = rng.permutation(ends_of((1 - mixing) * degree[nodes] / counts[nodes]))
-    inner = inner[np.argsort(group[inner], kind="stable")]
-    inner = inner[: len(inner) // 2 * 2].reshape(-1, 2)
+    def paired(ends: np.ndarray) -> np.ndarray:
+        return ends[: len(ends) // 2 * 2].reshape(-1, 2)
+
+    inner = ends_of((1 - mixing) * degree[nodes] / counts[nodes])
+    inner = paired(inner[np.argsort(group[inner], kind="stable")])
     inner = nodes[inner[group[inner[:, 0]] == group[inner[:, 1]]]]
-    outer = rng.permutation(ends_of(mixing * degree))
-    order = np.argsort(group, kind="stable")
-    groups = [
-        sorted(set(part.tolist())) for part in np.split(nodes[order], np.cumsum(np.bincount(group))[:-1])
-    ]
-    return _simple(n, np.concatenate([inner, outer[: len(outer) // 2 * 2].reshape(-1, 2)]), groups)
+    outer = paired(ends_of(mixing * degree))
+    parts = np.split(nodes[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1])
+    return _simple(n, np.concatenate([inner, outer]), [sorted(set(part.tolist())) for part in parts])
 
 
 def paper_sized(seed: int = 0, n: int = 775_000) -> igraph.Graph:
     """Planted overlapping groups at the size of the paper's web graph: 775,000 nodes, 4.7 million links."""
-    return planted_overlap(0.2, 0.1, 2, seed, n, degrees=(6.65, 1000)).graph
+    return planted_overlap(0.2, 0.1, 2, seed, n, degrees=(6.65, 1000), exact=True).graph

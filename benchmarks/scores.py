@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from lfm_core import overlapping_nmi
+from lfm_core import Cover, overlapping_nmi
 
 
 def group_nmi(cover: Iterable[Iterable[int]], groups: list[list[int]], n: int) -> float:
@@ -11,3 +11,7 @@ def group_nmi(cover: Iterable[Iterable[int]], groups: list[list[int]], n: int) -
         [members for group in side if len(members := list(group)) >= 3] for side in (cover, groups)
     )
     return overlapping_nmi(found, known, n)
+
+
+def cores(cover: Cover) -> list[list[int]]:
+    return [community.members[community.core].tolist() for community in cover]

@@ -83,3 +83,16 @@ cases = st.builds(
     st.booleans(),
     st.integers(0, 10**6),
 )
+
+
+def contents(cover):
+    """All that a cover says, in a form that compares."""
+    arrays = cover.offsets, cover.members, cover.node_fitness, cover.core, cover.fitness
+    return cover.alpha, cover.seed, [array.tolist() for array in arrays]
+
+
+def findings(hierarchy):
+    """The same for a hierarchy."""
+    peaks = [(peak.mean_fitness, peak.count, peak.alphas) for peak in hierarchy.histogram]
+    levels = [contents(level) for level in hierarchy.levels]
+    return levels, hierarchy.primary_level, hierarchy.significant, hierarchy.curve, peaks
