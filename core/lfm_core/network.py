@@ -99,7 +99,7 @@ class Network:
         return self.upward is not None
 
     def pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each linked pair once, sorted: its lower rank, its higher rank, and its weight in both directions."""
+        """Each linked pair once, sorted: its lower rank, its higher rank, and its weight both ways."""
         links = self.links
         lower, higher = np.repeat(links.ranks, np.diff(links.offsets)), links.ranks[links.neighbours]
         once = lower < higher

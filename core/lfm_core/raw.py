@@ -62,6 +62,7 @@ def raw_cover(
     ledger = new_ledger(network.visiting_order(seed), *given)
     with network.small_set() as small, network.node_set() as group:
         small.sums["work"] = group.sums["work"] = 0
+        group.sums["alpha"] = 0.0  # what an earlier cover left in it must not sway the count of work
         while (status := covering.advance(small, group, ledger, alpha, SPELL)) != covering.DONE:
             if status == covering.FULL:
                 ledger = ledger._replace(members=_doubled(ledger.members))

@@ -36,13 +36,12 @@ def advance(small: SmallSet, group: NodeSet, ledger: Ledger, alpha: float, work:
     while progress.growth < given + len(ledger.order):
         if not progress.growing and progress.growth < given:
             first, last = ledger.given_offsets[progress.growth], ledger.given_offsets[progress.growth + 1]
-            _take_over(group, alpha, ledger.given_members[first:last])
+            _fill(group, alpha, ledger.given_members[first:last])
         elif not progress.growing:
             status = _grow_small(small, ledger, alpha, work - group.sums.work)
             if status != OUTGROWN:
                 return status
-            first = INSIDE if small.sums.size else 0  # else the start node itself did not fit
-            _take_over(group, alpha, small.slots.node[first : first + max(1, small.sums.size)])
+            _take_over(small, group, alpha)
         progress.growing = True
         status = _grow_large(group, ledger, work - small.sums.work)
         if status != DONE:
@@ -67,6 +66,7 @@ def _grow_small(small: SmallSet, ledger: Ledger, alpha: float, work_limit: int) 
         slot, outcome = np.int64(0), np.int64(NONE)
         while outcome == NONE:
             if not small_set.toggle(small, slot):
+                small.slots.refused = slot
                 return OUTGROWN
             outcome = foresee(ledger, sums, np.int64(start))
             if outcome != NONE:
@@ -90,10 +90,42 @@ def _start_node(small: SmallSet, order: np.ndarray, turn: int) -> int:
 
 
 @inlined
-def _take_over(group: NodeSet, alpha: float, members: np.ndarray) -> None:
+def _fill(group: NodeSet, alpha: float, members: np.ndarray) -> None:
     node_set.begin(group, alpha)
     for node in members:
         step(group, np.int64(node))
+
+
+@inlined
+def _take_over(small: SmallSet, group: NodeSet, alpha: float) -> None:
+    """Make `group` the small set, with the node that found no room in it.
+
+    Where that is cheaper, change the set that the last large growth left. So a hub that one growth after
+    another takes in has its links counted once.
+    """
+    slots, size = small.slots, small.sums.size
+    if slots.refused < INSIDE:
+        slots.node[INSIDE + size], size = slots.node[slots.refused], size + 1
+    wanted, afresh, change = slots.node[INSIDE : INSIDE + size], 0, 0
+    for node in wanted:
+        afresh += _degree(group, node)
+        change += _degree(group, node) * (group.nodes[node].place < 0)
+    for node in group.members[: group.sums.size]:
+        change += _degree(group, node) * (node != wanted[-1] and not small_set.holds(small, node))
+    if size < 2 or group.sums.alpha != alpha or 2 * change > afresh or group.sums.seen > 4 * afresh:
+        node_set.begin(group, alpha)
+    for node in wanted:
+        if group.nodes[node].place < 0:
+            step(group, np.int64(node))
+    for place in range(group.sums.size - 1, -1, -1):
+        node = group.members[place]
+        if node != wanted[-1] and not small_set.holds(small, node):
+            step(group, np.int64(node))
+
+
+@inlined
+def _degree(group: NodeSet, node: int) -> int:
+    return np.int64(group.links.offsets[node + 1] - group.links.offsets[node])
 
 
 @inlined

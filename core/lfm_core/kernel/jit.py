@@ -22,7 +22,7 @@ _SOURCES = hashlib.sha1(
 
 
 def entry(function: Function) -> Function:
-    """A function that Python calls. It releases the GIL, and is cached on disk wherever a folder is writable."""
+    """A function that Python calls. It releases the GIL, and is cached wherever a folder is writable."""
     function.__qualname__ += f"_{_SOURCES}"
     compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:

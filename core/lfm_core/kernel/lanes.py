@@ -109,9 +109,11 @@ def prefetch(_: Any, array: Any, at: Any) -> Any:
 def spread(_: Any, value: Any) -> Any:
     """A number in every lane."""
     kind = FLOATS if isinstance(value, types.Float) else INTEGERS
-    return kind(value), lambda context, builder, _, values: _vectors(context, builder, values, [value], kind)[
-        0
-    ]
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _vectors(context, builder, values, signature.args, kind)[0]
+
+    return kind(value), emit
 
 
 @intrinsic
@@ -151,9 +153,10 @@ def highest(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
-    return vector.element(vector, types.int64), lambda _, builder, __, values: builder.extract_element(
-        *values
-    )
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(*values)
+
+    return vector.element(vector, types.int64), emit
 
 
 @intrinsic

@@ -23,9 +23,8 @@ NO_SLOT = 2**32 - 1
 _LENGTH = 2 * INSIDE
 # An empty slot has x = 0 and y = NaN, and so loses every comparison. A higher `priority` is a smaller key.
 _COLUMNS = {"x": "f4", "y": "f4", "priority": "i4", "node": "u4", "link": "f8", "low": "f8"}
-SLOTS = np.dtype(
-    [(name, kind, _LENGTH) for name, kind in _COLUMNS.items()] + [("room", "i8"), ("whole", "?")], align=True
-)
+_FACTS = [("room", "i8"), ("refused", "i8"), ("whole", "?")]  # refused: the slot whose move found no room
+SLOTS = np.dtype([(name, kind, _LENGTH) for name, kind in _COLUMNS.items()] + _FACTS, align=True)
 NODE = np.dtype([("volume", "f4"), ("priority", "i4"), ("first", "u4"), ("slot", "u4")])
 
 

@@ -92,17 +92,30 @@ def _refresh(pool: Pool, ranks: np.ndarray, at: int) -> None:
                 _admit(pool, ranks, branch, below.winner, below.top)
 
 
+@inlined
+def _leaning(pool: Pool, slope: float) -> float:
+    """A slope for the next tree that errs on the cheap side, the more the further the true one has drifted.
+
+    One that is too steep for additions, or too flat for removals, costs in proportion to how far the best
+    move's volume is below the largest in the pool. The other error costs in proportion to that volume itself.
+    """
+    head, top, x, y = pool.head, LOWEST, 0.0, 0.0
+    for move in pool.moves[: head.count]:
+        if move.x - slope * move.y > top:
+            top, x, y = move.x - slope * move.y, move.x, move.y
+    side, most = -head.sign, 0.05 * slope
+    if abs(y) > 0.9 * abs(head.extreme):
+        side, most = head.sign, 0.5 * abs(x / y - slope)
+    too_little = side * (slope - head.slope) > 0.0
+    return slope + side * min(most, abs(slope - head.true_slope) * (2.0 if too_little else 0.25))
+
+
 @called
 def build(group: NodeSet, pool: Pool) -> None:
     """Make a tree over the pool's moves, with room for as many again."""
     head, sums = pool.head, group.sums
     slope = sums.alpha * sums.k_in / sums.k_tot if sums.k_tot > 0.0 else 0.0
-    # A slope that is too steep for additions, or too flat for removals, costs in proportion to the largest
-    # volume in the pool. So lean the other way, the more the further it has drifted.
-    lean = 0.0
-    if head.limit > 0:
-        lean = abs(slope - head.true_slope) * (2.0 if head.sign * (head.slope - slope) > 0.0 else 0.25)
-    head.true_slope, head.slope = slope, slope - head.sign * min(lean, 0.05 * slope)
+    head.true_slope, head.slope = slope, _leaning(pool, slope) if head.limit > 0 else slope
     head.limit, head.waste, head.leaves = 2 * head.count + FAN, 0, 0
     width = 1
     while width * FAN < head.limit:
