@@ -98,7 +98,7 @@ class Cover:
 
 def overlap_share(members: np.ndarray) -> float:
     counts = np.bincount(members)
-    return float(np.count_nonzero(counts > 1) / max(1, np.count_nonzero(counts)))
+    return int(np.count_nonzero(counts > 1)) / max(1, int(np.count_nonzero(counts)))
 
 
 def mean_fitness(found: Communities) -> float:

@@ -127,7 +127,7 @@ class Network:
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays that arrive read-only would be another type to Numba, and compile the kernel anew.
         def writable(value: Any) -> Any:
-            return np.require(value, requirements="WAC") if isinstance(value, np.ndarray) else value
+            return np.require(value, requirements=["W", "A", "C"]) if isinstance(value, np.ndarray) else value
 
         self.__dict__.update({name: writable(value) for name, value in state.items()})
         self.__dict__["links"] = Links(*map(writable, self.links))

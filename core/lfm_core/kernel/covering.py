@@ -8,7 +8,7 @@ import numpy as np
 from . import node_set, small_set
 from .arithmetic import mix
 from .growth import step
-from .jit import called, entry, inlined
+from .jit import as_int, called, entry, inlined
 from .lanes import prefetch
 from .ledger import Ledger, close, conclude, end, foresee
 from .small_moves import best_slot
@@ -20,9 +20,9 @@ AHEAD = 8  # how many start nodes ahead memory is asked for
 
 
 @entry
-def visiting_order(hashes: np.ndarray, seed: int) -> np.ndarray:
+def visiting_order(hashes: np.ndarray, seed: np.uint64) -> np.ndarray:
     """Sort these to visit the nodes: a hash of the seed and the key, above the key's rank."""
-    salt, packed = mix(np.uint64(seed)), np.empty(len(hashes), np.uint64)
+    salt, packed = mix(seed), np.empty(len(hashes), np.uint64)
     for rank in range(len(hashes)):
         packed[rank] = mix(hashes[rank] ^ salt) >> np.uint64(32) << np.uint64(32) | np.uint64(rank)
     return packed
@@ -63,12 +63,12 @@ def _grow_small(small: SmallSet, ledger: Ledger, alpha: float, work_limit: int) 
         if end(ledger) + ROOM > len(ledger.members):
             return FULL
         small_set.begin(small, alpha, start)
-        slot, outcome = np.int64(0), np.int64(NONE)
+        slot, outcome = as_int(0), as_int(NONE)
         while outcome == NONE:
             if not small_set.toggle(small, slot):
                 small.slots.refused = slot
                 return OUTGROWN
-            outcome = foresee(ledger, sums, np.int64(start))
+            outcome = foresee(ledger, sums, as_int(start))
             if outcome != NONE:
                 break
             slot = best_slot(small)
@@ -93,7 +93,7 @@ def _start_node(small: SmallSet, order: np.ndarray, turn: int) -> int:
 def _fill(group: NodeSet, alpha: float, members: np.ndarray) -> None:
     node_set.begin(group, alpha)
     for node in members:
-        step(group, np.int64(node))
+        step(group, as_int(node))
 
 
 @inlined
@@ -116,25 +116,25 @@ def _take_over(small: SmallSet, group: NodeSet, alpha: float) -> None:
         node_set.begin(group, alpha)
     for node in wanted:
         if group.nodes[node].place < 0:
-            step(group, np.int64(node))
+            step(group, as_int(node))
     for place in range(group.sums.size - 1, -1, -1):
         node = group.members[place]
         if node != wanted[-1] and not small_set.holds(small, node):
-            step(group, np.int64(node))
+            step(group, as_int(node))
 
 
 @inlined
 def _degree(group: NodeSet, node: int) -> int:
-    return np.int64(group.links.offsets[node + 1] - group.links.offsets[node])
+    return as_int(group.links.offsets[node + 1] - group.links.offsets[node])
 
 
 @inlined
 def _grow_large(group: NodeSet, ledger: Ledger, work_limit: int) -> int:
     """Finish the growth under way. One from a given set is kept if it holds any node not yet covered."""
     turn, sums = ledger.progress.growth - (len(ledger.given_offsets) - 1), group.sums
-    start = NONE if turn < 0 else np.int64(ledger.order[turn])
+    start = NONE if turn < 0 else as_int(ledger.order[turn])
     outcome = NONE
-    while outcome == NONE and step(group, np.int64(NONE)):
+    while outcome == NONE and step(group, as_int(NONE)):
         outcome = foresee(ledger, sums, start)
         if outcome == NONE and sums.work > work_limit:
             return PAUSED

@@ -22,7 +22,7 @@ def step(group: NodeSet, forced: int) -> bool:
         node = best_move(group, group.additions)
     if node == NONE:
         return False
-    toggle(group, np.uint32(node))
+    toggle(group, np.uint32(node))  # type: ignore[arg-type]
     return True
 
 

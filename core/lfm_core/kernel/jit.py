@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: Numba reads and writes its fields as attributes
+as_int = cast(Callable[[Any], int], np.int64)  # to Numba, an int is a signed 64-bit integer
 
 log = logging.getLogger("lfm_core")
 

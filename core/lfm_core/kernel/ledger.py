@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Record, inlined
+from .jit import Record, as_int, inlined
 from .small_set import ROOM
 from .state import MEMBER, NONE
 
@@ -72,7 +72,7 @@ def foresee(ledger: Ledger, sums: Record, start: int) -> int:
         and sighting.check == np.uint32(sums.check)
         and sighting.growth != ledger.progress.growth
     ):
-        outcome = np.int64(ledger.outcomes[sighting.growth])
+        outcome = as_int(ledger.outcomes[sighting.growth])
         if outcome == KEPT or not ledger.maybe_in[start] >> np.uint64(outcome) & np.uint64(1):
             return outcome
     sighting.hash, sighting.check, sighting.growth = sums.hash, sums.check, ledger.progress.growth
@@ -91,7 +91,7 @@ def conclude(ledger: Ledger, sums: Record, keep: bool) -> int:
         for place in places:
             ledger.covered[ledger.members[place].node] = True
         return KEPT
-    outcome = np.int64(sums.hash % np.uint64(KEPT))
+    outcome = as_int(sums.hash % np.uint64(KEPT))
     for place in places:
         ledger.maybe_in[ledger.members[place].node] |= np.uint64(1) << np.uint64(outcome)
     return outcome

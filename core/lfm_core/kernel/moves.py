@@ -8,10 +8,8 @@ x, then the smaller y, then the smaller key. Nearly all pairs are told apart wit
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .arithmetic import add, fitness
-from .jit import Record, called, inlined
+from .jit import Record, as_int, called, inlined
 from .state import NONE, TRUSTED, NodeSet
 from .sums import dominant, fitness_with
 
@@ -35,7 +33,7 @@ def staying(sums: Record) -> Move:
 @inlined
 def better(group: NodeSet, best: Move, x: float, y: float, node: int) -> Move:
     """The better of `best` and the move of `node`."""
-    move = Move(x, y, np.int64(node))
+    move = Move(x, y, as_int(node))
     verdict = compare(group.sums, move, best)
     if verdict != UNCLEAR:
         return move if verdict == BETTER else best

@@ -4,7 +4,7 @@ import numpy as np
 
 from . import sums as running
 from .arithmetic import add, fitness
-from .jit import called, inlined
+from .jit import as_int, called, inlined
 from .moves import Move, fitness_after, sums_without
 from .pool import discard, promising, put
 from .state import BORDER, NONE, TRUSTED, UNSEEN, NodeSet
@@ -115,8 +115,8 @@ def _update_neighbours(group: NodeSet, node: int, sign: float) -> int:
         hopeful = (place < 0) & promising(ratio, bend, state.link, state.volume)
         changed += np.uint64(hopeful | leaving | (state.slot != NONE))
     group.sums.seen = seen
-    group.sums.work += np.int64(last - first) + 1
-    return np.int64(changed)
+    group.sums.work += as_int(last - first) + 1
+    return as_int(changed)
 
 
 @called
@@ -164,4 +164,4 @@ def describe(group: NodeSet, members: np.ndarray, at: int, with_fitness: bool) -
         state, member = group.nodes[node], members[at + place]
         member.node, member.link = node, state.link
         if with_fitness:
-            member.fitness = own - fitness_after(group, Move(-state.link, -state.volume, np.int64(node)))
+            member.fitness = own - fitness_after(group, Move(-state.link, -state.volume, as_int(node)))

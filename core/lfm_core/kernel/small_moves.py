@@ -6,7 +6,7 @@ rule out, with slack for its own rounding. Among those few, the exact rule decid
 
 import numpy as np
 
-from .jit import inlined
+from .jit import as_int, inlined
 from .lanes import WIDTH, bits, first_bit, highest, lane, load, spread, times_plus, where
 from .moves import BETTER, UNCLEAR, Move, compare, staying, wins
 from .small_set import INSIDE, SmallSet, exact
@@ -22,12 +22,12 @@ def best_slot(small: SmallSet) -> int:
     """The member of most negative fitness, else the neighbour of highest positive fitness, else NONE."""
     sums = small.sums
     stay = staying(sums)
-    leaving = _with_rivals(small, stay, np.int64(INSIDE), sums.size, -1.0).node
+    leaving = _with_rivals(small, stay, as_int(INSIDE), sums.size, -1.0).node
     if leaving != NONE:
         return leaving
     likely = _likely_addition(small)
     leader = stay if likely == NONE else _better(small, stay, likely, 1.0)
-    return _with_rivals(small, leader, np.int64(0), sums.seen, 1.0).node
+    return _with_rivals(small, leader, as_int(0), sums.seen, 1.0).node
 
 
 @inlined
@@ -72,7 +72,7 @@ def _with_rivals(small: SmallSet, leader: Move, first: int, count: int, sign: fl
 @inlined
 def _better(small: SmallSet, best: Move, slot: int, sign: float) -> Move:
     link, _, volume = exact(small, slot)
-    move = Move(sign * link, sign * volume, np.int64(slot))
+    move = Move(sign * link, sign * volume, as_int(slot))
     verdict = compare(small.sums, move, best)
     if verdict != UNCLEAR:
         return move if verdict == BETTER else best

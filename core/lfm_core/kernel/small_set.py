@@ -11,7 +11,7 @@ import numpy as np
 
 from . import sums as running
 from .arithmetic import add, fitness
-from .jit import Record, inlined
+from .jit import Record, as_int, inlined
 from .lanes import WIDTH, prefetch
 from .state import SUMS, TRUSTED, Links, aligned
 from .tally import weight
@@ -56,7 +56,7 @@ def begin(small: SmallSet, alpha: float, start: int) -> None:
         for slot in range(np.uint64(first), np.uint64(first + count)):
             small.nodes[slots.node[slot]].slot = NO_SLOT
         for slot in range(np.uint64(first), np.uint64(first + count)):
-            _vacate(slots, slot)
+            _vacate(slots, np.uint64(slot))
     running.clear(sums, alpha)
     slots.node[0], small.nodes[np.uint32(start)].slot, sums.seen = start, 0, 1
     _furnish(small, np.uint64(0))
@@ -77,7 +77,7 @@ def toggle(small: SmallSet, slot: int) -> bool:
     slots, sums = small.slots, small.sums
     node = slots.node[np.uint64(slot)]
     first, last = small.nodes[node].first, small.nodes[node + np.uint32(1)].first
-    if max(sums.seen + np.int64(last - first), sums.size) >= slots.room:
+    if max(sums.seen + as_int(last - first), sums.size) >= slots.room:
         return False
     link, low, volume = exact(small, slot)
     if slot < INSIDE:
@@ -94,7 +94,7 @@ def toggle(small: SmallSet, slot: int) -> bool:
     known = np.uint64(sums.seen)
     _update_neighbours(small, np.uint64(first), np.uint64(last), sign)
     _furnish(small, known)
-    sums.work += np.int64(last - first) + 1 + (sums.seen + sums.size) // (2 * WIDTH)
+    sums.work += as_int(last - first) + 1 + (sums.seen + sums.size) // (2 * WIDTH)
     return True
 
 

@@ -44,12 +44,9 @@ def in_vertex_order(
             starts[vertex] += 1
     free, sorted_members = offsets.copy(), np.empty(len(members), np.int64)
     sorted_fitness, sorted_core = np.empty(len(members)), np.empty(len(members), np.bool_)
-    for index, place in enumerate(places):
+    for index, source in enumerate(places):
         at = free[owners[index]]
         free[owners[index]] += 1
-        sorted_members[at], sorted_fitness[at], sorted_core[at] = (
-            vertices[members[place]],
-            fitness[place],
-            core[place],
-        )
+        sorted_members[at] = vertices[members[source]]
+        sorted_fitness[at], sorted_core[at] = fitness[source], core[source]
     return sorted_members, sorted_fitness, sorted_core

@@ -13,7 +13,7 @@ the slope decides how long a search takes, never what it finds.
 
 import numpy as np
 
-from .jit import Record, called, inlined
+from .jit import Record, as_int, called, inlined
 from .moves import ROUNDING, Move, better, least_x
 from .state import FAN, NONE, NodeSet, Pool
 
@@ -145,7 +145,7 @@ def search(group: NodeSet, pool: Pool, best: Move) -> Move:
     opened[0] = 0
     done, count = 0, 1
     while done < count:
-        at = np.int64(opened[done])
+        at = as_int(opened[done])
         done += 1
         if tree[at].top < least:
             continue
@@ -166,7 +166,7 @@ def search(group: NodeSet, pool: Pool, best: Move) -> Move:
                 count += 1
     for index in range(count - 1, -1, -1):
         if tree[opened[index]].winner == NONE:
-            _refresh(pool, group.links.ranks, np.int64(opened[index]))
+            _refresh(pool, group.links.ranks, as_int(opened[index]))
         else:
             head.waste += FAN
     group.sums.work += count
