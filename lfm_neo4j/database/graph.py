@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.database.connection import Database, Transaction
-from lfm_neo4j.database.links import Links, merge_links, weight_error
+from lfm_neo4j.database.links import Links, merge_links, weight_error, weight_of, with_gaps
 from lfm_neo4j.database.names import OUR_TYPES, quote
 from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, Indices, NodeIndex, joined, read_pages
 from lfm_neo4j.database.query import UserQuery
@@ -22,7 +22,6 @@ from lfm_neo4j.settings import Selection
 
 _LINKS_PER_PAGE = 100_000
 
-# `collect` skips nulls, so a missing weight travels as an empty list.
 _GRAPH_PAGES = """
 MATCH (n) WHERE {source_selected}
 WITH DISTINCT n
@@ -123,7 +122,7 @@ class GraphReader:
             in_pages=IN_PAGES if page_size > 1 else "WITH [n] AS page",
             types=type_filter(selection),
             keys=f"[n IN page | n.{quote(self._key)}]" if self._key else "null",
-            weight=f"coalesce(r.{quote(selection.weight)}, [])" if selection.weight else "null",
+            weight=weight_of(selection, "r"),
         )
 
     def _scan(self, new_rows: Callable[[], Rows]) -> Callable[[Transaction, int], Rows]:
@@ -132,10 +131,7 @@ class GraphReader:
             for element_ids, keys, sources, targets, weights in tx.run(statement, pageSize=page_size):
                 nodes = rows.index.numbers(element_ids)
                 rows.add_nodes(nodes, keys or element_ids)
-                if not self._selection.weight:
-                    weights = None
-                elif [] in weights:
-                    weights = [None if weight == [] else weight for weight in weights]
+                weights = with_gaps(weights) if self._selection.weight else None
                 rows.add_links(nodes[np.array(sources, np.int64)], rows.index.numbers(targets), weights)
             return rows
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lfm_neo4j.database.names import quote
 from lfm_neo4j.database.pages import Indices, floats
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.settings import Selection
@@ -23,6 +24,16 @@ class Links:
 
     def __len__(self) -> int:
         return len(self.sources)
+
+
+def weight_of(selection: Selection, link: str) -> str:
+    """An expression for `collect`, which skips nulls: a missing weight is a map, as no property can be."""
+    return f"coalesce({link}.{quote(selection.weight)}, {{}})" if selection.weight else "null"
+
+
+def with_gaps(collected: list[Any]) -> list[Any]:
+    """What `weight_of` gave, with None where the weight is missing."""
+    return [None if value == {} else value for value in collected] if {} in collected else collected
 
 
 def weight_array(values: Sequence[Any], default: float | None) -> NDArray[np.float64]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lfm_neo4j.database.connection import Transaction
-from lfm_neo4j.database.links import Links, merge_links, weight_array, weight_error
+from lfm_neo4j.database.links import Links, merge_links, weight_array, weight_error, weight_of, with_gaps
 from lfm_neo4j.database.names import quote
 from lfm_neo4j.database.pages import Indices, NodeIndex, joined
 from lfm_neo4j.database.selection import key_of, node_filter, type_filter
@@ -20,7 +20,6 @@ _HUB = 1_000  # relationships; such a node is read only when it must be
 
 _FIND = "MATCH (n{label}) WHERE {key} IN $keys AND {selected} RETURN elementId(n) AS id, {key} AS key LIMIT 3"
 
-# `collect` skips nulls, so a missing weight travels as an empty list.
 _LINKS = """
 MATCH (n) WHERE elementId(n) IN $ids
 CALL (n) {{
@@ -72,7 +71,7 @@ class Surroundings:
         self._tx, self._selection = tx, selection
         self._links: list[Links] = []
         parts = {"types": type_filter(selection), "selected": node_filter(selection, "m")}
-        weight = f"coalesce(r.{quote(selection.weight)}, [])" if selection.weight else "null"
+        weight = weight_of(selection, "r")
         self._links_statement = _LINKS.format(key=key_of(key, "n"), weight=weight, **parts)
         self._ahead_statement = _AHEAD.format(**parts)
 
@@ -114,7 +113,7 @@ class Surroundings:
         sources, targets = np.where(leaving, own[places], others), np.where(leaving, others, own[places])
         if not self._selection.weight:
             return merge_links(sources[new], targets[new], None, self._selection)
-        values = [None if value == [] else value for row in rows for value in row.weights]
+        values = with_gaps([value for row in rows for value in row.weights])
         weights = weight_array(values, self._selection.default_weight)
         for bad in np.flatnonzero(np.isnan(weights) & (sources != targets)):
             where = f"{'from' if leaving[bad] else 'to'} {rows[places[bad]].key!r}"

@@ -56,7 +56,7 @@ def write_export(
     format = _format_of(path, format)
     if format == "lines" and caption is not None:
         raise InputError("One community a line has no place for --caption. Name its members with --key.")
-    progress("read", 0, None)
+    progress("Reading the result", 0, None)
     result = read_result(driver, name, database=database)
     levels = choose_levels(result, level, "--level")
     db = Database(driver, database)
@@ -64,7 +64,7 @@ def write_export(
     nodes = with_captions(db, with_keys(db, nodes, key), caption)
     if nodes.key is None:
         log.warning("The analysis has no key, so members go by element ids. Name a property with --key.")
-    progress("write", 0, None)
+    progress("Writing the file", 0, None)
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         _WRITERS[format](file, result, levels, nodes)
     return ExportSummary(

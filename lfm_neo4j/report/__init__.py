@@ -38,13 +38,13 @@ def write_report(
     """Write the page, whole or not at all. Nodes go by the property `caption`, or else by their keys."""
     path = Path(path)
     check_target(path)
-    progress("read", 0, None)
+    progress("Reading the result", 0, None)
     result = read_result(driver, name, database=database)
     db = Database(driver, database)
     nodes = with_captions(db, with_keys(db, _nodes_to_draw(db, result)), caption)
     if nodes.key is None and caption is None:
         log.warning("The analysis has no key, so nodes go by element ids. Name them with --caption.")
-    progress("draw", 0, None)
+    progress("Drawing", 0, None)
     page, left_out = render(result, nodes)
     with replacing(path) as draft:
         draft.write_bytes(page)
