@@ -48,6 +48,13 @@ def executor_for(scheduler: str | None) -> Iterator[Executor | None]:
         raise LFMError(f"--scheduler: {error}.") from error
 
 
+def load_core() -> None:
+    """Import the core and start Numba, which takes a second that is best spent waiting for the server."""
+    from lfm_core import Network
+
+    Network.from_arrays(2, np.array([0]), np.array([1]))
+
+
 def detect(
     graph: Graph,
     settings: Settings,

@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 SWAP_ROOM = 300_000  # the most rows that the swap edits, since it holds its locks until it ends
-_BYTES_PER_ROW = 4_000  # of the server's memory, with a margin for its other clients
+_BYTES_PER_ROW = 8_000  # of the server's memory, with a margin for its other clients
 _LINK_COST = 2  # creating or deleting a relationship takes as much room as changing so many
 _ROWS_PER_SECOND = 5_000  # the least that a server is expected to manage, for the swap's timeout
 

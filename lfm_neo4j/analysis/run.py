@@ -1,6 +1,5 @@
 """The main job: read, detect, match, publish."""
 
-import importlib
 import logging
 import time
 from collections.abc import Iterator
@@ -13,7 +12,7 @@ import neo4j
 from lfm_neo4j.analysis import advice
 from lfm_neo4j.analysis.background import meanwhile
 from lfm_neo4j.analysis.clearing import clear_up
-from lfm_neo4j.analysis.detection import Detected, detect, executor_for
+from lfm_neo4j.analysis.detection import Detected, detect, executor_for, load_core
 from lfm_neo4j.analysis.inheriting import inherit
 from lfm_neo4j.analysis.memory import MemoryEstimate, estimate_memory
 from lfm_neo4j.analysis.planning import Plan, make_plan
@@ -118,7 +117,7 @@ class _Run:
     def _think(self, executor: Executor | None) -> tuple[Before, Graph, Detected, Plan]:
         name, previous, index = self.options.name, self.previous, NodeIndex()
         with (
-            meanwhile(lambda _: importlib.import_module("lfm_core")) as core_loaded,
+            meanwhile(lambda _: load_core()) as core_loaded,
             meanwhile(lambda checkpoint: read_outline(self.db, name, previous, index, checkpoint)) as outline,
         ):
             try:

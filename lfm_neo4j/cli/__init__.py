@@ -1,5 +1,7 @@
 """The command line. Its modules import the heavy libraries inside their commands, so that help is quick."""
 
+import atexit
+import gc
 from importlib import import_module
 
 import typer
@@ -58,4 +60,5 @@ for _name, _summary in COMMANDS.items():
 
 def main(arguments: list[str] | None = None) -> None:
     tolerate_any_text()
+    atexit.register(gc.freeze)  # else Python goes through all of Numba's objects before it exits
     app(arguments, prog_name="lfm-neo4j")

@@ -22,17 +22,17 @@ from lfm_neo4j.settings import Selection
 
 _LINKS_PER_PAGE = 100_000
 
-_GRAPH_PAGES = """
-MATCH (n) WHERE {source_selected}
-WITH DISTINCT n
-{in_pages}
+# The ends of links travel as id(), which costs both sides half of what elementId() does. It is deprecated, so
+# the language is pinned to a version that has it. No such id outlives the transaction.
+_SELECTED = "CYPHER 5 MATCH (n) WHERE {selected} WITH DISTINCT n {in_pages}"
+_NODE_PAGES = "RETURN [n IN page | id(n)], [n IN page | elementId(n)], {keys}"
+_LINK_PAGES = """
 CALL (page) {{
-  UNWIND range(0, size(page) - 1) AS position
-  WITH position, page[position] AS n
+  UNWIND page AS n
   MATCH (n)-[r{types}]->(m) WHERE {target_selected}
-  RETURN collect(position) AS sources, collect(elementId(m)) AS targets, collect({weight}) AS weights
+  RETURN collect(id(n)) AS sources, collect(id(m)) AS targets, collect({weight}) AS weights
 }}
-RETURN [n IN page | elementId(n)] AS nodes, {keys} AS keys, sources, targets, weights
+RETURN sources, targets, weights
 """
 
 _WITH_KEY = """
@@ -108,34 +108,35 @@ class GraphReader:
         if self._query:
             return self._build(self._query.read(self._key, new_rows))
         fitting = _LINKS_PER_PAGE * self.most_nodes // max(self.most_relationships, 1)
-        return self._build(read_pages(self._db, self._scan(new_rows), min(max(fitting, 1), PAGE_SIZE)))
+        page_size = min(max(fitting, 1), PAGE_SIZE)
+        return self._build(read_pages(self._db, lambda tx, size: self._scan(tx, size, new_rows()), page_size))
 
-    def _statement(self, page_size: int) -> str:
+    def _scan(self, tx: Transaction, page_size: int, rows: Rows) -> Rows:
+        selection = self._selection
+        selected = _SELECTED.format(
+            selected=node_filter(selection, "n"), in_pages=IN_PAGES if page_size > 1 else "WITH [n] AS page\n"
+        )
+        keys = f"[n IN page | n.{quote(self._key)}]" if self._key else "null"
+        listed = []
+        for ids, element_ids, values in tx.run(selected + _NODE_PAGES.format(keys=keys), pageSize=page_size):
+            listed.append(np.array(ids, np.int64))
+            rows.add_nodes(rows.index.numbers(element_ids), values or element_ids)
+        numbers = _numbering(joined(listed), joined(rows.nodes), rows.index)
+        for sources, targets, weights in tx.run(selected + self._link_pages(), pageSize=page_size):
+            rows.add_links(
+                numbers(sources), numbers(targets), with_gaps(weights) if selection.weight else None
+            )
+        return rows
+
+    def _link_pages(self) -> str:
         selection = self._selection
         target_selected = node_filter(selection, "m")
         if self.most_relationships > _LINKS_PER_PAGE and only_ours_lead_out(self._db, selection):
-            # Looking at the labels of each target is half of the server's work.
+            # Looking at the labels of each target is much of the server's work.
             target_selected = f"CASE WHEN r:{'|'.join(OUR_TYPES)} THEN {target_selected} ELSE true END"
-        return _GRAPH_PAGES.format(
-            source_selected=node_filter(selection, "n"),
-            target_selected=target_selected,
-            in_pages=IN_PAGES if page_size > 1 else "WITH [n] AS page",
-            types=type_filter(selection),
-            keys=f"[n IN page | n.{quote(self._key)}]" if self._key else "null",
-            weight=weight_of(selection, "r"),
+        return _LINK_PAGES.format(
+            types=type_filter(selection), target_selected=target_selected, weight=weight_of(selection, "r")
         )
-
-    def _scan(self, new_rows: Callable[[], Rows]) -> Callable[[Transaction, int], Rows]:
-        def scan(tx: Transaction, page_size: int) -> Rows:
-            rows, statement = new_rows(), self._statement(page_size)
-            for element_ids, keys, sources, targets, weights in tx.run(statement, pageSize=page_size):
-                nodes = rows.index.numbers(element_ids)
-                rows.add_nodes(nodes, keys or element_ids)
-                weights = with_gaps(weights) if self._selection.weight else None
-                rows.add_links(nodes[np.array(sources, np.int64)], rows.index.numbers(targets), weights)
-            return rows
-
-        return scan
 
     def _build(self, rows: Rows) -> Graph:
         listed = joined(rows.nodes)
@@ -245,6 +246,19 @@ class GraphReader:
             f"The selection has {nodes:,} nodes and no links "
             f"(self-loops and zero weights do not count). {cure}."
         )
+
+
+def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[list[int]], Indices]:
+    """From the server's `ids` to their `nodes`. All that have appeared since count as one unlisted node."""
+    order = np.argsort(ids)
+    ids, nodes = np.append(ids[order], -1), np.append(nodes[order], index.numbers([""]))
+
+    def numbers(given: list[int]) -> Indices:
+        wanted = np.array(given, np.int64)
+        places = np.searchsorted(ids[:-1], wanted)
+        return nodes[np.where(ids[places] == wanted, places, -1)]
+
+    return numbers
 
 
 def _touched(sources: Indices, targets: Indices, size: int) -> NDArray[np.bool_]:

@@ -13,7 +13,8 @@ from lfm_neo4j.database.tables import Table
 from lfm_neo4j.errors import DatabaseError
 from lfm_neo4j.settings import Selection
 
-_ROUNDING = 1e-13
+# Of a sum. The server adds one by one, so its error grows with the rows. Where it errs more, all is read.
+_ROUNDING, _ROUNDING_PER_ROW = 1e-13, 1e-17
 
 _MEMBERSHIPS = f"""
 MATCH (c:LFMCommunity) WHERE c.analysis = $analysis
@@ -29,7 +30,7 @@ RETURN count(first), sum(first), sum(size(ids)), sum(ids[-1]), sum(size(fitness)
 
 def membership_columns(rows: Table) -> list[NDArray[Any]]:
     """What `read_membership_totals` adds up."""
-    return [np.ones(len(rows)), rows["fitness"], rows["share"], rows["core"]]
+    return [np.ones(len(rows), bool), rows["fitness"], rows["share"], rows["core"]]
 
 
 def member_columns(lists: MemberLists) -> list[NDArray[Any]]:
@@ -40,9 +41,15 @@ def member_columns(lists: MemberLists) -> list[NDArray[Any]]:
 
 def agree(totals: list[float] | None, columns: list[NDArray[Any]]) -> bool:
     return totals is not None and all(
-        type(total) in (int, float) and abs(total - column.sum()) <= _ROUNDING * np.abs(column).sum()
+        type(total) in (int, float) and abs(total - column.sum()) <= _leeway(column)
         for total, column in zip(totals, columns, strict=True)
     )
+
+
+def _leeway(column: NDArray[Any]) -> float:
+    if column.dtype.kind != "f":
+        return 0.0
+    return (_ROUNDING + _ROUNDING_PER_ROW * len(column)) * float(np.abs(column).sum())
 
 
 def read_membership_totals(db: Database, analysis: str) -> list[float] | None:

@@ -9,7 +9,7 @@ import pytest
 import lfm_core
 import lfm_neo4j
 from lfm_neo4j import Selection
-from lfm_neo4j.database import pages, query
+from lfm_neo4j.database import graph, pages, query
 from lfm_neo4j.database.connection import Database, TooBig
 from lfm_neo4j.database.graph import read_graph
 from tests.datasets import data_file
@@ -193,6 +193,21 @@ def test_labels_and_types_select(driver, monkeypatch, large):
         ]:
             links, counts = links_of(driver, **options)
             assert (set(links), counts["changed_while_reading"]) == (expected, 0)
+
+
+@pytest.mark.e2e
+def test_nodes_that_come_and_go_during_the_read_are_counted(driver, monkeypatch):
+    put(driver, [(1, 2), (2, 3), (3, 4)])
+    real = graph._numbering
+
+    def between_nodes_and_links(*arguments):
+        put(driver, [(1, 5), (5, 6), (6, 2)])
+        ask(driver, "MATCH (n:N {id: 4}) DETACH DELETE n")
+        return real(*arguments)
+
+    monkeypatch.setattr(graph, "_numbering", between_nodes_and_links)
+    links, counts = links_of(driver)
+    assert (set(links), counts["changed_while_reading"], counts["isolated"]) == ({(1, 2), (2, 3)}, 3, 1)
 
 
 @pytest.mark.parametrize("options", [{}, {"query": ALL_PAIRS}])
