@@ -10,26 +10,33 @@ from tests.datasets import data_file
 from tests.stores import ask, one, run
 
 
-def test_com_dblp_is_published_replaced_and_dropped():
-    path = data_file("com-dblp.edges.gz")
-    # A server of its own, since ending it is far quicker than emptying the shared one.
-    with Sandbox(version=NEO4J_VERSION, heap="512m") as server, server.driver() as driver:
-        selection = lfm_neo4j.load(driver, path).selection
-        run(driver, selection=selection)
+@pytest.mark.parametrize(
+    ("file", "settings"),
+    [
+        ("pgp.edges.gz", {"db.memory.transaction.max": "10m"}),  # as tight for it as the heap is for com-dblp
+        pytest.param("com-dblp.edges.gz", {}, marks=pytest.mark.slow),
+    ],
+    ids=["pgp", "com-dblp"],
+)
+def test_a_network_is_published_replaced_and_dropped_in_little_memory(file, settings, monkeypatch):
+    path = data_file(file)
+    if not settings:
+        monkeypatch.delenv("JAVA_TOOL_OPTIONS")  # this much work repays the optimising
+    with Sandbox(NEO4J_VERSION, heap="512m", settings=settings) as server, server.driver() as driver:
+        loaded = lfm_neo4j.load(driver, path)
+        run(driver, selection=loaded.selection)
         ask(driver, "MATCH (c:LFMCommunity) WHERE c.id % 20 = 0 SET c.summary = c.id")
         summaries = one(driver, "MATCH (c:LFMCommunity) RETURN count(c.summary)")
 
-        replaced = run(driver, selection=selection, alpha=1.05)
-        assert replaced.run.counts["memberships_written"] > 300_000
+        replaced = run(driver, selection=loaded.selection, alpha=1.05)
+        assert replaced.run.counts["memberships_written"] > loaded.nodes
         assert_true_to_the_graph(driver, directed=False)
-        assert (
-            one(driver, "MATCH (c:LFMCommunity|LFMRetired) WHERE c.summary = c.id RETURN count(c)")
-            == summaries
-        )
+        kept = one(driver, "MATCH (c:LFMCommunity|LFMRetired) WHERE c.summary = c.id RETURN count(c)")
+        assert kept == summaries
 
         lfm_neo4j.drop(driver)
-        assert ask(driver, "MATCH (n) RETURN count(n), count(n.lfmCommunity)") == [[317_080, 0]]
-        assert one(driver, "MATCH ()-[r]->() RETURN count(r)") == 1_049_866
+        assert ask(driver, "MATCH (n) RETURN count(n), count(n.lfmCommunity)") == [[loaded.nodes, 0]]
+        assert one(driver, "MATCH ()-[r]->() RETURN count(r)") == loaded.links
 
 
 @pytest.mark.parametrize(
