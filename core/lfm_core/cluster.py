@@ -1,5 +1,6 @@
 """Spreading a sweep over a Dask cluster."""
 
+import logging
 import math
 import threading
 import time
@@ -32,13 +33,29 @@ def connect(address: str, timeout: float = 10.0) -> Iterator[Executor]:
     except (OSError, ValueError, RuntimeError) as error:
         cure = "check the address (such as tcp://127.0.0.1:8786) and that `dask scheduler` runs there"
         raise ClusterError(f"no Dask scheduler answers at {address}: {cure}") from error
-    with client:
+    try:
         try:
             client.wait_for_workers(1, timeout=timeout)
         except TimeoutError:
             cure = f"start one with `dask worker {address}`"
             raise ClusterError(f"the Dask scheduler at {address} has no worker: {cure}") from None
         yield client.get_executor(pure=False)
+    finally:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """Closing a client that has lost its scheduler makes Dask log a traceback, which tells nothing new."""
+    log, lost = logging.getLogger("distributed.client"), client.status != "running"
+
+    def worth_logging(record: logging.LogRecord) -> bool:
+        return not lost
+
+    log.addFilter(worth_logging)
+    try:
+        client.close()
+    finally:
+        log.removeFilter(worth_logging)
 
 
 def client_of(executor: Any) -> Any:

@@ -27,7 +27,10 @@ class Rated:
 
 
 class Survey:
-    """At each α the random seeds are taken in turn: `seed`, `seed + 1`, and so on."""
+    """Each α has random seeds of its own, counted from `seed` + 1000 α.
+
+    One seed at neighbouring α would repeat its accidents, and they would pass for peaks.
+    """
 
     def __init__(self, network: Network, recipe: Recipe, seed: int, workers: Workers, map_: Map):
         self.network, self.recipe, self.seed = network, recipe, seed
@@ -45,7 +48,8 @@ class Survey:
         """See to it that each α has been tried with that many random seeds."""
         batch, jobs = max(1, LINKS_A_TASK // max(1, self.network.link_count)), []
         for alpha in sorted(set(alphas), reverse=True):
-            wanted = range(self.seed + self._asked[alpha], self.seed + seeds)
+            first = self.seed + round(1000 * alpha)
+            wanted = range(first + self._asked[alpha], first + seeds)
             jobs += [(alpha, wanted[at : at + batch], self.recipe) for at in range(0, len(wanted), batch)]
             self._asked[alpha] += len(wanted)
         for trials in self._map(run_trials, jobs):
