@@ -78,6 +78,11 @@ def test_both_levels_of_the_hierarchical_benchmark(k3):
     assert_two_levels(find_hierarchy(planted.graph, seed=k3), planted.groups, supergroups)
 
 
+def test_a_stray_overlap_is_not_kept_for_being_frequent():
+    planted, supergroups = hierarchical(20, seed=101)
+    assert_two_levels(find_hierarchy(planted.graph, seed=101), planted.groups, supergroups)
+
+
 def test_both_levels_where_only_the_weights_tell_the_groups():
     planted, supergroups = hierarchical(8)
     graph = planted.graph.copy()

@@ -35,10 +35,9 @@ def _apart(a: Trial, b: Trial) -> bool:
 
 
 def _typical(pool: list[Rated], best: Rated) -> Rated:
-    """Of the trials as good as `best`, the cover that came most often, from the middle of its range of α.
+    """Of the trials as good as `best`, the cover with the least overlap, from the middle of its range of α.
 
-    A score sees homes only, so it is blind to the stray overlaps that come and go at a plateau's ends. Of
-    covers that came equally often, that with the least overlap has the fewest.
+    A score sees homes only, so it is blind to the stray overlaps that come and go along a plateau.
     """
     plateau = [
         one
@@ -49,6 +48,6 @@ def _typical(pool: list[Rated], best: Rated) -> Rated:
             and not _apart(one.trial, best.trial)
         )
     ]
-    signature = max(plateau, key=lambda one: (one.repeats, -one.trial.overlap, one.score)).trial.raw_signature
+    signature = max(plateau, key=lambda one: (-one.trial.overlap, one.repeats, one.score)).trial.raw_signature
     same = [one for one in plateau if one.trial.raw_signature == signature]
     return same[len(same) // 2]
