@@ -1,0 +1,1 @@
+"""The results and figures of the paper, repeated: python -m benchmarks.paper"""
