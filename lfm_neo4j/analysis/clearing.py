@@ -1,5 +1,7 @@
 """Dealing with every hidden community, whether this run hid it or one that died."""
 
+from collections import Counter
+
 from lfm_neo4j.analysis.difference import difference
 from lfm_neo4j.database import hidden, twins
 from lfm_neo4j.database.batching import Job, in_batches
@@ -10,10 +12,12 @@ from lfm_neo4j.database.lease import Lease
 from lfm_neo4j.database.pages import NodeIndex
 from lfm_neo4j.database.stored import read_stored
 from lfm_neo4j.database.tables import having
+from lfm_neo4j.errors import DatabaseError
 from lfm_neo4j.progress import Progress
 
 PAIRS_PER_BATCH = 1_000  # their additions pass through the client, and may be large
 _AT_ONCE = 4_000
+_MOST_ROUNDS = 50  # over the same nodes, which come up again only if another client has just changed them
 
 
 def clear_up(lease: Lease, progress: Progress) -> int:
@@ -23,8 +27,15 @@ def clear_up(lease: Lease, progress: Progress) -> int:
     if the community has ended.
     """
     retired = done = 0
+    rounds: Counter[int] = Counter()
     while (found := hidden.some_hidden(lease.db, lease.analysis, _AT_ONCE)).nodes:
         progress("Clearing up", done, None)
+        rounds[(these := hash(frozenset(found.nodes)))] += 1
+        if rounds[these] > _MOST_ROUNDS:
+            raise DatabaseError(
+                "Some :LFMStaged or :LFMReplaced nodes could not be cleared away. The stored result is whole. "
+                "Stop any client that keeps writing to those nodes, and run again."
+            )
         if found.originals:
             _restore(lease, found.originals)
         retired += _discard(lease, found)

@@ -17,7 +17,8 @@ def their_properties(node: str) -> str:
 
 
 def their_labels(node: str) -> str:
-    return f"[name IN labels({node}) WHERE NOT name IN {list(OUR_LABELS)}]"
+    # Not `name` again: under one OR, Neo4j 5.26 merges the IN tests of two variables that are spelled alike.
+    return f"[label IN labels({node}) WHERE NOT label IN {list(OUR_LABELS)}]"
 
 
 def our_link(link: str, node: str, other: str) -> str:
