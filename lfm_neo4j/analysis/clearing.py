@@ -33,7 +33,7 @@ def clear_up(lease: Lease, progress: Progress) -> int:
         rounds[(these := hash(frozenset(found.nodes)))] += 1
         if rounds[these] > _MOST_ROUNDS:
             raise DatabaseError(
-                "Some :LFMStaged or :LFMReplaced nodes could not be cleared away. The stored result is whole. "
+                "Some :LFMStaged or :LFMReplaced nodes could not be deleted. The stored result is whole. "
                 "Stop any client that keeps writing to those nodes, and run again."
             )
         if found.originals:
