@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import entry, inlined
+from .lanes import prefetch
 from .state import NONE, Links, record
 from .tally import weight
 
@@ -22,7 +23,7 @@ class Holdings(NamedTuple):
 @entry
 def core_holdings(count: int, offsets: np.ndarray, members: np.ndarray, link: np.ndarray) -> Holdings:
     """From the cores. A node's home is the one that it has most link to; of equals, the first."""
-    starts, best = np.zeros(count + 2, np.int64), np.zeros(count)
+    starts, best = np.zeros(count + 2, np.uint32), np.zeros(count)
     for node in members:
         starts[node + 2] += 1
     for node in range(count):
@@ -53,8 +54,10 @@ def count_pulls(links: Links, holdings: Holdings, node: int, pulls: np.ndarray, 
 
     The caller clears their `pulls` again.
     """
-    count = 0
-    for at in range(links.offsets[node], links.offsets[node + 1]):
+    count, stretch = 0, range(links.offsets[node], links.offsets[node + 1])
+    for at in stretch:  # a loop with no branch, so that its cache misses overlap
+        prefetch(pulls, holdings.communities[np.uint64(holdings.starts[links.neighbours[at]])])
+    for at in stretch:
         other, link = links.neighbours[at], weight(links, at)
         on_core = link * holdings.in_core[other]
         for place in range(holdings.starts[other], holdings.starts[other + 1]):
@@ -75,3 +78,13 @@ def count_pulls(links: Links, holdings: Holdings, node: int, pulls: np.ndarray, 
 def clear(pulls: np.ndarray, community: int) -> None:
     pull = pulls[community]
     pull.weight, pull.on_core, pull.links = 0.0, 0.0, 0
+
+
+@inlined
+def upcoming(links: Links, nodes: np.ndarray, turn: int) -> int:
+    """nodes[turn]. Asks for the memory that the next few will need."""
+    if turn + 8 < len(nodes):
+        prefetch(links.offsets, nodes[turn + 8])
+        prefetch(links.strengths, nodes[turn + 8])
+        prefetch(links.neighbours, links.offsets[nodes[turn + 4]])
+    return nodes[turn]

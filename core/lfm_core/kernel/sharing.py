@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from .arithmetic import divergence
-from .holdings import PULL, Holdings, clear, count_pulls
+from .holdings import PULL, Holdings, clear, count_pulls, upcoming
 from .jit import Record, entry, inlined
 from .state import Links, record
 
@@ -32,7 +32,8 @@ def find_guests(links: Links, holdings: Holdings, offsets: np.ndarray, residents
     guests, found = np.empty(1024, GUEST), 0
     for community in range(count):
         first, strength = found, 0.0
-        for node in residents[offsets[community] : offsets[community + 1]]:
+        for turn in range(offsets[community], offsets[community + 1]):
+            node = upcoming(links, residents, turn)
             strength += links.strengths[node]
             reached = count_pulls(links, holdings, node, pulls, touched)
             if found + reached > len(guests):
