@@ -10,7 +10,7 @@ from lfm_neo4j.errors import LFMError
 from lfm_neo4j.settings import Settings
 
 # Bytes. benchmarks/end_to_end.py prints the estimate beside the measured peak.
-_PROGRAM = 220e6
+_PROGRAM = 270e6
 _NODE = 330
 _NODE_AND_LEVEL = 230
 _RELATIONSHIP = 70
