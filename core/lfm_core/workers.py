@@ -44,6 +44,10 @@ class Workers:
         """function(*job) for each job, on this machine."""
         return _gather(self._pool, function, jobs, _nothing, _nothing)
 
+    def meanwhile(self, function: Callable[..., Any], *job: Any) -> Callable[[], Any]:
+        """Begin function(*job) on this machine if it has threads. Call the answer to get the result."""
+        return self._pool.submit(function, *job).result if self._pool else functools.partial(function, *job)
+
     @contextmanager
     def holding(self, network: Network) -> Iterator[Map]:
         """A map that runs task(network, *job, checkpoint) wherever the workers are.

@@ -49,12 +49,14 @@ def clarity_against_chance(survey: Survey, workers: Workers) -> tuple[Clarity, l
     """The graph's clarity, and that of each rewiring: several for a small graph, whose figures vary more."""
     rounds = affordable_covers(survey.network.link_count) // len(ALPHAS)
     seeds = min(MOST_SEEDS, max(2, rounds // MOST_REWIRINGS))
-    chance = []
-    for turn in range(min(MOST_REWIRINGS, max(1, rounds // (2 * seeds)))):
-        network = rewired(survey.network, survey.seed + turn)
+    count = min(MOST_REWIRINGS, max(1, rounds // (2 * seeds)))
+    rewirings = [workers.meanwhile(rewired, survey.network, survey.seed + turn) for turn in range(count)]
+    real, chance = _clarity(survey, seeds), []
+    while rewirings:
+        network = rewirings.pop(0)()
         with workers.holding(network) as map_:
             chance.append(_clarity(Survey(network, survey.recipe, survey.seed, workers, map_), seeds))
-    return _clarity(survey, seeds), chance
+    return real, chance
 
 
 def _clarity(survey: Survey, seeds: int) -> Clarity:

@@ -1,6 +1,7 @@
 """The trials made so far on one graph, and how stable and telling each is."""
 
 import bisect
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -47,7 +48,7 @@ class Survey:
     def visit(self, alphas: Iterable[float], seeds: int) -> None:
         """See to it that each α has been tried with that many random seeds."""
         batch, jobs = max(1, LINKS_A_TASK // max(1, self.network.link_count)), []
-        for alpha in sorted(set(alphas), reverse=True):
+        for alpha in sorted(set(alphas), key=_slowest_first):
             first = self.seed + round(1000 * alpha)
             wanted = range(first + self._asked[alpha], first + seeds)
             jobs += [(alpha, wanted[at : at + batch], self.recipe) for at in range(0, len(wanted), batch)]
@@ -88,6 +89,11 @@ class Survey:
         turn = self.trials[trial.alpha].index(trial) + 1
         rows = [self.trials[alphas[index]] for index in (below, at, above) if 0 <= index < len(alphas)]
         return [other for row in rows if (other := row[turn % len(row)]) is not trial]
+
+
+def _slowest_first(alpha: float) -> float:
+    """Covers take longest at the ends of the range. Begun last, they would keep the other workers waiting."""
+    return -abs(math.log(alpha))
 
 
 def saves(trials: Iterable[Trial]) -> bool:
