@@ -11,7 +11,7 @@ import numpy as np
 
 from .jit import Record, as_int, inlined
 from .small_set import ROOM
-from .state import MEMBER, NONE
+from .state import MEMBER, NONE, aligned
 
 KEPT = 64  # an outcome: the growth ended in a community of the cover. Lower ones are bits of `maybe_in`
 
@@ -44,9 +44,9 @@ def new_ledger(order: np.ndarray, given_offsets: np.ndarray, given_members: np.n
         given_members=given_members,
         order=order,
         covered=np.zeros(count, bool),
-        sightings=np.zeros(1 << max(10, count.bit_length() - 1), SIGHTING),
+        sightings=aligned(1 << max(10, count.bit_length() - 1), SIGHTING),
         outcomes=np.empty(count + len(given_offsets), np.uint8),
-        maybe_in=np.zeros(count, np.uint64),
+        maybe_in=aligned(count, np.uint64),
         offsets=np.zeros(count + 1, np.int64),
         k_in=np.empty(count),
         k_tot=np.empty(count),

@@ -1,6 +1,6 @@
 """The arrays that the kernel works on."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from .jit import Record
 
 NONE = -1
 BORDER, UNSEEN = -1, -2  # the `place` of a node that is no member
+HUGE_PAGE = 2**21
 FAN = 8  # children of a branch, and slots of a leaf, in a pool's tree
 FLAT = 48  # a pool of up to this many moves needs no tree
 TRUSTED = 2.0**-60  # a difference of sums is accurate down to this share of the graph's total weight
@@ -64,11 +65,14 @@ class NodeSet(NamedTuple):
     removals: Pool
 
 
-def aligned(count: int, kind: np.dtype) -> np.ndarray:
-    """Zeros that start on a cache line."""
-    spare = np.zeros(count * kind.itemsize + 64, np.uint8)
-    skip = -spare.ctypes.data % 64
-    return spare[skip : skip + count * kind.itemsize].view(kind)
+def aligned(count: int, kind: Any) -> np.ndarray:
+    """Zeros that start on a cache line. Large ones fill huge pages, which makes random access cheaper."""
+    size = count * np.dtype(kind).itemsize
+    unit = 64 if size < HUGE_PAGE // 4 else HUGE_PAGE
+    spare = np.empty(size + 2 * unit, np.uint8)  # NumPy asks for huge pages from 4 MB on
+    skip = -spare.ctypes.data % unit
+    spare[skip : skip + size] = 0
+    return spare[skip : skip + size].view(kind)
 
 
 def new_node_set(links: Links) -> NodeSet:
