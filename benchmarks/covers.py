@@ -7,6 +7,7 @@ drawn uniformly from 0.5 to 2. A cover has one thread on either side.
 import contextlib
 import io
 import json
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import geometric_mean
 from typing import Any
@@ -58,9 +59,13 @@ def _sweep(graph: igraph.Graph) -> dict[str, float]:
     def sweep(workers: int) -> None:
         found[workers] = lfm_core.find_hierarchy(network, workers=workers)
 
-    times = side_by_side(
-        {"networkit": rivals["networkit"], "one": partial(sweep, 1), "two": partial(sweep, 2)}
-    )
+    def twins() -> None:
+        """Two one-thread sweeps at once wait for nothing, so they show what the machine's cores allow."""
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(sweep, (1, 1)))
+
+    sweeps = {"one": partial(sweep, 1), "two": partial(sweep, 2), "twins": twins}
+    times = side_by_side({"networkit": rivals["networkit"]} | sweeps)
     one, two = ([(level.alpha, level.members.tobytes()) for level in found[key].levels] for key in (1, 2))
     if one != two:
         raise AssertionError("two threads found other levels than one")
@@ -68,6 +73,7 @@ def _sweep(graph: igraph.Graph) -> dict[str, float]:
         "covers_one": times["one"] / times["networkit"],
         "covers_two": times["two"] / times["networkit"],
         "speed_up": times["one"] / times["two"],
+        "ceiling": 2 * times["one"] / times["twins"],
     }
 
 

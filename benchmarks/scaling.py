@@ -59,15 +59,13 @@ def _awkward(make: Callable[[int], tuple[Network, float]]) -> dict[str, float]:
 
 def _large(graph: Any) -> dict[str, float]:
     ends = np.array(graph.get_edgelist()).T
-    prepare = partial(Network.from_arrays, graph.vcount(), *ends)
+    prepare = partial(Network.from_arrays, graph.vcount(), *ends, directed=graph.is_directed())
     network = prepare()
     return {
         "nodes": network.node_count,
         "links": network.link_count,
         "prepare": best(prepare),
-        "raw": best(partial(lfm_core.find_cover, network, refine=False)),
         "refined": best(partial(lfm_core.find_cover, network)),
-        "sweep": seconds(partial(lfm_core.find_hierarchy, network)),
     }
 
 
@@ -89,6 +87,7 @@ def measure() -> dict[str, Any]:
     return {
         "paper-sized": _large(generators.paper_sized()),
         "cnr-2000": _large(networks.read("cnr-2000").graph),
+        "cnr-2000, directed": _large(networks.read("cnr-2000", directed=True).graph),
         "growth": {str(alpha): _growth(alpha) for alpha in (0.9, 1.6)},
         "awkward": {name: _awkward(make) for name, make in AWKWARD.items()},
         "nmi": _comparison(),
