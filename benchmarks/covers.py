@@ -13,11 +13,11 @@ from statistics import geometric_mean
 from typing import Any
 
 import igraph
-import networkit
 import numpy as np
 
 import lfm_core
 from benchmarks import networks
+from benchmarks.rivals import for_networkit, run_networkit_lfm
 from benchmarks.timing import best, side_by_side
 
 NETWORKS = ("facebook", "pgp", "ca-AstroPh", "email-Enron", "wiki-Vote", "com-dblp")
@@ -25,24 +25,12 @@ SWEPT = ("email-Enron", "ca-AstroPh", "com-dblp")
 SMALL = ("karate", "dolphins", "football", "yeast-collins", "pgp")
 
 
-def _for_networkit(graph: igraph.Graph, weights: np.ndarray | None) -> networkit.Graph:
-    theirs = networkit.Graph(graph.vcount(), weighted=weights is not None)
-    for index, ends in enumerate(graph.get_edgelist()):
-        theirs.addEdge(*ends, 1.0 if weights is None else weights[index])
-    return theirs
-
-
-def _networkit_cover(graph: networkit.Graph) -> None:
-    networkit.setSeed(0, False)
-    networkit.community.LFM(graph, networkit.scd.LFMLocal(graph, 1.0)).run()
-
-
 def _rivals(graph: igraph.Graph, weighted: bool) -> tuple[lfm_core.Network, dict[str, Any]]:
     weights = np.random.default_rng(0).uniform(0.5, 2.0, graph.ecount()) if weighted else None
     network = lfm_core.Network.from_igraph(graph, weights)
     return network, {
         "ours": partial(lfm_core.find_cover, network, 1.0, refine=False),
-        "networkit": partial(_networkit_cover, _for_networkit(graph, weights)),
+        "networkit": partial(run_networkit_lfm, for_networkit(graph, weights)),
     }
 
 
@@ -87,7 +75,6 @@ def _against_cdlib(graph: igraph.Graph) -> dict[str, float]:
 
 def measure() -> dict[str, Any]:
     lfm_core.compile_kernel()
-    networkit.setNumberOfThreads(1)
     graphs = {name: networks.read(name).graph for name in {*NETWORKS, *SMALL}}
     return {
         "raw": _raw_covers(graphs, weighted=False),

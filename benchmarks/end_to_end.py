@@ -18,9 +18,9 @@ import numpy as np
 
 from benchmarks import networks
 from benchmarks.live import loaded, timed_command
+from benchmarks.timing import REPEATS
 from lfm_neo4j.sandbox import Sandbox
 
-REPEATS = 3
 COPIES = 10
 _RUN = ("run", "--label", "Node", "--alpha", "1")
 _LARGE_SERVER = {"heap": "3g", "settings": {"server.memory.pagecache.size": "3g"}}

@@ -16,10 +16,10 @@ import neo4j
 import lfm_core
 import lfm_neo4j
 from benchmarks.live import change_links, loaded, timed_command
+from benchmarks.timing import REPEATS
 from lfm_neo4j.sandbox.maven import fetch_jars
 
 NETWORK, NEO4J, GDS = "com-dblp", "5.26.30", "2.13.9"
-REPEATS = 3
 _ARTIFACTS = ("proc", "opengds-extension", "open-model-catalog", "open-write-services")
 
 _PROJECT = (

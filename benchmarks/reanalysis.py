@@ -6,8 +6,8 @@ python -m benchmarks.reanalysis
 from typing import Any
 
 from benchmarks.live import change_links, loaded, timed_command
+from benchmarks.timing import REPEATS
 
-REPEATS = 3
 _FIRST = ("run", "--label", "Node", "--alpha", "1")
 
 
