@@ -2,14 +2,16 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError
+from .groups import owners
 from .kernel import tally
+from .kernel.holdings import core_holdings
 from .network import Network
 from .raw import Communities, fitness_of
 
@@ -27,12 +29,18 @@ class Community:
     node_fitness: np.ndarray
     core: np.ndarray
     fitness: float
+    parent: int = -1  # its index in the next coarser level, or −1 if it has none
+    significant: bool | None = None  # whether it is more than chance; None if not tested
 
     def __len__(self) -> int:
         return len(self.members)
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.members.tolist())
+
+
+def _not_given() -> np.ndarray:
+    return np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,13 +60,28 @@ class Cover:
     seed: int
     mean_fitness: float  # of the cores, computed at α = 1: the paper's label for a cover
     network: Network
+    # For each vertex the index of its home, the one community that it belongs to most; −1 if it is in none.
+    homes: np.ndarray = field(default_factory=_not_given)
+    # For each community the index of its parent in the next coarser level; −1 if it has none.
+    parents: np.ndarray = field(default_factory=_not_given)
+    significant: np.ndarray | None = None  # for each community, whether it is more than chance; if tested
+
+    def __post_init__(self) -> None:
+        if len(self.homes) == 0:
+            homes = np.full(self.node_count, -1, np.int32)
+            homes[self.members[::-1]] = owners(self.offsets)[::-1]
+            object.__setattr__(self, "homes", homes)
+        if len(self.parents) == 0:
+            object.__setattr__(self, "parents", np.full(len(self), -1, np.int64))
 
     @cached_property
     def communities(self) -> list[Community]:
         stretches = itertools.starmap(slice, itertools.pairwise(self.offsets.tolist()))
+        significant = [None] * len(self) if self.significant is None else self.significant.tolist()
+        facts = zip(self.fitness.tolist(), self.parents.tolist(), significant, strict=True)
         return [
-            Community(self.members[stretch], self.node_fitness[stretch], self.core[stretch], fitness)
-            for stretch, fitness in zip(stretches, self.fitness.tolist(), strict=True)
+            Community(self.members[stretch], self.node_fitness[stretch], self.core[stretch], *fact)
+            for stretch, fact in zip(stretches, facts, strict=True)
         ]
 
     @property
@@ -106,8 +129,15 @@ def mean_fitness(found: Communities) -> float:
     return float(fitness_of(found.k_in, found.k_tot, 1.0).mean()) if len(found.k_in) else 0.0
 
 
-def as_cover(network: Network, found: Communities, alpha: float, seed: int) -> Cover:
-    """Translate to the caller's vertices and unit."""
+def as_cover(
+    network: Network,
+    found: Communities,
+    alpha: float,
+    seed: int,
+    parents: np.ndarray | None = None,
+    significant: np.ndarray | None = None,
+) -> Cover:
+    """Translate to the caller's vertices and unit. The communities keep their order."""
     unit = network.fitness_unit(alpha)
     arrays = tally.in_vertex_order(
         found.offsets, found.members, found.node_fitness, found.core, network.vertices
@@ -115,9 +145,15 @@ def as_cover(network: Network, found: Communities, alpha: float, seed: int) -> C
     members, node_fitness, core = arrays
     node_fitness *= unit
     fitness = fitness_of(found.k_in, found.k_tot, alpha) * unit
-    return Cover(
-        found.offsets, members, node_fitness, core, fitness, alpha, seed, mean_fitness(found), network
-    )
+    homes = (_best_linked(network, found) if found.homes is None else found.homes)[network.nodes]
+    flat = found.offsets, members, node_fitness, core, fitness
+    parents = _not_given() if parents is None else parents
+    return Cover(*flat, alpha, seed, mean_fitness(found), network, homes, parents, significant)
+
+
+def _best_linked(network: Network, found: Communities) -> np.ndarray:
+    holdings = core_holdings(network.node_count, found.offsets, found.members, found.link)
+    return holdings.communities[holdings.starts[:-1]]
 
 
 def shares(network: Network, cover: Cover) -> np.ndarray:

@@ -1,14 +1,18 @@
 """The levels of a graph: found by a sweep over α, or named by the caller."""
 
+import itertools
 import numbers
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from . import checks
 from .cover import Cover, as_cover
 from .detect import finished
 from .errors import InputError
+from .groups import parent_links
 from .network import Network, as_network
 from .raw import Communities, raw_cover
 from .sweep import charts, plan
@@ -27,6 +31,9 @@ class Hierarchy:
     significant: bool | None = None  # whether the structure is more than chance; None if not tested
     histogram: list[Peak] = field(default_factory=list, repr=False)  # most frequent first
     curve: list[SweepPoint] = field(default_factory=list, repr=False)  # by ascending α
+    unsplit: list[int] = field(default_factory=list, repr=False)  # finest communities above `max_size`
+    notes: list[str] = field(default_factory=list, repr=False)  # sentences that the user should read
+    memo: str = field(default="", repr=False)  # what a later analysis needs in order to go on from this one
 
     @property
     def primary(self) -> Cover:
@@ -61,12 +68,12 @@ def find_hierarchy(
     max_levels = checks.whole_number("max_levels", max_levels, 1)
     recipe = Recipe(refine, checks.whole_number("min_size", min_size, 1))
     network.checked_alpha(plan.COARSE[-1])
-    with Workers(network, workers, executor, progress) as crew, crew.holding(network) as map_:
-        survey = Survey(network, recipe, seed, crew, map_)
+    with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
+        survey = Survey(network, recipe, seed, runner, map_)
         plan.explore(survey)
         if not survey.trials:  # every cover ran away: see one through
             survey.add(summarise(network, raw_cover(network, 1.0, seed), 1.0, seed, recipe))
-        significant = is_significant(survey, crew)
+        significant = is_significant(survey, runner)
         rated = survey.rated()
         chosen = [one.trial for one in choose_levels(rated)[: max_levels if significant else 1]]
         settings = sorted(((trial.alpha, trial.seed) for trial in chosen), reverse=True)
@@ -98,7 +105,7 @@ def find_levels(
         ((network.checked_alpha(a), checks.whole_number("seed", s)) for a, s in pairs), reverse=True
     )
     recipe = Recipe(refine, checks.whole_number("min_size", min_size, 1))
-    with Workers(network, workers, executor, progress) as crew, crew.holding(network) as map_:
+    with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
         levels, trials = _covers(network, settings, recipe, map_, rate=len(settings) > 1)
     if not trials:
         return Hierarchy(levels, 0)
@@ -113,7 +120,18 @@ def _covers(
     covers = [
         as_cover(network, found, *setting) for (found, _), setting in zip(results, settings, strict=True)
     ]
-    return covers, [trial for _, trial in results if trial]
+    return _with_parents(covers), [trial for _, trial in results if trial]
+
+
+def _with_parents(levels: list[Cover]) -> list[Cover]:
+    """The levels, each community with its main parent."""
+    linked = []
+    for fine, coarse in itertools.pairwise(levels):
+        children, candidates, _ = parent_links(fine, coarse)
+        parents, main = np.full(len(fine), -1, np.int64), np.diff(children, prepend=-1) != 0
+        parents[children[main]] = candidates[main]
+        linked.append(replace(fine, parents=parents))
+    return linked + levels[-1:]
 
 
 def _level(

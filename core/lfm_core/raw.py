@@ -23,6 +23,7 @@ class Communities(NamedTuple):
     core: np.ndarray
     k_in: np.ndarray  # of each core
     k_tot: np.ndarray
+    homes: np.ndarray | None = None  # of each node, or −1; by default the community it has most link to
 
 
 def fitness_of(k_in: np.ndarray, k_tot: np.ndarray, alpha: float) -> np.ndarray:

@@ -73,4 +73,4 @@ def refined_cover(network: Network, refinement: Refinement, alpha: float) -> Com
     offsets, order = partition.by_label(owner, refinement.communities)
     pairs = (cores.members, nodes), (cores.node_fitness, node_fitness), (cores.link, link), (cores.core, core)
     members, node_fitness, link, core = (np.concatenate(pair)[order] for pair in pairs)
-    return Communities(offsets, members, node_fitness, link, core, k_in, k_tot)
+    return Communities(offsets, members, node_fitness, link, core, k_in, k_tot, refinement.homes)

@@ -40,16 +40,16 @@ class Workers:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
-    def here(self, function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> list[Any]:
+    def map_locally(self, function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> list[Any]:
         """function(*job) for each job, on this machine."""
         return _gather(self._pool, function, jobs, _nothing, _nothing)
 
-    def meanwhile(self, function: Callable[..., Any], *job: Any) -> Callable[[], Any]:
+    def start_locally(self, function: Callable[..., Any], *job: Any) -> Callable[[], Any]:
         """Begin function(*job) on this machine if it has threads. Call the answer to get the result."""
         return self._pool.submit(function, *job).result if self._pool else functools.partial(function, *job)
 
     @contextmanager
-    def holding(self, network: Network) -> Iterator[Map]:
+    def map_on(self, network: Network) -> Iterator[Map]:
         """A map that runs task(network, *job, checkpoint) wherever the workers are.
 
         A long task calls `checkpoint` now and then, which raises once its result is no longer wanted.

@@ -203,3 +203,16 @@ def test_a_child_has_the_parent_that_holds_most_and_any_that_holds_half():
         expected += [(child, i, -share) for share, _, i in held if i == held[0][2] or -share >= 0.5]
     assert list(zip(*parent_links(fine, coarse), strict=True)) == expected
     assert len(expected) > len(fine)
+
+
+@pytest.mark.parametrize("refine", [False, True])
+def test_a_home_holds_its_vertex_and_a_parent_most_of_its_child(refine):
+    graph = igraph.Graph.Famous("Zachary") + igraph.Graph(1)
+    fine, coarse = find_levels(graph, [0.8, 1.3], refine=refine).levels
+    for cover in (fine, coarse):
+        assert np.flatnonzero(cover.homes < 0).tolist() == cover.unassigned.tolist()
+        assert all(v in cover.communities[home].members for v, home in enumerate(cover.homes) if home >= 0)
+    for child in fine:
+        shared = [len(set(child) & set(other)) for other in coarse]
+        assert shared[child.parent] == max(shared)
+    assert [(one.parent, one.significant) for one in coarse] == [(-1, None)] * len(coarse)

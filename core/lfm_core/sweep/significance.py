@@ -50,11 +50,11 @@ def clarity_against_chance(survey: Survey, workers: Workers) -> tuple[Clarity, l
     rounds = affordable_covers(survey.network.link_count) // len(ALPHAS)
     seeds = min(MOST_SEEDS, max(2, rounds // MOST_REWIRINGS))
     count = min(MOST_REWIRINGS, max(1, rounds // (2 * seeds)))
-    rewirings = [workers.meanwhile(rewired, survey.network, survey.seed + turn) for turn in range(count)]
+    rewirings = [workers.start_locally(rewired, survey.network, survey.seed + at) for at in range(count)]
     real, chance = _clarity(survey, seeds), []
     while rewirings:
         network = rewirings.pop(0)()
-        with workers.holding(network) as map_:
+        with workers.map_on(network) as map_:
             chance.append(_clarity(Survey(network, survey.recipe, survey.seed, workers, map_), seeds))
     return real, chance
 

@@ -65,7 +65,7 @@ class Survey:
         keys = [tuple(sorted((a.partition.signature, b.partition.signature))) for a, b in pairs]
         new = sorted(set(keys) - self._agreements.keys())
         jobs = [(self._partitions[a], self._partitions[b]) for a, b in new]
-        self._agreements.update(zip(new, self._workers.here(agreement, jobs), strict=True))
+        self._agreements.update(zip(new, self._workers.map_locally(agreement, jobs), strict=True))
         return [self._agreements[key] for key in keys]
 
     def rated(self) -> list[Rated]:
