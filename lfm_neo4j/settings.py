@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -98,6 +98,19 @@ class Selection:
 
 
 @dataclass(frozen=True)
+class Method:
+    """The settings that detection needs. `Settings` explains them."""
+
+    alphas: tuple[float, ...]
+    seeds: tuple[int, ...]
+    swept: bool
+    max_levels: int
+    seed: int
+    refine: bool
+    min_size: int
+
+
+@dataclass(frozen=True)
 class Settings:
     """All that an analysis remembers. With the graph and its keys, these decide the stored covers."""
 
@@ -111,6 +124,10 @@ class Settings:
     min_size: int = 2
     max_shrink: float = 0.5
     keep_runs: int = 100
+
+    @property
+    def method(self) -> Method:
+        return Method(**{each.name: getattr(self, each.name) for each in fields(Method)})
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -2,6 +2,7 @@
 
 import os
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -9,6 +10,13 @@ import time
 from contextlib import contextmanager
 
 PATIENCE = 180  # seconds, for what should happen at once on any machine that is not overloaded
+
+
+# A background job starts with SIGINT ignored, and one under nohup with SIGHUP. Children would inherit that,
+# but they do not inherit a handler: so these stay unheard here, and are heard by the processes under test.
+for _number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(_number) is signal.SIG_IGN:
+        signal.signal(_number, lambda *_: None)
 
 
 class Command(subprocess.Popen):
@@ -29,9 +37,9 @@ class Command(subprocess.Popen):
         assert line is not None, f"It ended with {self.wait()}: {self.stderr.read()}"
         return line
 
-    def end_with(self, signal):
+    def end_with(self, number):
         """Signal its process group, as a terminal does. Gives the exit code and standard error."""
-        os.killpg(self.pid, signal)
+        os.killpg(self.pid, number)
         return self.wait(PATIENCE), self.stderr.read()
 
 

@@ -9,12 +9,14 @@ PACKAGE = Path(lfm_neo4j.__file__).parent
 CYPHER = re.compile(r"\b(MATCH|MERGE|CREATE) \(|\bUNWIND \S|\bRETURN \S|\bCALL \S|\bALTER \S|\bYIELD \S")
 
 
-def test_only_the_database_package_holds_cypher():
+def test_cypher_stays_with_those_who_talk_to_the_server():
     holders = {
         path.relative_to(PACKAGE).as_posix()
         for path in PACKAGE.rglob("*.py")
         if CYPHER.search(path.read_text(encoding="utf-8"))
     }
-    assert "database/graph.py" in holders
-    # The sandbox has one statement, which sets its server's first password.
-    assert {name for name in holders if not name.startswith("database/")} == {"sandbox/server.py"}
+    assert "reading/graph.py" in holders
+    owners = ("reading/", "publishing/", "storage/", "database/", "commands/inspect/")
+    # `load` owns its statements, and the sandbox has one, which sets its server's first password.
+    others = {"commands/load/statements.py", "commands/example_queries.py", "sandbox/server.py"}
+    assert {name for name in holders if not name.startswith(owners)} == others

@@ -2,13 +2,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.file_options import TEXT_OPTIONS
-from lfm_neo4j.cli.options import CONNECTION, Json
+from lfm_neo4j.cli.options import Json
 from lfm_neo4j.cli.output import print_json, print_table, say
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.compare import Comparison
+    from lfm_neo4j.commands.compare import Comparison
     from lfm_neo4j.database.connection import Connection
     from lfm_neo4j.files import FileOptions
 
@@ -50,7 +51,7 @@ def compare(
 
     Example: lfm-neo4j compare default department
     """
-    from lfm_neo4j.analysis.compare import compare as compare_sides
+    from lfm_neo4j.commands.compare import compare as compare_sides
 
     with connection.open() as driver:
         found = compare_sides(

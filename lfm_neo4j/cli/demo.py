@@ -14,7 +14,7 @@ from lfm_neo4j.cli.signals import on_stop_signals
 from lfm_neo4j.sandbox import Sandbox
 
 if TYPE_CHECKING:
-    from lfm_neo4j.demo import Demo
+    from lfm_neo4j.commands.demo import Demo
     from lfm_neo4j.files import FileOptions
 
 
@@ -42,7 +42,7 @@ def demo(
     Example: lfm-neo4j demo friends.csv
     """
     from lfm_neo4j.cli.summary import run_json
-    from lfm_neo4j.demo import run_demo
+    from lfm_neo4j.commands.demo import run_demo
 
     with on_stop_signals(), closing(server):
         with progress_display() as progress:

@@ -3,14 +3,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from lfm_neo4j.cli.options import CONNECTION, Json, Name, Wait, parse_duration
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import Json, Name, Wait, parse_duration
 from lfm_neo4j.cli.output import note, print_json, progress_display, say
 from lfm_neo4j.cli.summary import counted
 from lfm_neo4j.errors import InputError, LFMError
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.drop import DropResult
+    from lfm_neo4j.commands.drop import DropResult
     from lfm_neo4j.database.connection import Connection
 
 
@@ -27,7 +28,7 @@ def drop(
 
     Example: lfm-neo4j drop --name trial --yes
     """
-    from lfm_neo4j.analysis.drop import drop as drop_analysis
+    from lfm_neo4j.commands.drop import drop as drop_analysis
 
     seconds = parse_duration(wait, "--wait")
     with connection.open() as driver, progress_display() as progress:

@@ -3,10 +3,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from lfm_neo4j.cli.options import CONNECTION, Json, Name
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import Json, Name
 from lfm_neo4j.cli.output import print_json, print_table, say
 from lfm_neo4j.cli.summary import record_json
-from lfm_neo4j.records import Changes, RunRecord
+from lfm_neo4j.model.records import Changes, RunRecord
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def history(
 
     Example: lfm-neo4j history --limit 5
     """
-    from lfm_neo4j.analysis.status import history as read_history
+    from lfm_neo4j.commands.status import history as read_history
 
     with connection.open() as driver:
         runs = read_history(driver, name, database=connection.database, limit=limit)

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.file_options import FILE_OPTIONS, NodeTable
-from lfm_neo4j.cli.options import CONNECTION, Json
+from lfm_neo4j.cli.options import Json
 from lfm_neo4j.cli.output import print_json, progress_display, say
 from lfm_neo4j.settings import Selection
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.load import LoadResult
+    from lfm_neo4j.commands.load import LoadResult
     from lfm_neo4j.database.connection import Connection
     from lfm_neo4j.files import FileOptions
 
@@ -35,7 +36,7 @@ def load(
 
     Example: lfm-neo4j load friends.csv --label Person --type KNOWS --key name
     """
-    from lfm_neo4j.analysis.load import load as load_file
+    from lfm_neo4j.commands.load import load as load_file
 
     with connection.open() as driver, progress_display() as progress:
         result = load_file(

@@ -2,13 +2,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from lfm_neo4j.cli.options import CONNECTION, SELECTION, Json, Name
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import SELECTION, Json, Name
 from lfm_neo4j.cli.output import print_json, print_table, say
 from lfm_neo4j.cli.report import Caption
 from lfm_neo4j.settings import DEFAULT_NAME, Selection
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.local import LocalCommunity
+    from lfm_neo4j.commands.local import LocalCommunity
     from lfm_neo4j.database.connection import Connection
 
 
@@ -31,7 +32,7 @@ def local(
 
     Example: lfm-neo4j local alice --label Person --key name --alpha 1.2
     """
-    from lfm_neo4j.analysis.local import local_community
+    from lfm_neo4j.commands.local import local_community
 
     with connection.open() as driver:
         found = local_community(

@@ -7,20 +7,15 @@ receives what `factory` returns.
 import functools
 import inspect
 import json
-import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.settings import DEFAULT_NAME, RunOptions, Selection
-
-if TYPE_CHECKING:
-    from lfm_neo4j.database.connection import Connection
 
 Name = Annotated[str, Option("--name", metavar="NAME", help="The analysis. Several can live side by side.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
@@ -62,48 +57,6 @@ def parse_duration(text: str, flag: str) -> float:
     if not re.fullmatch(f"(?:{part})+", compact):
         raise InputError(f"{flag} {text!r} is not a length of time. Give one such as 30s, 15m, 1h or 2d.")
     return sum(float(number) * _SECONDS[unit] for number, unit in re.findall(part, compact))
-
-
-def _connection(
-    uri: Annotated[
-        str | None, Option("--uri", metavar="URI", help="Or NEO4J_URI. [default: neo4j://localhost:7687]")
-    ] = None,
-    username: Annotated[
-        str | None, Option(metavar="USER", help="Or NEO4J_USERNAME. [default: neo4j]")
-    ] = None,
-    password: Annotated[
-        str | None, Option(metavar="TEXT", help="Better given as NEO4J_PASSWORD, which others cannot see.")
-    ] = None,
-    database: Annotated[str | None, Option(metavar="NAME", help="Or NEO4J_DATABASE.")] = None,
-    env_file: Annotated[
-        Path | None, Option(metavar="FILE", help="A file of NEO4J_* settings, such as Aura's download.")
-    ] = None,
-) -> "Connection":
-    """Flags come first, then the file, then the environment."""
-    from lfm_neo4j.database.connection import Connection
-
-    found = {**os.environ, **(_read_env_file(env_file) if env_file else {})}
-    flags = {"uri": uri, "username": username, "password": password, "database": database}
-    chosen = {name: value or found.get(f"NEO4J_{name.upper()}") for name, value in flags.items()}
-    return Connection(**{name: value for name, value in chosen.items() if value})
-
-
-def _read_env_file(path: Path) -> dict[str, str | None]:
-    from dotenv import dotenv_values
-
-    try:
-        with path.open(encoding="utf-8-sig") as file:
-            values = dotenv_values(stream=file, interpolate=False)
-    except (OSError, UnicodeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-        raise InputError(
-            f"--env-file {path} cannot be read: {cause}. Name a file of NEO4J_* lines."
-        ) from None
-    if not any(name.startswith("NEO4J_") for name in values):
-        raise InputError(
-            f"--env-file {path} has no NEO4J_* setting. Add lines such as NEO4J_URI=neo4j://host."
-        )
-    return values
 
 
 def _selection(
@@ -163,7 +116,6 @@ def _parameter(text: str) -> tuple[str, Any]:
         return name, value
 
 
-CONNECTION = group(_connection)
 SELECTION = group(_selection)
 
 

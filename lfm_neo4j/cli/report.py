@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from lfm_neo4j.cli.options import CONNECTION, Json, Name
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import Json, Name
 from lfm_neo4j.cli.output import print_json, progress_display, say
 from lfm_neo4j.settings import DEFAULT_NAME
 

@@ -1,6 +1,7 @@
 from typing import TYPE_CHECKING
 
-from lfm_neo4j.cli.options import CONNECTION, RUN_OPTIONS, Json
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import RUN_OPTIONS, Json
 from lfm_neo4j.cli.output import print_json, progress_display
 from lfm_neo4j.cli.summary import print_run, run_json
 from lfm_neo4j.settings import RunOptions
@@ -20,7 +21,7 @@ def run(
 
     Example: lfm-neo4j run --label Person --type KNOWS --key email
     """
-    from lfm_neo4j.analysis.run import run as run_analysis
+    from lfm_neo4j.commands.run import run as run_analysis
 
     with connection.open() as driver, progress_display() as progress:
         result = run_analysis(driver, options, database=connection.database, progress=progress)

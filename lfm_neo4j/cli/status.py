@@ -2,13 +2,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from lfm_neo4j.cli.options import CONNECTION, Json, Name, parse_duration
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import Json, Name, parse_duration
 from lfm_neo4j.cli.output import jsonable, note, print_json, say
 from lfm_neo4j.cli.summary import analysis_json, describe_changes, describe_graph, print_levels, record_json
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.status import Status
+    from lfm_neo4j.commands.status import Status
     from lfm_neo4j.database.connection import Connection
 
 
@@ -24,7 +25,7 @@ def status(
 
     Example: lfm-neo4j status --max-age 1h
     """
-    from lfm_neo4j.analysis.status import status as read_status
+    from lfm_neo4j.commands.status import status as read_status
 
     limit = None if max_age is None else parse_duration(max_age, "--max-age")
     with connection.open() as driver:
@@ -59,7 +60,7 @@ def _ago(seconds: float) -> str:
 
 
 def _print(found: "Status") -> None:
-    from lfm_neo4j.analysis.inheriting import as_flags
+    from lfm_neo4j.inheritance import as_flags
 
     analysis = found.analysis
     say(f"Analysis {analysis.name!r}, revision {analysis.revision}: {describe_graph(analysis)}")

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 from lfm_neo4j.cli.output import jsonable, print_table, say
-from lfm_neo4j.records import Analysis, Changes, RunRecord
+from lfm_neo4j.model.records import Analysis, Changes, RunRecord
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.run import RunResult
+    from lfm_neo4j.commands.run import RunResult
 
 _LEFT_OUT = {
     "merged": "parallel or opposite relationships merged",

@@ -4,14 +4,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from lfm_neo4j.cli.options import CONNECTION, RUN_OPTIONS, parse_duration
+from lfm_neo4j.cli.connection import CONNECTION
+from lfm_neo4j.cli.options import RUN_OPTIONS, parse_duration
 from lfm_neo4j.cli.output import note, print_json, say
 from lfm_neo4j.cli.signals import stop_request
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.settings import RunOptions
 
 if TYPE_CHECKING:
-    from lfm_neo4j.analysis.watch import Attempt
+    from lfm_neo4j.commands.watch import Attempt
     from lfm_neo4j.database.connection import Connection
     from lfm_neo4j.schedule import Schedule
 
@@ -40,7 +41,7 @@ def watch(
     """
     schedule = _schedule(every, cron)
     with stop_request(_GRACE) as stop:
-        from lfm_neo4j.analysis.watch import watch as attempts
+        from lfm_neo4j.commands.watch import watch as attempts
 
         note(f"Watching {options.name!r} {f'every {every}' if every else f'at {cron!r}'}.")
         logging.getLogger("lfm_neo4j").setLevel(logging.WARNING)  # a run's notes go into its line

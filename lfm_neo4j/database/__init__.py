@@ -1,1 +1,1 @@
-"""Everything that talks to Neo4j. No Cypher lives outside this package."""
+"""The seam to the driver: connect, retry, batch, page and quote. It knows nothing of communities."""

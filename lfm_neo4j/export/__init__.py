@@ -6,16 +6,15 @@ from pathlib import Path
 
 import neo4j
 
-from lfm_neo4j.analysis.levels import choose_levels
-from lfm_neo4j.analysis.nodes import members_of, network_of, with_captions, with_keys
-from lfm_neo4j.analysis.result import read_result
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.export.graphml import write_graphml
 from lfm_neo4j.export.text import write_csv, write_json, write_lines
 from lfm_neo4j.outputs import check_target, replacing
 from lfm_neo4j.progress import Progress, silent
+from lfm_neo4j.reading.named_nodes import members_of, network_of, with_captions, with_keys
 from lfm_neo4j.settings import DEFAULT_NAME
+from lfm_neo4j.storage.result import choose_levels, read_result
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from typing import Any, TextIO
 import igraph
 import numpy as np
 
-from lfm_neo4j.analysis.nodes import Nodes
-from lfm_neo4j.analysis.result import StoredLevel, StoredResult
+from lfm_neo4j.reading.named_nodes import Nodes
+from lfm_neo4j.storage.result import StoredLevel, StoredResult
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

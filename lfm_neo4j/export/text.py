@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, TextIO
 
-from lfm_neo4j.analysis.nodes import Nodes
-from lfm_neo4j.analysis.result import StoredLevel, StoredResult
-from lfm_neo4j.records import Key
+from lfm_neo4j.model.records import Key
+from lfm_neo4j.reading.named_nodes import Nodes
+from lfm_neo4j.storage.result import StoredLevel, StoredResult
 
 log = logging.getLogger(__name__)
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import neo4j
 
-from lfm_neo4j.analysis.nodes import Nodes, members_of, network_of, with_captions, with_keys
-from lfm_neo4j.analysis.result import StoredResult, read_result
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.outputs import check_target, replacing
 from lfm_neo4j.progress import Progress, silent
+from lfm_neo4j.reading.named_nodes import Nodes, members_of, network_of, with_captions, with_keys
 from lfm_neo4j.report.maps import is_small
 from lfm_neo4j.report.render import render
 from lfm_neo4j.settings import DEFAULT_NAME
+from lfm_neo4j.storage.result import StoredResult, read_result
 
 log = logging.getLogger(__name__)
 

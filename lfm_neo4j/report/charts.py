@@ -11,7 +11,7 @@ from matplotlib import rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lfm_neo4j.records import Analysis, LevelSummary, Sweep
+from lfm_neo4j.model.records import Analysis, LevelSummary, Sweep
 
 FEWEST_TO_FIT = 50  # communities; fewer say nothing about a distribution's tail
 _BARS = 60

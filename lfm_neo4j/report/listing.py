@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lfm_neo4j.analysis.result import StoredLevel, StoredResult
+from lfm_neo4j.storage.result import StoredLevel, StoredResult
 
 _BRIDGES = 40  # for each level
 _MOST_MEMBERSHIPS = 400_000  # more would not fit, even under the shortest names

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lfm_neo4j.analysis.result import StoredLevel
-from lfm_neo4j.database.links import Links
+from lfm_neo4j.model.graph import Links
 from lfm_neo4j.report.layout import arrange
+from lfm_neo4j.storage.result import StoredLevel
 
 MOST_NODES, MOST_LINKS = 800, 8_000  # beyond these, a drawing of the network is a blur
 MOST_COMMUNITIES = 60

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lfm_neo4j.analysis.nodes import Nodes
-from lfm_neo4j.analysis.result import StoredResult
+from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.layout import ASPECT
 from lfm_neo4j.report.listing import ListedLevel, Listing
 from lfm_neo4j.report.maps import community_map, network_map
+from lfm_neo4j.storage.result import StoredResult
 
 _LONGEST_NAME = 200
 

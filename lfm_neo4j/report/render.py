@@ -4,13 +4,13 @@ from datetime import UTC
 
 import jinja2
 
-from lfm_neo4j.analysis.nodes import Nodes
-from lfm_neo4j.analysis.result import StoredResult
-from lfm_neo4j.records import Analysis
+from lfm_neo4j.model.records import Analysis
+from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.charts import draw_charts
 from lfm_neo4j.report.listing import listings
 from lfm_neo4j.report.maps import MOST_COMMUNITIES
 from lfm_neo4j.report.payload import page_data, shortened
+from lfm_neo4j.storage.result import StoredResult
 
 MOST_BYTES = 8_000_000
 

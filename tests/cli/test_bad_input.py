@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from lfm_neo4j import DatabaseError
-from lfm_neo4j.analysis import memory
+from lfm_neo4j.commands.run import memory
 from lfm_neo4j.database.connection import check_version
 from tests.stores import ask, blocks, cliques, everything, put, run
 

@@ -4,7 +4,7 @@ import neo4j
 import pytest
 
 import lfm_neo4j
-from lfm_neo4j.demo import karate_club
+from lfm_neo4j.commands.demo import karate_club
 from tests.conftest import NEO4J_VERSION
 from tests.datasets import data_file, dataset
 from tests.processes import started

@@ -7,9 +7,9 @@ import pytest
 
 import lfm_neo4j
 from lfm_neo4j.cli.signals import stop_request
+from lfm_neo4j.commands.demo import karate_club
 from lfm_neo4j.database.connection import Database
-from lfm_neo4j.database.lease import hold
-from lfm_neo4j.demo import karate_club
+from lfm_neo4j.storage.lease import hold
 from tests.processes import PATIENCE, eventually, started
 
 WATCH = ["watch", "--label", "Node", "--alpha", 1]

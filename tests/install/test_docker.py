@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 import lfm_neo4j
-from lfm_neo4j.demo import karate_club
+from lfm_neo4j.commands.demo import karate_club
 from lfm_neo4j.sandbox import DEFAULT_VERSION, launch
 from tests.docs.parsing import parsed
 from tests.install.conftest import ROOT, call

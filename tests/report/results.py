@@ -4,10 +4,10 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from lfm_neo4j.analysis.nodes import Nodes
-from lfm_neo4j.analysis.result import StoredLevel, StoredResult
-from lfm_neo4j.records import Analysis, Changes, LevelSummary, RunRecord
+from lfm_neo4j.model.records import Analysis, Changes, LevelSummary, RunRecord
+from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.settings import Settings
+from lfm_neo4j.storage.result import StoredLevel, StoredResult
 
 
 def result_of(levels, parents=(), sweep=None, changes=None):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from lfm_neo4j.records import Changes, CurvePoint, HistogramPeak, Sweep
+from lfm_neo4j.model.records import Changes, CurvePoint, HistogramPeak, Sweep
 from lfm_neo4j.report.charts import fit_power_law
 from lfm_neo4j.report.render import render
 

@@ -1,1 +1,0 @@
-"""What the commands do, as functions that take a driver and return a result."""

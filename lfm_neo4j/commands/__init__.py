@@ -1,0 +1,1 @@
+"""One module for each thing that a user can do, as a function of the caller's driver."""

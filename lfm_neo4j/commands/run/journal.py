@@ -1,0 +1,122 @@
+"""What a run writes down about itself: its notes, its timings, and the records that it stores."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+
+from lfm_neo4j.commands.example_queries import query_to_try
+from lfm_neo4j.commands.run.memory import MemoryEstimate
+from lfm_neo4j.commands.run.preparation import Preparation
+from lfm_neo4j.database.connection import Database, Transaction
+from lfm_neo4j.errors import InputError, LeaseError, LFMError, ShrinkError
+from lfm_neo4j.model.records import Analysis, Changes, RunRecord
+from lfm_neo4j.model.results import Detected, Plan
+from lfm_neo4j.publishing import Published
+from lfm_neo4j.settings import Settings
+from lfm_neo4j.storage.lease import Lease
+from lfm_neo4j.storage.records import clock, save_analysis, save_failure, save_run
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class RunResult:
+    analysis: Analysis  # as it is stored now, or in a dry run as it would be
+    run: RunRecord
+    changed: bool  # whether a community, a membership or a member was written, or would be
+    dry_run: bool
+    memory: MemoryEstimate
+    notes: list[str]
+    query: str  # Cypher to try next
+
+
+class Journal:
+    def __init__(self, db: Database, prepared: Preparation) -> None:
+        self._db = db
+        self._notes: list[str] = []
+        self._timings: dict[str, float] = {}
+        self._phase_began = prepared.began
+        self.retired = 0  # communities that a dead run had left to retire
+        self.begin(prepared)
+
+    def begin(self, prepared: Preparation) -> None:
+        """Start the run's record, with the next free number."""
+        self.prepared = prepared
+        now, number = clock(self._db, prepared.options.name)
+        revision = prepared.last.revision if prepared.last else 0
+        self._record = RunRecord(number, "failed", now, now, revision, prepared.settings, {}, {}, Changes())
+
+    def end_phase(self, phase: str, notes: Sequence[str] = ()) -> None:
+        now = time.monotonic()
+        self._timings[phase], self._phase_began = round(now - self._phase_began, 3), now
+        self._notes += notes
+        for note in notes:
+            log.info("%s", note)
+
+    def settings_of(self, found: Detected) -> Settings:
+        """With the α and the seeds that were used."""
+        return replace(self.prepared.settings, alphas=found.alphas, seeds=found.seeds)
+
+    def describe(self, found: Detected, plan: Plan) -> None:
+        """Make the records of the result that is about to be published."""
+        graph, settings = found.graph, self.settings_of(found)
+        self._analysis = Analysis(
+            name=self.prepared.options.name,
+            revision=self._record.revision,
+            settings=settings,
+            key=graph.key,
+            nodes=graph.counts["nodes"],
+            links=graph.counts["links"],
+            levels=found.levels,
+            sweep=found.sweep,
+            next_id=plan.next_id,
+            settled=True,
+        )
+        sizes = {"communities": len(plan.result.communities), "memberships": len(plan.result.memberships)}
+        self._outcome = replace(
+            self._record, settings=settings, counts=graph.counts | sizes, changes=plan.changes
+        )
+
+    def save_unsettled(self, tx: Transaction) -> None:
+        """For the transaction that publishes. The member properties are still to follow."""
+        _save(tx, replace(self._analysis, settled=False), self._timed(self._outcome, "published"))
+
+    def end_run(self, lease: Lease, published: Published) -> RunResult:
+        counts = self._outcome.counts | published.counts
+        counts["retired"] += self.retired
+        record = self._timed(replace(self._outcome, counts=counts), "succeeded")
+        return self._result(*lease.write(lambda tx: _save(tx, self._analysis, record)), published.changed)
+
+    def end_dry_run(self, changed: bool) -> RunResult:
+        return self._result(self._analysis, self._timed(self._outcome, "dry run"), changed)
+
+    @contextmanager
+    def recording_failure(self, lease: Lease) -> Iterator[None]:
+        """Leave a record of a failure, for monitors to see. Bad input leaves nothing at all."""
+        try:
+            yield
+        except LFMError as error:
+            blameless = isinstance(error, ShrinkError) or not isinstance(error, InputError | LeaseError)
+            if self.prepared.last and blameless:
+                record = self._timed(replace(self._record, error=str(error)), "failed")
+                with suppress(LFMError):
+                    lease.try_once(lambda tx: save_failure(tx, lease.analysis, record))
+            raise
+
+    def _timed(self, record: RunRecord, status: str) -> RunRecord:
+        timings = self._timings | {"total": round(sum(self._timings.values()), 3)}
+        return replace(record, status=status, timings=timings)
+
+    def _result(self, analysis: Analysis, record: RunRecord, changed: bool) -> RunResult:
+        dry_run, memory = self.prepared.options.dry_run, self.prepared.memory
+        query = query_to_try(analysis.name, analysis.key)
+        return RunResult(analysis, record, changed, dry_run, memory, self._notes, query)
+
+
+def _save(tx: Transaction, analysis: Analysis, record: RunRecord) -> tuple[Analysis, RunRecord]:
+    revision = save_analysis(tx, analysis)
+    record = replace(record, revision=revision)
+    finished_at = save_run(tx, analysis.name, record)
+    return replace(analysis, revision=revision), replace(record, finished_at=finished_at)

@@ -1,0 +1,31 @@
+"""Getting the core ready: its import, and the cluster that it runs on."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+import numpy as np
+
+from lfm_neo4j.errors import LFMError
+
+
+@contextmanager
+def executor_for(scheduler: str | None) -> Iterator[Executor | None]:
+    """The cluster at that address, if one is given. Its failures, also inside the block, become ours."""
+    if scheduler is None:
+        yield None
+        return
+    from lfm_core import ClusterError, cluster
+
+    try:
+        with cluster.connect(scheduler) as executor:
+            yield executor
+    except ClusterError as error:
+        raise LFMError(f"--scheduler: {error}.") from error
+
+
+def load_core() -> None:
+    """Import the core and start Numba, which takes a second that is best spent waiting for the server."""
+    from lfm_core import Network
+
+    Network.from_arrays(2, np.array([0]), np.array([1]))

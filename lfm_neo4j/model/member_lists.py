@@ -1,0 +1,37 @@
+"""The lists of communities that the members of the primary level carry as properties."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lfm_neo4j.model.arrays import Indices, scramble, set_hashes, stretches
+from lfm_neo4j.model.tables import Table
+
+
+@dataclass(frozen=True)
+class MemberLists:
+    """Node `nodes[i]` has the stretch `starts[i]:stops[i]` of `communities` and of `fitness`."""
+
+    nodes: Indices
+    starts: Indices
+    stops: Indices
+    communities: Indices
+    fitness: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, memberships: Table) -> Self:
+        """Largest share first; of equal shares the higher fitness, then the lower id."""
+        rows = memberships[np.argsort(memberships["node"], kind="stable")]
+        starts, stops = stretches(rows["node"])
+        shared = np.flatnonzero(np.repeat(stops - starts > 1, stops - starts))
+        part = rows[shared]
+        rows[shared] = part[np.lexsort((-part["fitness"], -part["share"], part["node"]))]
+        return cls(rows["node"][starts], starts, stops, rows["id"].copy(), rows["fitness"].copy())
+
+    def hashes(self) -> NDArray[np.uint64]:
+        owners = np.repeat(np.arange(len(self.nodes)), self.stops - self.starts)
+        places = np.arange(len(owners)) - self.starts[owners]
+        words = scramble(scramble(self.communities) + places.astype(np.uint64)) + self.fitness.view(np.uint64)
+        return set_hashes(owners, words, len(self.nodes))

@@ -1,0 +1,183 @@
+"""The statements that write communities, memberships and parent links, as jobs over tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.connection import Transaction
+from lfm_neo4j.database.cypher import seek
+from lfm_neo4j.model.arrays import stretches
+from lfm_neo4j.model.edits import Edits
+from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.tables import Table
+from lfm_neo4j.publishing.node_finder import NodeFinder
+from lfm_neo4j.storage.names import ANY_COMMUNITY, our_membership, our_parent_link
+
+_COMMUNITIES_PER_BATCH = 5_000
+
+
+def _community(node: str, element_id: str, number: str) -> str:
+    condition = f"{node}:{ANY_COMMUNITY} AND {node}.analysis = $analysis AND {node}.id = {number}"
+    return seek(node, element_id, condition)
+
+
+_EACH_ROW = "UNWIND range(0, size($id) - 1) AS i"
+_DESCRIPTION = """level: $level[i], primary: $primary[i], alpha: $alpha[i], size: $size[i],
+fitness: $fitness[i], lfmDigest: $digest[i], lfmKeys: $keys[i], lfmTextKeys: $textKeys[i]"""
+
+_STAGE = f"""
+{_EACH_ROW}
+CREATE (c:LFMStaged {{analysis: $analysis, id: $id[i], {_DESCRIPTION}}})
+RETURN collect(elementId(c))
+"""
+
+_DESCRIBE = f"""
+{_EACH_ROW}
+{_community("c", "$community[i]", "$id[i]")}
+SET c += {{{_DESCRIPTION}}}
+RETURN count(*)
+"""
+
+_EACH_MEMBER = f"""
+UNWIND range(0, size($id) - 1) AS g
+{_community("c", "$community[g]", "$id[g]")}
+UNWIND range($start[g], $stop[g] - 1) AS i
+"""
+
+_ADD_MEMBERSHIPS = f"""
+{_EACH_MEMBER}
+{seek("m", "$member[i]", "%s")}
+CREATE (m)-[:IN_COMMUNITY {{fitness: $fitness[i], share: $share[i], core: $core[i]}}]->(c)
+RETURN count(*)
+"""
+
+# The LIMIT keeps the planner from walking all of a community's memberships for each member.
+_EACH_MEMBERSHIP = f"""
+{_EACH_MEMBER}
+MATCH (m) WHERE elementId(m) = $member[i]
+WITH c, m, i LIMIT {2**62}
+MATCH (m)-[r:IN_COMMUNITY]->(c) WHERE {our_membership("r")}
+"""
+_UPDATE_MEMBERSHIPS = f"""
+{_EACH_MEMBERSHIP}
+SET r.fitness = $fitness[i], r.share = $share[i], r.core = $core[i]
+RETURN count(*)
+"""
+_REMOVE_MEMBERSHIPS = f"{_EACH_MEMBERSHIP} DELETE r RETURN count(*)"
+
+_EACH_PAIR = f"""
+{_EACH_ROW}
+{_community("c", "$community[i]", "$id[i]")}
+{_community("p", "$parentCommunity[i]", "$parent[i]")}
+"""
+_ADD_PARENTS = (
+    f"{_EACH_PAIR} CREATE (c)-[:PARENT_COMMUNITY {{containment: $containment[i]}}]->(p) RETURN count(*)"
+)
+_EACH_PARENT_LINK = f"""
+{_EACH_PAIR}
+WITH c, p, i LIMIT {2**62}
+MATCH (c)-[r:PARENT_COMMUNITY]->(p) WHERE {our_parent_link("r", "c", "p")}
+"""
+_UPDATE_PARENTS = f"{_EACH_PARENT_LINK} SET r.containment = $containment[i] RETURN count(*)"
+_REMOVE_PARENTS = f"{_EACH_PARENT_LINK} DELETE r RETURN count(*)"
+
+_IN_THE_TWIN = "EXISTS { (m)-[:IN_COMMUNITY]->(:LFMCommunity {analysis: $analysis, id: c.id}) }"
+
+
+def _columns(rows: Table, *names: str) -> dict[str, Any]:
+    return {name: rows[name].tolist() for name in names or rows.dtype.names or ()}
+
+
+@dataclass(frozen=True)
+class CommunityWriter:
+    """Makes the jobs of one analysis. Without a `finder`, a member is confirmed by the community's twin."""
+
+    analysis: str
+    element_ids: dict[int, str]  # the node to write for each id; staging adds to it
+    index: NodeIndex
+    finder: NodeFinder | None = None
+
+    def stage(self, communities: Table, memberships: Table) -> Job:
+        """Create the nodes of `communities`, hidden. `memberships` holds at least all of theirs."""
+        describe = self._describer(memberships)
+
+        def write(tx: Transaction, part: slice) -> int:
+            given = describe(communities[part])
+            made = tx.run(_STAGE, given, analysis=self.analysis).single(strict=True)[0]
+            self.element_ids.update(zip(given["id"], made, strict=True))
+            return len(made)
+
+        return Job(len(communities), write, _COMMUNITIES_PER_BATCH)
+
+    def describe(self, communities: Table, memberships: Table) -> Job:
+        return self._job(_DESCRIBE, communities, self._describer(memberships), _COMMUNITIES_PER_BATCH)
+
+    def add_memberships(self, rows: Table) -> Job:
+        def parameters(part: Table) -> dict[str, Any]:
+            return self._members(part) | {"key": self.finder.keys_of(part["node"]) if self.finder else None}
+
+        confirmed = self.finder.confirms("m", "$key[i]") if self.finder else _IN_THE_TWIN
+        return self._job(_ADD_MEMBERSHIPS % confirmed, rows, parameters)
+
+    def edit_memberships(self, edits: Edits) -> list[Job]:
+        return [
+            self._job(_REMOVE_MEMBERSHIPS, edits.removed, self._members),
+            self._job(_UPDATE_MEMBERSHIPS, edits.updated, self._members),
+            self.add_memberships(edits.added),
+        ]
+
+    def add_parents(self, rows: Table) -> Job:
+        return self._job(_ADD_PARENTS, rows, self._pairs)
+
+    def edit_parents(self, edits: Edits) -> list[Job]:
+        return [
+            self._job(_REMOVE_PARENTS, edits.removed, self._pairs),
+            self._job(_UPDATE_PARENTS, edits.updated, self._pairs),
+            self.add_parents(edits.added),
+        ]
+
+    def _job(
+        self,
+        statement: str,
+        rows: Table,
+        parameters: Callable[[Table], dict[str, Any]],
+        size: int | None = None,
+    ) -> Job:
+        def write(tx: Transaction, part: slice) -> int:
+            given = parameters(rows[part])
+            given["community"] = [self.element_ids[each] for each in given["id"]]
+            return tx.run(statement, given, analysis=self.analysis).single(strict=True)[0]
+
+        return Job(len(rows), write, size)
+
+    def _members(self, rows: Table) -> dict[str, Any]:
+        starts, stops = stretches(rows["id"])
+        return _columns(rows, "fitness", "share", "core") | {
+            "id": rows["id"][starts].tolist(),
+            "start": starts.tolist(),
+            "stop": stops.tolist(),
+            "member": self.index.element_ids(rows["node"]),
+        }
+
+    def _pairs(self, rows: Table) -> dict[str, Any]:
+        return _columns(rows) | {"parentCommunity": [self.element_ids[p] for p in rows["parent"].tolist()]}
+
+    def _describer(self, memberships: Table) -> Callable[[Table], dict[str, Any]]:
+        ids = np.ascontiguousarray(memberships["id"])
+
+        def describe(rows: Table) -> dict[str, Any]:
+            numbers: list[Any] = [None] * len(rows)
+            texts = numbers.copy()
+            if self.finder and self.finder.key:
+                bounds = [np.searchsorted(ids, rows["id"], side).tolist() for side in ("left", "right")]
+                for i, (start, stop) in enumerate(zip(*bounds, strict=True)):
+                    keys = self.finder.keys_of(memberships["node"][start:stop])
+                    # A list property holds values of one type.
+                    numbers[i] = [key for key in keys if type(key) is int] or None
+                    texts[i] = [key for key in keys if type(key) is str] or None
+            return _columns(rows) | {"keys": numbers, "textKeys": texts}
+
+        return describe

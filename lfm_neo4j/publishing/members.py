@@ -1,0 +1,60 @@
+"""Writing and removing the three properties that an analysis keeps on the members of its primary level."""
+
+import numpy as np
+
+from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.connection import Transaction
+from lfm_neo4j.database.cypher import seek
+from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.member_lists import MemberLists
+from lfm_neo4j.publishing.node_finder import NodeFinder
+from lfm_neo4j.storage.names import member_properties
+
+_WRITE = """
+UNWIND range(0, size($ids) - 1) AS i
+{seek}
+SET n.{communities} = $communities[$start[i]..$stop[i]], n.{fitness} = $fitness[$start[i]..$stop[i]],
+    n.{community} = $communities[$start[i]]
+RETURN count(*)
+"""
+_REMOVE = """
+UNWIND $ids AS id
+MATCH (n) WHERE elementId(n) = id
+REMOVE n.{communities}, n.{fitness}, n.{community}
+RETURN count(*)
+"""
+
+
+def write_member_properties(analysis: str, lists: MemberLists, which: Indices, finder: NodeFinder) -> Job:
+    """Set the properties of the nodes at the positions `which` of `lists`."""
+    statement = _WRITE.format(
+        **member_properties(analysis).quoted()._asdict(),
+        seek=seek("n", "$ids[i]", finder.confirms("n", "$key[i]")),
+    )
+
+    def write(tx: Transaction, part: slice) -> int:
+        chosen = which[part]
+        nodes, sizes = lists.nodes[chosen], lists.stops[chosen] - lists.starts[chosen]
+        stops = np.cumsum(sizes)
+        places = np.arange(stops[-1]) + np.repeat(lists.stops[chosen] - stops, sizes)
+        return tx.run(
+            statement,
+            ids=finder.index.element_ids(nodes),
+            key=finder.keys_of(nodes),
+            start=(stops - sizes).tolist(),
+            stop=stops.tolist(),
+            communities=lists.communities[places].tolist(),
+            fitness=lists.fitness[places].tolist(),
+        ).single(strict=True)[0]
+
+    return Job(len(which), write)
+
+
+def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) -> Job:
+    statement = _REMOVE.format(**member_properties(analysis).quoted()._asdict())
+
+    def write(tx: Transaction, part: slice) -> int:
+        return tx.run(statement, ids=index.element_ids(nodes[part])).single(strict=True)[0]
+
+    return Job(len(nodes), write)

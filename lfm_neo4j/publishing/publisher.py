@@ -1,0 +1,207 @@
+"""Carrying out a plan, so that the old result or the new one is stored, whole, at every moment.
+
+New communities are built under a hidden label. One transaction, the swap, then changes the labels and edits
+the communities that live on. Where those edits are too many for it, a community is built anew as a hidden
+twin too, and the swap only exchanges the two.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.catalog import constrained_names, transaction_memory
+from lfm_neo4j.database.connection import WRITE_TIMEOUT, TooBig, Transaction
+from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.model.edits import Edits, difference
+from lfm_neo4j.model.results import Plan
+from lfm_neo4j.model.tables import Table, having
+from lfm_neo4j.progress import Progress
+from lfm_neo4j.publishing.cleanup import PAIRS_PER_BATCH, clear_up
+from lfm_neo4j.publishing.communities import CommunityWriter
+from lfm_neo4j.publishing.leftovers import Pair
+from lfm_neo4j.publishing.members import remove_member_properties, write_member_properties
+from lfm_neo4j.publishing.node_finder import NodeFinder
+from lfm_neo4j.publishing.swap import swap_labels
+from lfm_neo4j.publishing.twins import copy_additions
+from lfm_neo4j.storage.additions import ids_with_additions
+from lfm_neo4j.storage.lease import Lease
+from lfm_neo4j.storage.members import MemberReader
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+SWAP_ROOM = 300_000  # the most rows that the swap edits, since it holds its locks until it ends
+_BYTES_PER_ROW = 8_000  # of the server's memory, with a margin for its other clients
+_LINK_COST = 2  # creating or deleting a relationship takes as much room as changing so many
+_ROWS_PER_SECOND = 5_000  # the least that a server is expected to manage, for the swap's timeout
+
+
+class Published(NamedTuple):
+    counts: dict[str, int]  # of what was written
+    changed: bool
+
+
+def publish(
+    lease: Lease,
+    plan: Plan,
+    save_records: Callable[[Transaction], object],
+    progress: Progress,
+    end_phase: Callable[[str], None],
+) -> Published:
+    """Carry out the plan. `save_records` runs in the transaction that makes its result the stored one."""
+    publisher = _Publisher(lease, plan, progress)
+    publisher.replace_result(save_records)
+    end_phase("publish")
+    publisher.update_members()
+    end_phase("properties")
+    counts = {**publisher.counts, "retired": clear_up(lease, progress)}
+    end_phase("clear")
+    return Published(counts, publisher.swapped or counts["members_written"] > 0)
+
+
+class _Publisher:
+    def __init__(self, lease: Lease, plan: Plan, progress: Progress) -> None:
+        self.lease, self.plan, self.progress = lease, plan, progress
+        self.index, self.finder = plan.graph.index, NodeFinder(plan.graph)
+        self.counts = Counter(communities_written=0, memberships_written=0, members_written=0)
+        self.counts.update(changed_while_writing=0)
+        self.swapped = False
+
+    def replace_result(self, record: Callable[[Transaction], T]) -> T:
+        """Make the plan's result the stored one. `record` runs in the transaction that does so."""
+        room = SWAP_ROOM
+        if self._costs().any():
+            room = min(room, int(transaction_memory(self.lease.db) / _BYTES_PER_ROW))
+        smaller = [0, room // 8]
+        while True:
+            try:
+                return self._replace(room, record)
+            except TooBig:
+                if not room or not self._costs().any():
+                    raise
+            log.info("The server has no room for so many edits at once. Building more of the result aside.")
+            clear_up(self.lease, self.progress)
+            room = smaller.pop()
+
+    def _costs(self) -> Indices:
+        """For each community, the room that its edits would take in the swap."""
+        result, edits = self.plan.result, self.plan.memberships
+
+        def each(ids: Indices) -> Indices:
+            return np.bincount(result.rows(ids), minlength=len(result.communities))
+
+        links = each(edits.added["id"]) + each(edits.removed["id"])
+        costs = each(edits.updated["id"]) + _LINK_COST * links
+        return costs + (costs > 0)  # the community's own node
+
+    def _choose_twins(self, room: int) -> tuple[Indices, Indices]:
+        """The ids that get a twin, and those of them that hold additions. Those are spared first."""
+        costs, ids = self._costs(), self.plan.result.communities["id"]
+        if costs.sum() <= room:
+            return ids[:0], ids[:0]
+        held = np.isin(ids, ids_with_additions(self.lease.db, self.lease.analysis))
+        order = np.lexsort((costs, costs / self.plan.result.communities["size"], ~held))
+        order = order[costs[order] <= room]
+        twinned = costs > 0
+        twinned[order[np.cumsum(costs[order]) <= room]] = False
+        return ids[twinned], ids[twinned & held]
+
+    def _replace(self, room: int, record: Callable[[Transaction], T]) -> T:
+        plan, stored, name = self.plan, self.plan.previous.stored, self.lease.analysis
+        twinned, held = self._choose_twins(room)
+        arriving, leaving = np.union1d(plan.born, twinned), np.union1d(plan.ended, twinned)
+        writer = CommunityWriter(name, dict(stored.element_ids), self.index, self.finder)
+        staged, missed = self._stage(writer, arriving)
+        self._copy_additions(writer, twinned, held)
+
+        described = having(plan.result.communities, np.setdiff1d(plan.described, twinned))
+        memberships = plan.memberships.where(lambda rows: ~np.isin(rows["id"], twinned))
+        parents = self._parent_edits(leaving, arriving)
+        jobs = [
+            writer.describe(described, plan.result.memberships),
+            *writer.edit_memberships(memberships),
+            *writer.edit_parents(parents),
+        ]
+        rows = sum(job.rows for job in jobs) + len(arriving) + len(leaving)
+
+        def swap(tx: Transaction) -> tuple[int, T]:
+            unmet = sum(max(job.rows - job.within(tx), 0) for job in jobs)
+            old = [stored.element_ids[each] for each in leaving.tolist()]
+            swap_labels(tx, name, old, [writer.element_ids[each] for each in arriving.tolist()])
+            return unmet, record(tx)
+
+        self.swapped = rows > 0
+        if self.swapped:
+            self.progress("Publishing", 0, None)
+        commit = self.lease.swap if self.swapped else self.lease.write
+        unmet, recorded = commit(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND)
+        self.counts.update(
+            communities_written=len(described) + len(np.union1d(arriving, leaving)),
+            memberships_written=staged + len(memberships),
+            changed_while_writing=missed + unmet,
+        )
+        return recorded
+
+    def _stage(self, writer: CommunityWriter, arriving: Indices) -> tuple[int, int]:
+        """Build the communities, hidden. Returns their memberships, and how many rows found no node."""
+        result = self.plan.result
+        memberships = having(result.memberships, arriving)
+        missed = self._run(
+            "Writing communities", writer.stage(having(result.communities, arriving), memberships)
+        )
+        missed += self._run("Writing memberships", writer.add_memberships(memberships))
+        missed += self._run(
+            "Linking levels", writer.add_parents(result.parents[_touch(result.parents, arriving)])
+        )
+        return len(memberships), missed
+
+    def _copy_additions(self, writer: CommunityWriter, twinned: Indices, held: Indices) -> None:
+        if not len(held):
+            return
+        originals = self.plan.previous.stored.element_ids
+        twin_of = {originals[each]: writer.element_ids[each] for each in twinned.tolist()}
+        pairs = [Pair(originals[each], writer.element_ids[each]) for each in held.tolist()]
+        constrained = constrained_names(self.lease.db)
+
+        def write(tx: Transaction, part: slice) -> int:
+            copy_additions(tx, self.lease.analysis, pairs[part], twin_of, constrained)
+            return len(pairs[part])
+
+        self._run("Copying additions", Job(len(pairs), write, PAIRS_PER_BATCH))
+
+    def _parent_edits(self, leaving: Indices, arriving: Indices) -> Edits:
+        """Between nodes that stay. The other links come and go with their hidden ends."""
+        old, new = self.plan.previous.stored.parents, self.plan.result.parents
+        return difference(old[~_touch(old, leaving)], new[~_touch(new, arriving)], ("id", "parent"))
+
+    def update_members(self) -> None:
+        """Bring the member properties into line with the stored result."""
+        plan, name = self.plan, self.lease.analysis
+        members = MemberReader(self.lease.db, name, self.index)
+
+        def remove(nodes: Indices) -> int:
+            return self.lease.run(remove_member_properties(name, nodes, self.index))
+
+        unsure = not self.plan.previous.whole and members.ever_written()
+        missed = self._run(
+            "Writing member properties", write_member_properties(name, plan.lists, plan.stale, self.finder)
+        )
+        removed = remove(plan.strays)
+        if unsure and (missed or members.count_carriers() != len(plan.lists.nodes)):
+            removed += remove(np.setdiff1d(members.carriers(), plan.lists.nodes))
+        self.counts.update(members_written=len(plan.stale) - missed + removed, changed_while_writing=missed)
+
+    def _run(self, phase: str, job: Job) -> int:
+        """Returns how many rows found no node."""
+        if job.rows:
+            self.progress(phase, 0, job.rows)
+        return job.rows - self.lease.run(job, lambda done, total: self.progress(phase, done, total))
+
+
+def _touch(parents: Table, ids: Indices) -> np.ndarray:
+    return np.isin(parents["id"], ids) | np.isin(parents["parent"], ids)

@@ -1,0 +1,113 @@
+"""Selecting by the user's own query, which only ever runs in read mode."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from lfm_neo4j.database.connection import Database, TooBig, Transaction, server_code
+from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD, node_values
+from lfm_neo4j.errors import DatabaseError, InputError
+from lfm_neo4j.model.arrays import distinct, joined
+from lfm_neo4j.reading.rows import Rows
+from lfm_neo4j.settings import Selection
+from lfm_neo4j.storage.names import not_ours
+
+_COUNT = "RETURN count(*), count(CASE WHEN NOT (source IS :: NODE AND target IS :: NODE) THEN 1 END)"
+_COUNT_NODES = "MATCH (n) RETURN count(n)"
+_BETWEEN_USERS_NODES = f"WITH * WHERE {not_ours('source')} AND {not_ours('target')}"
+
+_PACKED = f"""
+WITH collect(source) AS sources, collect(target) AS targets, collect(%s) AS weights
+UNWIND range(0, size(sources) - 1, {PAGE_SIZE}) AS first
+RETURN [n IN sources[first..first + {PAGE_SIZE}] | elementId(n)],
+       [n IN targets[first..first + {PAGE_SIZE}] | elementId(n)],
+       [boxed IN weights[first..first + {PAGE_SIZE}] | boxed[0]]
+"""
+_ROW_BY_ROW = "RETURN elementId(source), elementId(target), %s"
+
+_WRITES = "--query writes to the database, and may only read. Remove its CREATE, MERGE, SET or DELETE."
+_NOT_NODES = "--query must return `source` and `target` as nodes. Return the nodes, not their ids or keys."
+
+
+class UserQuery:
+    def __init__(self, db: Database, selection: Selection) -> None:
+        """Refuses a query that does not parse, lacks a column or writes, without running it."""
+        self._db = db
+        self._parameters = dict(selection.parameters)
+        text = (selection.query or "").strip().rstrip("; \t\r\n")
+        options = re.match(r"(CYPHER(\s+\d+)?(\s+\w+\s*=\s*\w+)*\s)?", text, re.IGNORECASE)
+        self._options = options[0] if options else ""
+        self._body = text[len(self._options) :]
+        with _blaming_the_query():
+            columns, kind = db.reading(self._explain)
+        if kind != "r":
+            raise InputError(_WRITES)
+        if missing := [f"`{name}`" for name in ("source", "target") if name not in columns]:
+            raise InputError(
+                f"--query does not return {' or '.join(missing)}. "
+                "End it as in: RETURN a AS source, b AS target"
+            )
+        self._weighted = "weight" in columns
+
+    def count_at_most(self) -> tuple[int, int]:
+        """Upper bounds on the nodes and the relationships."""
+        with _blaming_the_query():
+            ((rows, not_nodes),) = self._db.reading(lambda tx: list(self._run(tx, _COUNT)))
+        if not_nodes:
+            raise InputError(_NOT_NODES)
+        return min(2 * rows, self._db.read(_COUNT_NODES)[0][0]), rows
+
+    def read(self, key: str | None, new_rows: Callable[[], Rows]) -> Rows:
+        """In packed pages, or row by row where the server has no room to pack the whole answer."""
+        with _blaming_the_query():
+            try:
+                return self._db.reading(
+                    lambda tx: self._gather(tx, self._packed(tx), key, new_rows()), PAGES_AHEAD
+                )
+            except TooBig:
+                return self._db.reading(lambda tx: self._gather(tx, self._row_by_row(tx), key, new_rows()))
+
+    def _explain(self, tx: Transaction) -> tuple[list[str], str | None]:
+        result = tx.run(f"{self._options}EXPLAIN {self._body}", self._parameters)
+        return list(result.keys()), result.consume().query_type
+
+    def _run(self, tx: Transaction, *clauses: str) -> Iterator[Any]:
+        statement = "\n".join([f"{self._options}CALL () {{", self._body, "}", *clauses])
+        return iter(tx.run(statement, self._parameters))
+
+    def _packed(self, tx: Transaction) -> Iterator[Any]:
+        return self._run(tx, _BETWEEN_USERS_NODES, _PACKED % ("[weight]" if self._weighted else "null"))
+
+    def _row_by_row(self, tx: Transaction) -> Iterator[Any]:
+        records = self._run(tx, _BETWEEN_USERS_NODES, _ROW_BY_ROW % ("weight" if self._weighted else "null"))
+        while page := list(itertools.islice(records, PAGE_SIZE)):
+            yield zip(*page, strict=True)
+
+    def _gather(self, tx: Transaction, pages: Iterator[Any], key: str | None, rows: Rows) -> Rows:
+        for sources, targets, weights in pages:
+            ends = rows.index.numbers(sources), rows.index.numbers(targets)
+            rows.add_links(*ends, weights if self._weighted else None)
+        nodes = distinct(joined(rows.sources + rows.targets))
+        element_ids = rows.index.element_ids(nodes)
+        rows.add_nodes(nodes, node_values(tx, element_ids, [key])[0] if key else element_ids)
+        return rows
+
+
+@contextmanager
+def _blaming_the_query() -> Iterator[None]:
+    try:
+        yield
+    except DatabaseError as error:
+        code = server_code(error)
+        if code.endswith("AccessMode"):
+            raise InputError(_WRITES) from error
+        if not code.startswith(("Neo.ClientError.Statement", "Neo.ClientError.Procedure")):
+            raise
+        said = str(getattr(error.__cause__, "message", error)).splitlines()[0]
+        fault = "does not parse" if code.endswith("SyntaxError") else "failed"
+        cure = (
+            "Give it with --param NAME=VALUE." if code.endswith("ParameterMissing") else "Correct the query."
+        )
+        raise InputError(f"--query {fault}: {said.rstrip('.')}. {cure}") from error

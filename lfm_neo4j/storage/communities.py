@@ -1,0 +1,135 @@
+"""Reading stored communities as they really are, whatever users have deleted or altered."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from lfm_neo4j.database.connection import Database, Transaction
+from lfm_neo4j.database.pages import IN_PAGES, read_pages
+from lfm_neo4j.model.arrays import Indices, floats, integers, joined
+from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.records import Key
+from lfm_neo4j.model.results import Stored
+from lfm_neo4j.model.tables import COMMUNITY, MEMBERSHIP, PARENT, Table, by_id, table
+from lfm_neo4j.storage.names import our_parent_link, seek_ours
+
+_MEMBERSHIPS_PER_QUERY = 100_000
+
+_LIVE = "MATCH (n:LFMCommunity) WHERE n.analysis = $analysis"
+_GIVEN = f"UNWIND $ids AS id {seek_ours('n', 'id')}"
+
+_COMMUNITIES = f"""
+{IN_PAGES}
+RETURN [c IN page | elementId(c)], [c IN page | c.id], [c IN page | c.level], [c IN page | c.primary],
+       [c IN page | c.alpha], [c IN page | c.size], [c IN page | c.fitness], [c IN page | c.lfmDigest],
+       [c IN page WHERE $withKeys | c.lfmKeys], [c IN page WHERE $withKeys | c.lfmTextKeys]
+"""
+
+_MEMBERSHIPS = f"""
+UNWIND range(0, size($ids) - 1) AS row
+{seek_ours("c", "$ids[row]")}
+MATCH (c)<-[r:IN_COMMUNITY]-()
+WITH collect(row) AS rows, collect(r) AS links
+UNWIND range(0, size(rows) - 1, $pageSize) AS first
+WITH rows[first..first + $pageSize] AS rows, links[first..first + $pageSize] AS page
+RETURN rows, [r IN page | elementId(startNode(r))],
+       [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core]
+"""
+
+_PARENTS = f"""
+MATCH (c:LFMCommunity)-[n:PARENT_COMMUNITY]->(p:LFMCommunity)
+WHERE c.analysis = $analysis AND {our_parent_link("n", "c", "p")}
+{IN_PAGES}
+RETURN [r IN page | elementId(startNode(r))], [r IN page | elementId(endNode(r))], [r IN page | r.containment]
+"""
+
+
+def read_stored(
+    db: Database,
+    analysis: str,
+    index: NodeIndex,
+    *,
+    with_members: bool = True,
+    with_keys: bool = False,
+    only: Sequence[str] | None = None,
+    between_pages: Callable[[], None] = lambda: None,
+) -> Stored:
+    """The communities of the result; or `only` those with these element ids, without their parents."""
+
+    def read(tx: Transaction, page_size: int) -> Stored:
+        def pages(statement: str, **parameters: Any) -> Iterator[Any]:
+            for page in tx.run(statement, parameters, analysis=analysis, pageSize=page_size):
+                between_pages()
+                yield page
+
+        found = pages((_LIVE if only is None else _GIVEN) + _COMMUNITIES, ids=only, withKeys=with_keys)
+        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 10
+        communities = _communities(*columns[1:8])
+        order = np.argsort(communities["id"])
+        communities = communities[order]
+        element_ids = [columns[0][row] for row in order.tolist()]
+        ids = communities["id"]
+        memberships = [
+            _memberships(ids[part], index, *page)
+            for part in (_parts(communities["size"], _MEMBERSHIPS_PER_QUERY) if with_members else [])
+            for page in pages(_MEMBERSHIPS, ids=element_ids[part])
+        ]
+        parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
+        where = dict(zip(ids.tolist(), element_ids, strict=True))
+        keys, key_rows = _keys(columns[8:], np.argsort(order))
+        return Stored(communities, by_id(joined(memberships, MEMBERSHIP)), parents, where, keys, key_rows)
+
+    return read_pages(db, read)
+
+
+def _communities(
+    ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitness: Any, digest: Any
+) -> Table:
+    numbers = integers(ids)
+    sound = np.zeros(len(numbers), bool)
+    sound[np.unique(numbers, return_index=True)[1]] = True
+    numbers = np.where(sound & (numbers >= 0), numbers, -1 - np.arange(len(numbers)))
+    flags = [each is True for each in primary]
+    # An altered flag has no value of its own to show in, so it spoils another that is then mended with it.
+    alphas = np.where([type(each) is bool for each in primary], floats(alpha), np.nan)
+    return table(
+        COMMUNITY, numbers, integers(level), flags, alphas, integers(size), floats(fitness), integers(digest)
+    )
+
+
+def _parts(sizes: Indices, most: int) -> list[slice]:
+    """Consecutive communities that together have about `most` members."""
+    cuts = np.flatnonzero(np.diff(np.cumsum(np.maximum(sizes, 1)) // most)) + 1
+    return [slice(start, stop) for start, stop in pairwise([0, *cuts, len(sizes)]) if stop]
+
+
+def _memberships(ids: Indices, index: NodeIndex, rows: Any, members: Any, *values: Any) -> Table:
+    fitness, share, core = values
+    flags = core if set(map(type, core)) == {bool} else [each is True for each in core]
+    found = table(MEMBERSHIP, ids[rows], index.numbers(members), floats(fitness), floats(share), flags)
+    if flags is core and not np.isnan(found["fitness"] + found["share"]).any():
+        return found
+    return found[[None not in row for row in zip(*values, strict=True)]]  # as in `our_membership`
+
+
+def _parents(pages: Iterator[Any], element_ids: list[str], ids: Indices) -> Table:
+    id_of = dict(zip(element_ids, ids.tolist(), strict=True))
+    links = [
+        (id_of[child], id_of[parent], containment)
+        for children, parents, containments in pages
+        for child, parent, containment in zip(children, parents, floats(containments), strict=True)
+        if child in id_of and parent in id_of
+    ]
+    return by_id(np.array(links, PARENT))
+
+
+def _keys(columns: list[list[Any]], rows: Indices) -> tuple[list[Key], Indices]:
+    keys: list[Key] = []
+    owners = []
+    for column in filter(None, columns):
+        lists = [each if type(each) is list else () for each in column]
+        keys += chain.from_iterable(lists)
+        owners.append(np.repeat(rows, list(map(len, lists))))
+    return keys, joined(owners)

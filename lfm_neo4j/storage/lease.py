@@ -1,0 +1,214 @@
+"""One writer for each analysis: a lease in the database, on the server's clock, that guards every write."""
+
+import logging
+import os
+import random
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+from neo4j.exceptions import DriverError
+
+from lfm_neo4j.database.batching import Job, in_batches
+from lfm_neo4j.database.connection import WRITE_TIMEOUT, Database, TooBig, Transaction
+from lfm_neo4j.database.cypher import lock
+from lfm_neo4j.errors import LeaseError, LFMError
+from lfm_neo4j.storage.schema import ensure_schema
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+LIFETIME = 20.0  # seconds that a lease lasts unless it is renewed
+_SHORT_TIMEOUT = 5.0  # for the transactions that touch only the lease
+
+_NOW = "datetime.realtime()"
+_EXPIRY = f"{_NOW} + duration({{seconds: $lifetime}})"
+
+_HOLDER = f"""
+MATCH (l:LFMLease {{analysis: $analysis}})
+RETURN l.holder + ' since ' + toString(datetime.truncate('second', l.since)), l.expiresAt > {_NOW}
+"""
+
+_TAKE = f"""
+MERGE (l:LFMLease {{analysis: $analysis}})
+{lock("l")}
+WITH l WHERE l.token IS NULL OR l.token = $token OR NOT l.expiresAt > {_NOW}
+SET l = {{analysis: $analysis, token: $token, holder: $holder, since: {_NOW}, expiresAt: {_EXPIRY}, step: 0}}
+RETURN l.token
+"""
+
+_OURS = f"""
+MATCH (l:LFMLease {{analysis: $analysis}})
+{lock("l")}
+WITH l WHERE l.token = $token
+"""
+_RENEW = f"{_OURS} SET l += $changes, l.expiresAt = {_EXPIRY} RETURN l.step"
+_RELEASE = f"{_OURS} DETACH DELETE l"
+
+_RAISE_REVISION = "MATCH (a:LFMAnalysis {name: $analysis}) SET a.revision = a.revision + 1"
+
+_REVISION = f"""
+OPTIONAL MATCH (l:LFMLease {{analysis: $analysis}})
+WITH coalesce(l.swapping AND l.expiresAt > {_NOW}, false) AS swapping
+OPTIONAL MATCH (a:LFMAnalysis {{name: $analysis}})
+RETURN swapping, a.revision
+"""
+
+
+class Lease:
+    """The right to write one analysis. Get one from `hold`."""
+
+    def __init__(self, db: Database, analysis: str) -> None:
+        self.db = db
+        self.analysis = analysis
+        self._identity = {"analysis": analysis, "token": secrets.token_hex(16), "lifetime": LIFETIME}
+        self._step = 0
+
+    def write(self, work: Callable[[Transaction], T], timeout: float | None = None, **marks: Any) -> T:
+        """Commit `work` exactly once, and only while the lease is ours. `marks` are set on the lease.
+
+        Each write leaves its number on the lease, which tells whether a commit that was cut off took place.
+        """
+        self._step += 1
+        attempts: list[T] = []
+
+        def guarded(tx: Transaction) -> T:
+            if not attempts or self._renew(tx) != self._step:
+                attempts.append(work(tx))
+                self._renew(tx, step=self._step, **marks)
+            return attempts[-1]
+
+        return self.db.writing(guarded, timeout or WRITE_TIMEOUT, repeatable=True)
+
+    def try_once(self, work: Callable[[Transaction], object]) -> None:
+        """As `write`, for what is not worth waiting for."""
+        self.db.writing(lambda tx: (work(tx), self._renew(tx)), _SHORT_TIMEOUT, patience=0)
+
+    def run(self, job: Job, progress: Callable[[int, int], None] | None = None) -> int:
+        """Write a job in as many transactions as the server needs."""
+
+        def write(rows: slice) -> int:
+            return self.write(lambda tx: job.write(tx, rows))
+
+        return sum(in_batches(job.rows, write, job.size, progress))
+
+    def swap(self, work: Callable[[Transaction], T], timeout: float | None = None) -> T:
+        """Write what changes the nodes that readers see, and raise `revision`.
+
+        A commit becomes visible piece by piece, `revision` somewhere among the pieces. So it is raised once
+        more afterwards, and for our own readers the lease is marked throughout.
+        """
+
+        def raise_revision(tx: Transaction) -> None:
+            tx.run(_RAISE_REVISION, analysis=self.analysis).consume()
+
+        def swapping(tx: Transaction) -> T:
+            raise_revision(tx)
+            return work(tx)
+
+        self.write(lambda tx: None, swapping=True)
+        try:
+            result = self.write(swapping, timeout)
+        except TooBig:
+            self.write(lambda tx: None, swapping=False)
+            raise
+        self.write(raise_revision, swapping=False)
+        return result
+
+    def _renew(self, tx: Transaction, **changes: Any) -> int:
+        found = list(tx.run(_RENEW, self._identity, changes=changes))
+        if not found:
+            raise LeaseError(
+                f"This run has lost its lease on the analysis {self.analysis!r}, and has stopped: "
+                "it was paused or cut off while another run took over, or its lease was deleted. "
+                "The stored result is whole. See `lfm-neo4j status`, and run again if need be."
+            )
+        return found[0][0]
+
+    def _take(self) -> bool:
+        me = f"process {os.getpid()} on {socket.gethostname()}"
+        try:
+            return self.db.writing(
+                lambda tx: bool(list(tx.run(_TAKE, self._identity, holder=me))),
+                _SHORT_TIMEOUT,
+                repeatable=True,
+            )
+        except TooBig:  # a paused holder still has the lock
+            return False
+
+    def _keep_alive(self, stop: threading.Event) -> None:
+        while not stop.wait(LIFETIME / 5):
+            try:
+                self.try_once(lambda tx: None)
+            except LeaseError:
+                return
+            except (LFMError, DriverError) as error:
+                log.debug("The lease was not renewed this time: %s", error)
+
+    def _release(self) -> None:
+        with suppress(LFMError):  # it will expire
+            self.db.writing(
+                lambda tx: tx.run(_RELEASE, self._identity).consume(), _SHORT_TIMEOUT, 1, repeatable=True
+            )
+
+
+@contextmanager
+def hold(db: Database, analysis: str, wait: float) -> Iterator[Lease]:
+    """The lease, waited for up to `wait` seconds, and renewed in the background until the block ends."""
+    ensure_schema(db)
+    lease = Lease(db, analysis)
+    _wait_for(lease, wait)
+    stop = threading.Event()
+    threading.Thread(target=lease._keep_alive, args=[stop], name="lfm-lease", daemon=True).start()
+    try:
+        yield lease
+    finally:
+        stop.set()
+        lease._release()
+
+
+def _wait_for(lease: Lease, wait: float) -> None:
+    deadline = time.monotonic() + wait
+    announced = False
+    while True:
+        who, alive = _look(lease.db, lease.analysis)
+        if not alive and lease._take():
+            return
+        who = who or _look(lease.db, lease.analysis)[0] or "just started"
+        held = f"The analysis {lease.analysis!r} is held by another run ({who})"
+        if time.monotonic() >= deadline:
+            raise LeaseError(
+                f"{held}. Try again when it is done, or give a longer --wait. "
+                f"The lease of a run that has died ends within {LIFETIME:.0f} s."
+            )
+        if not announced:
+            log.info("%s. Waiting up to %.0f s.", held, wait)
+            announced = True
+        time.sleep(random.uniform(0.1, 0.4))
+
+
+def _look(db: Database, analysis: str) -> tuple[str | None, bool]:
+    found = db.read(_HOLDER, analysis=analysis)
+    return (found[0][0], bool(found[0][1])) if found else (None, False)
+
+
+def holder(db: Database, analysis: str) -> str | None:
+    """Who holds the lease now, in words."""
+    who, alive = _look(db, analysis)
+    return who if alive else None
+
+
+def consistently(db: Database, analysis: str, read: Callable[[], T]) -> T:
+    """Call `read`, and again until no swap has crossed it."""
+    while True:
+        before = db.read(_REVISION, analysis=analysis)[0]
+        if not before["swapping"]:
+            result = read()
+            if db.read(_REVISION, analysis=analysis)[0] == before:
+                return result
+        time.sleep(0.1)

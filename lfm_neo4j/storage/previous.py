@@ -1,0 +1,105 @@
+"""Reading the result that a run will replace, without reading what is known already.
+
+Each community has a digest of its memberships. Where a new community has the same digest, its memberships
+stand for the stored ones. Users may have deleted or altered those, so the server adds up what it really
+holds; if the checksums differ from ours, everything is read.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import repeat
+
+import numpy as np
+
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.model.graph import Graph, NodeIndex
+from lfm_neo4j.model.member_lists import MemberLists
+from lfm_neo4j.model.records import Analysis
+from lfm_neo4j.model.results import Previous, Stored
+from lfm_neo4j.model.tables import MEMBER, Table, Tables, by_id, having, table
+from lfm_neo4j.storage.checksums import (
+    checksums_agree,
+    member_columns,
+    membership_columns,
+    read_member_checksums,
+    read_membership_checksums,
+)
+from lfm_neo4j.storage.communities import read_stored
+from lfm_neo4j.storage.members import MemberReader
+from lfm_neo4j.storage.records import highest_id
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What can be read before the new communities are known."""
+
+    name: str
+    analysis: Analysis | None
+    stored: Stored  # without memberships
+    next_id: int
+    membership_checksums: list[float] | None
+    member_checksums: list[float] | None
+
+
+def read_outline(
+    db: Database, name: str, analysis: Analysis | None, index: NodeIndex, checkpoint: Callable[[], None]
+) -> Outline:
+    stored = read_stored(db, name, index, with_members=False, between_pages=checkpoint)
+    next_id = max(analysis.next_id if analysis else 0, highest_id(db, name) + 1)
+    if analysis is None:
+        return Outline(name, analysis, stored, next_id, None, None)
+    memberships = read_membership_checksums(db, name)
+    checkpoint()
+    members = read_member_checksums(db, name, analysis.settings.selection) if analysis.settled else None
+    return Outline(name, analysis, stored, next_id, memberships, members)
+
+
+def read_previous(db: Database, outline: Outline, graph: Graph, found: Tables) -> Previous:
+    """`found` has the new communities, with their digests and with their rows as ids."""
+    name, analysis = outline.name, outline.analysis
+    stored, keyed = _read_unknown_memberships(db, outline, graph, found) or _read_all_memberships(
+        db, outline, graph
+    )
+    primary = stored.primary_memberships
+    lists = MemberLists.of(primary)
+    if checksums_agree(outline.member_checksums, member_columns(lists)):
+        hashes = lists.hashes()
+    else:
+        hashes = MemberReader(db, name, graph.index).read_hashes(lists.nodes)
+    whole = analysis is not None and analysis.settled and len(primary) == analysis.primary.memberships
+    return Previous(analysis, stored, keyed, outline.next_id, lists.nodes, hashes, whole)
+
+
+def _read_all_memberships(db: Database, outline: Outline, graph: Graph) -> tuple[Stored, Table]:
+    stored = outline.stored
+    if len(stored.communities):
+        stored = read_stored(db, outline.name, graph.index, with_keys=True)
+    return stored, _nodes_of_keys(stored, graph)
+
+
+def _read_unknown_memberships(
+    db: Database, outline: Outline, graph: Graph, found: Tables
+) -> tuple[Stored, Table] | None:
+    communities = outline.stored.communities
+    if outline.membership_checksums is None or (communities["id"] < 0).any():
+        return None
+    _, was, now = np.intersect1d(communities["digest"], found.communities["digest"], return_indices=True)
+    ids = np.full(len(found.communities), -1)
+    ids[now] = communities["id"][was]
+    known = having(found.memberships, now)
+    known["id"] = ids[known["id"]]
+
+    others = [outline.stored.element_ids[each] for each in np.delete(communities["id"], was).tolist()]
+    rest = read_stored(db, outline.name, graph.index, with_keys=True, only=others)
+    memberships = by_id(np.concatenate([known, rest.memberships]))
+    if not checksums_agree(outline.membership_checksums, membership_columns(memberships)):
+        return None
+    keyed = table(MEMBER, known["id"], known["node"])[: None if graph.key else 0]
+    keyed = by_id(np.concatenate([keyed, _nodes_of_keys(rest, graph)]))
+    return replace(outline.stored, memberships=memberships), keyed
+
+
+def _nodes_of_keys(stored: Stored, graph: Graph) -> Table:
+    places = dict(zip(graph.keys, range(len(graph.keys)), strict=True)) if stored.keys and graph.key else {}
+    found = np.fromiter(map(places.get, stored.keys, repeat(-1)), np.int64, len(stored.keys))
+    return by_id(table(MEMBER, stored.communities["id"][stored.key_rows], np.append(graph.nodes, -1)[found]))
