@@ -1,0 +1,111 @@
+"""What a shuffle of the two-sided graph would give, and how far a community stands from it.
+
+A shuffle keeps every node's number of links. In it, member u and via node v are linked with probability
+x_u y_v / (1 + x_u y_v), where x and y are fitted to the degrees: the bipartite configuration model.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+
+from ..groups import Groups, incidence, offsets_of, owners
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+CLASSES_AN_OCTAVE = 4  # nodes of about the same degree share their x or y
+FITTING_ROUNDS = 200
+LEAST_EVIDENCE = math.log(100)
+
+
+class Excess(NamedTuple):
+    """The via nodes that a group has more often than chance, by group and most surprising first."""
+
+    groups: np.ndarray
+    vias: np.ndarray
+    counts: np.ndarray  # how many of the group's members have it
+    expected: np.ndarray  # how many would in a shuffle
+    surprises: np.ndarray  # in nats
+
+
+@dataclass(frozen=True, eq=False)
+class Chance:
+    links: "csr_array"  # ones
+    degrees: np.ndarray  # of the via nodes
+    member_classes: np.ndarray
+    via_classes: np.ndarray
+    odds: np.ndarray  # for each two classes, the share of a via node's links that go to one such member
+
+    @classmethod
+    def of(cls, links: "csr_array") -> Self:
+        ones = links.astype(bool).astype(np.int32)
+        degrees = np.bincount(links.indices, minlength=links.shape[1])
+        member_classes, members, member_degrees = _classes(np.diff(links.indptr))
+        via_classes, vias, via_degrees = _classes(degrees)
+        x, y = member_degrees / math.sqrt(links.nnz + 1), via_degrees / math.sqrt(links.nnz + 1)
+        for _ in range(FITTING_ROUNDS if links.nnz else 0):
+            x = member_degrees / ((y / (1 + np.outer(x, y))) @ vias)
+            y = via_degrees / (members @ (x[:, None] / (1 + np.outer(x, y))))
+        linked = np.outer(x, y) / (1 + np.outer(x, y))
+        return cls(ones, degrees, member_classes, via_classes, linked / np.maximum(via_degrees, 1))
+
+    def excess(self, groups: Groups) -> Excess:
+        """For each via node that two or more of a group have: the log likelihood ratio of its 2 × 2 table."""
+        from scipy.sparse import csr_array
+
+        n, sizes = self.links.shape[0], np.diff(groups.offsets)
+        held = (incidence(groups, n) @ self.links).tocoo()
+        shared = held.data > 1
+        group, via, count = held.row[shared], held.col[shared], held.data[shared]
+        places = owners(groups.offsets), self.member_classes[groups.members]
+        classes = csr_array((np.ones(len(groups.members)), places), shape=(len(sizes), len(self.odds)))
+        size, degree = sizes[group], self.degrees[via]
+        expected = degree * (classes @ self.odds)[group, self.via_classes[via]]
+        expected = np.maximum(expected, size + degree - n)
+        above = count > expected * (1 + 1e-9)
+        group, via, count, size, degree, expected = (
+            values[above] for values in (group, via, count, size, degree, expected)
+        )
+        surprise = _divergence(count, expected, size) + _divergence(
+            degree - count, degree - expected, n - size
+        )
+        order = np.lexsort((via, -surprise, group))
+        return Excess(group[order], via[order], count[order], expected[order], surprise[order])
+
+    def evidence(self, groups: Groups) -> np.ndarray:
+        """For each group, the surprise of its best via nodes, less the cost of naming them and its members.
+
+        The cost is the logarithm of how many such choices there are. So a shuffle holds a group with evidence
+        e, wherever one searches, with a probability of about exp(−e) at most.
+        """
+        n, m = self.links.shape
+        excess, sizes = self.excess(groups), np.diff(groups.offsets)
+        starts = offsets_of(np.bincount(excess.groups, minlength=len(sizes)))[excess.groups]
+        named = np.arange(len(starts)) - starts + 1
+        running = np.concatenate([[0.0], np.cumsum(excess.surprises - np.log((m - named + 1) / named))])
+        best = np.zeros(len(sizes))
+        np.maximum.at(best, excess.groups, running[1:] - running[starts])
+        return (
+            best
+            - _divergence(sizes, sizes**2 / max(n, 1), sizes)
+            - _divergence(0, sizes * (1 - sizes / max(n, 1)), n - sizes)
+        )
+
+
+def _classes(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The class of each node; and the number of nodes and the mean degree of each class."""
+    steps = np.ceil(CLASSES_AN_OCTAVE * np.log2(degrees + 1.0))
+    _, classes, counts = np.unique(steps, return_inverse=True, return_counts=True)
+    return classes, counts, np.bincount(classes, degrees, len(counts)) / counts
+
+
+def _divergence(count: np.ndarray | int, expected: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    """trials · KL(count / trials ‖ expected / trials)."""
+    from scipy.special import rel_entr
+
+    tiny = 1e-12
+    return rel_entr(count, np.maximum(expected, tiny)) + rel_entr(
+        trials - count, np.maximum(trials - expected, tiny)
+    )
