@@ -39,17 +39,20 @@ class Chance:
     odds: np.ndarray  # for each two classes, the share of a via node's links that go to one such member
 
     @classmethod
-    def of(cls, links: "csr_array") -> Self:
-        ones = links.astype(bool).astype(np.int32)
+    def of(cls, links: "csr_array", all_degrees: np.ndarray) -> Self:
+        """`all_degrees` are the members', and count the via nodes that nobody else has."""
+        ones, total = links.astype(bool).astype(np.int32), int(all_degrees.sum())
         degrees = np.bincount(links.indices, minlength=links.shape[1])
-        member_classes, members, member_degrees = _classes(np.diff(links.indptr))
-        via_classes, vias, via_degrees = _classes(degrees)
-        x, y = member_degrees / math.sqrt(links.nnz + 1), via_degrees / math.sqrt(links.nnz + 1)
-        for _ in range(FITTING_ROUNDS if links.nnz else 0):
+        member_classes, members, member_degrees = _classes(all_degrees)
+        via_classes, vias, via_degrees = _classes(np.append(degrees, np.ones(total - links.nnz)))
+        x, y = member_degrees / math.sqrt(total + 1), via_degrees / math.sqrt(total + 1)
+        for _ in range(FITTING_ROUNDS if total else 0):
             x = member_degrees / ((y / (1 + np.outer(x, y))) @ vias)
             y = via_degrees / (members @ (x[:, None] / (1 + np.outer(x, y))))
         linked = np.outer(x, y) / (1 + np.outer(x, y))
-        return cls(ones, degrees, member_classes, via_classes, linked / np.maximum(via_degrees, 1))
+        return cls(
+            ones, degrees, member_classes, via_classes[: len(degrees)], linked / np.maximum(via_degrees, 1)
+        )
 
     def excess(self, groups: Groups) -> Excess:
         """For each via node that two or more of a group have: the log likelihood ratio of its 2 × 2 table."""

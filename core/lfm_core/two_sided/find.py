@@ -37,7 +37,7 @@ def find_two_sided(
     if len(alphas):
         return find_levels(ties, alphas, level_seeds or seed, refine, min_size, workers, executor, progress)
     found = find_hierarchy(ties, None, seed, max_levels or 4, min_size, workers, refine, executor, progress)
-    chance, rows = Chance.of(graph.links), np.argsort(graph.members)
+    chance, rows = Chance.of(graph.links, graph.degrees), np.argsort(graph.members)
     verdicts = [
         chance.evidence(Groups(one.offsets, rows[one.members])) > LEAST_EVIDENCE for one in found.levels
     ]

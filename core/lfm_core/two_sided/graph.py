@@ -26,6 +26,7 @@ class TwoSided:
     """
 
     links: "csr_array"  # a row for each member and a column for each shared via node; the heaviest is 1
+    degrees: np.ndarray  # the links of each row, with those to the via nodes that are set aside
     members: np.ndarray  # the caller's index of each row
     vias: np.ndarray  # the caller's index of each column
     key_words: np.ndarray  # a 64-bit word for the key of each row
@@ -76,7 +77,8 @@ class TwoSided:
         )
         links = csr_array(arrays, shape=(member_count, int(shared.sum())))
         sides = member_order.astype(np.int64), via_order[shared].astype(np.int64)
-        return cls(links, *sides, key_words, keys, via_count, len(pairs), bool((summed < 1).any()))
+        degrees, weighted = np.bincount(rows, minlength=member_count), bool((summed < 1).any())
+        return cls(links, degrees, *sides, key_words, keys, via_count, len(pairs), weighted)
 
     @property
     def member_count(self) -> int:

@@ -23,7 +23,7 @@ def typical_vias(graph: TwoSided, cover: Any, most: int = 5) -> TypicalVias:
     """For each community, up to `most` via nodes that its members have far more often than others do."""
     most = checks.whole_number("most", most, 1)
     offsets, members = as_groups(cover, graph.member_count)
-    chance = Chance.of(graph.links)
+    chance = Chance.of(graph.links, graph.degrees)
     excess = chance.excess(Groups(offsets, np.argsort(graph.members)[members]))
     starts = offsets_of(np.bincount(excess.groups, minlength=len(offsets) - 1))[excess.groups]
     kept = (np.arange(len(starts)) - starts < most) & (excess.counts >= 2 * excess.expected)
