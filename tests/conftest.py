@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import pytest
 
-from lfm_neo4j.sandbox import DEFAULT_VERSION, Sandbox
+from lfm_neo4j.sandbox import DEFAULT_VERSION
+from tests.database.servers import shared_server
 
 NEO4J_VERSION = os.environ.get("LFM_TEST_NEO4J", DEFAULT_VERSION)
 
@@ -25,9 +26,9 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def server():
+def server(tmp_path_factory):
     """The shared server. A test may restart it, and leaves it running."""
-    with Sandbox(version=NEO4J_VERSION, heap="512m") as sandbox:
+    with shared_server(NEO4J_VERSION, tmp_path_factory.mktemp("certificates")) as sandbox:
         yield sandbox
 
 
