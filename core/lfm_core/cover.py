@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
+from .fitness import FitnessChoice, as_fitness
 from .groups import owners
 from .kernel import tally
 from .kernel.holdings import core_holdings
 from .network import Network
-from .raw import Communities, fitness_of
+from .raw import Communities, fitness_of, fitness_values
 
 
 @dataclass(frozen=True, eq=False)
 class Community:
     """A set of nodes. The three arrays are aligned; iterating gives the members.
 
-    The core is a local maximum of k_in / k_tot^α, and `fitness` is that of the core alone. A member's fitness
-    is f(the core with it) − f(the core without it): not negative in the core, not positive for a member that
-    refining attached.
+    The core is a local maximum of the fitness function f, and `fitness` is f of the core alone. A member's
+    fitness is f(the core with it) − f(the core without it): not negative in the core, not positive for a
+    member that refining attached.
     """
 
     members: np.ndarray  # vertex indices, ascending
@@ -136,17 +137,20 @@ def as_cover(
     seed: int,
     parents: np.ndarray | None = None,
     significant: np.ndarray | None = None,
+    fitness: FitnessChoice = None,
 ) -> Cover:
     """Translate to the caller's vertices and unit. The communities keep their order."""
-    unit = network.fitness_unit(alpha)
+    custom = as_fitness(fitness)
+    unit = 1.0 if custom else network.fitness_unit(alpha)
     arrays = tally.in_vertex_order(
         found.offsets, found.members, found.node_fitness, found.core, network.vertices
     )
     members, node_fitness, core = arrays
     node_fitness *= unit
-    fitness = fitness_of(found.k_in, found.k_tot, alpha) * unit
+    sizes = np.bincount(owners(found.offsets)[found.core], minlength=len(found.k_in)) if custom else None
+    values = fitness_values(network, custom, found.k_in, found.k_tot, sizes, alpha) * unit
     homes = (_best_linked(network, found) if found.homes is None else found.homes)[network.nodes]
-    flat = found.offsets, members, node_fitness, core, fitness
+    flat = found.offsets, members, node_fitness, core, values
     parents = _not_given() if parents is None else parents
     return Cover(*flat, alpha, seed, mean_fitness(found), network, homes, parents, significant)
 
@@ -154,6 +158,13 @@ def as_cover(
 def _best_linked(network: Network, found: Communities) -> np.ndarray:
     holdings = core_holdings(network.node_count, found.offsets, found.members, found.link)
     return holdings.communities[holdings.starts[:-1]]
+
+
+def inner_strengths(cover: Cover) -> np.ndarray:
+    """For each membership, the weight of the node's links to the other members, in either direction."""
+    network = cover.network
+    inner = tally.inner_links(network.links, cover.offsets, network.nodes[cover.members])
+    return inner * (network.unit if network.directed else network.unit / 2)
 
 
 def shares(network: Network, cover: Cover) -> np.ndarray:

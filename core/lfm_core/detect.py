@@ -2,21 +2,22 @@
 
 from typing import Any
 
-import numpy as np
-
 from . import checks, refining
 from .cover import Community, Cover, as_cover
-from .groups import as_groups, offsets_of, owners
+from .fitness import FitnessChoice, compiled_fitness
 from .network import Network, as_network
-from .raw import Communities, grow_one, raw_cover
+from .raw import Communities, engine_for, grow_one, raw_cover
+from .seeds import as_seeds
 
 
-def natural_community(graph: Any, node: int, alpha: float = 1.0, weights: Any = None) -> Community:
+def natural_community(
+    graph: Any, node: int, alpha: float = 1.0, weights: Any = None, fitness: FitnessChoice = "paper"
+) -> Community:
     """The community that grows from one vertex: a local maximum of f = k_in / k_tot^α.
 
     The neighbour that raises f most joins; then, while a member's leaving raises f, the one that raises it
     most leaves. That may be `node` itself. A vertex with no link is its own community, of fitness 0.
-    `graph` is an igraph.Graph or, quicker for many calls, a Network.
+    `graph` is an igraph.Graph or, quicker for many calls, a Network. `fitness` is as in `find_cover`.
 
     >>> import igraph
     >>> natural_community(igraph.Graph.Famous("Zachary"), 16).members.tolist()
@@ -25,10 +26,11 @@ def natural_community(graph: Any, node: int, alpha: float = 1.0, weights: Any = 
     network = as_network(graph, weights)
     alpha = network.checked_alpha(alpha)
     (start,) = network.nodes[checks.node_indices("node", [node], network.node_count)]
-    with network.node_set() as group:
-        found = grow_one(group, int(start), alpha, network.node_count)
+    fitness = compiled_fitness(fitness)
+    with engine_for(network, alpha, fitness) as engine:
+        found = grow_one(engine, int(start), alpha, network.node_count)
     assert found is not None
-    return as_cover(network, found, alpha, 0).communities[0]
+    return as_cover(network, found, alpha, 0, fitness=fitness).communities[0]
 
 
 def find_cover(
@@ -40,6 +42,8 @@ def find_cover(
     min_size: int = 2,
     start: Any = None,
     workers: int | None = None,
+    fitness: FitnessChoice = "paper",
+    seeds: Any = "nodes",
 ) -> Cover:
     """Overlapping communities at one resolution: low α gives large ones, high α small ones.
 
@@ -51,6 +55,10 @@ def find_cover(
     `start`, a cover from a nearby α (or any groups of vertices), is grown first. That is quicker, and each
     core is still a local maximum, but not always one that a fresh run finds.
 
+    `fitness` is "paper", "corrected", "density", or a function f(k_in, k_tot, size, total, alpha) of any
+    shape, which is compiled with Numba. `seeds` says where growths begin: at single "nodes"; at each node's
+    largest clique, the largest first ("cliques"); or at your own groups of vertices, which grow like `start`.
+
     Each growth depends on those before it, so one cover takes one thread whatever `workers` allows.
 
     >>> import igraph
@@ -61,17 +69,21 @@ def find_cover(
     alpha, seed = network.checked_alpha(alpha), checks.whole_number("seed", seed)
     min_size = checks.whole_number("min_size", min_size, 1)
     checks.worker_count(workers)
-    found = raw_cover(network, alpha, seed, None if start is None else _starting_sets(network, start))
-    return as_cover(network, finished(network, found, alpha, refine, min_size), alpha, seed)
+    fitness, seeds = compiled_fitness(fitness), as_seeds(network, seeds)
+    given = None if start is None else as_seeds(network, start, "start").given
+    found = raw_cover(network, alpha, seed, given, fitness=fitness, seeds=seeds)
+    found = finished(network, found, alpha, refine, min_size, fitness)
+    return as_cover(network, found, alpha, seed, fitness=fitness)
 
 
-def finished(network: Network, raw: Communities, alpha: float, refine: bool, min_size: int) -> Communities:
-    return refining.refined_cover(network, refining.refine(network, raw, min_size), alpha) if refine else raw
-
-
-def _starting_sets(network: Network, start: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The cores of a cover, or the given groups, as offsets and distinct inner nodes."""
-    offsets, members = as_groups(start, network.node_count)
-    pairs = owners(offsets) << 32 | network.nodes[members]
-    pairs = np.unique(pairs[start.core] if isinstance(start, Cover) else pairs)
-    return offsets_of(np.unique_counts(pairs >> 32).counts), pairs.astype(np.uint32)
+def finished(
+    network: Network,
+    raw: Communities,
+    alpha: float,
+    refine: bool,
+    min_size: int,
+    fitness: FitnessChoice = None,
+) -> Communities:
+    if not refine:
+        return raw
+    return refining.refined_cover(network, refining.refine(network, raw, min_size), alpha, fitness)

@@ -12,9 +12,11 @@ from . import checks
 from .cover import Cover, as_cover
 from .detect import finished
 from .errors import InputError
+from .fitness import FitnessChoice, compiled_fitness
 from .groups import parent_links
 from .network import Network, as_network
-from .raw import Communities, raw_cover
+from .raw import Communities
+from .seeds import as_seeds
 from .sweep import charts, plan
 from .sweep.charts import Peak, SweepPoint
 from .sweep.levels import choose_levels
@@ -51,13 +53,15 @@ def find_hierarchy(
     refine: bool = True,
     executor: Any = None,
     progress: Progress | None = None,
+    fitness: FitnessChoice = "paper",
+    seeds: Any = "nodes",
 ) -> Hierarchy:
     """The stable covers of a graph, from fine to coarse, with no α given.
 
     Each level is `find_cover` at its own `alpha` and `seed`. A graph with one scale, or with no more
     structure than chance, gets one level. The covers run on `workers` threads (by default one a core), or on
     `executor`: a Dask Client, or any concurrent.futures.Executor. The result is the same either way.
-    `progress` is told the tasks done and those known so far.
+    `progress` is told the tasks done and those known so far. `fitness` and `seeds` are as in `find_cover`.
 
     >>> import igraph
     >>> hierarchy = find_hierarchy(igraph.Graph.Famous("Zachary"))
@@ -66,20 +70,22 @@ def find_hierarchy(
     """
     network, seed = as_network(graph, weights), checks.whole_number("seed", seed)
     max_levels = checks.whole_number("max_levels", max_levels, 1)
-    recipe = Recipe(refine, checks.whole_number("min_size", min_size, 1))
+    min_size = checks.whole_number("min_size", min_size, 1)
+    recipe = Recipe(refine, min_size, compiled_fitness(fitness), as_seeds(network, seeds))
     network.checked_alpha(plan.COARSE[-1])
     with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
         survey = Survey(network, recipe, seed, runner, map_)
         plan.explore(survey)
         if not survey.trials:  # every cover ran away: see one through
-            survey.add(summarise(network, raw_cover(network, 1.0, seed), 1.0, seed, recipe))
+            survey.add(summarise(network, recipe.raw_cover(network, 1.0, seed), 1.0, seed, recipe))
         significant = is_significant(survey, runner)
         rated = survey.rated()
         chosen = [one.trial for one in choose_levels(rated)[: max_levels if significant else 1]]
         settings = sorted(((trial.alpha, trial.seed) for trial in chosen), reverse=True)
         levels = _covers(network, settings, recipe, map_, rate=False)[0]
     primary = settings.index((chosen[0].alpha, chosen[0].seed))
-    return Hierarchy(levels, primary, significant, charts.histogram(network, rated), charts.curve(rated))
+    histogram = charts.histogram(network, recipe, rated)
+    return Hierarchy(levels, primary, significant, histogram, charts.curve(rated))
 
 
 def find_levels(
@@ -91,10 +97,13 @@ def find_levels(
     workers: int | None = None,
     executor: Any = None,
     progress: Progress | None = None,
+    fitness: FitnessChoice = "paper",
+    grow_from: Any = "nodes",
 ) -> Hierarchy:
     """One level for each α, with one random seed for all or one for each. Nothing is swept or tested.
 
-    The primary is the level that tells most about the links.
+    The primary is the level that tells most about the links. `fitness` is as in `find_cover`, and
+    `grow_from` is what it calls `seeds`.
     """
     network = as_network(graph, None)
     each: Any = [seeds] * len(alphas) if isinstance(seeds, numbers.Number) else seeds
@@ -104,7 +113,8 @@ def find_levels(
     settings = sorted(
         ((network.checked_alpha(a), checks.whole_number("seed", s)) for a, s in pairs), reverse=True
     )
-    recipe = Recipe(refine, checks.whole_number("min_size", min_size, 1))
+    min_size = checks.whole_number("min_size", min_size, 1)
+    recipe = Recipe(refine, min_size, compiled_fitness(fitness), as_seeds(network, grow_from, "grow_from"))
     with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
         levels, trials = _covers(network, settings, recipe, map_, rate=len(settings) > 1)
     if not trials:
@@ -118,7 +128,8 @@ def _covers(
 ) -> tuple[list[Cover], list[Trial]]:
     results = map_(_level, [(alpha, seed, recipe, rate) for alpha, seed in settings])
     covers = [
-        as_cover(network, found, *setting) for (found, _), setting in zip(results, settings, strict=True)
+        as_cover(network, found, *setting, fitness=recipe.fitness)
+        for (found, _), setting in zip(results, settings, strict=True)
     ]
     return _with_parents(covers), [trial for _, trial in results if trial]
 
@@ -137,6 +148,6 @@ def _with_parents(levels: list[Cover]) -> list[Cover]:
 def _level(
     network: Network, alpha: float, seed: int, recipe: Recipe, rate: bool, checkpoint: Callable[[], None]
 ) -> tuple[Communities, Trial | None]:
-    raw = raw_cover(network, alpha, seed, between_spells=lambda work: checkpoint())
+    raw = recipe.raw_cover(network, alpha, seed, lambda work: checkpoint())
     trial = summarise(network, raw, alpha, seed, recipe) if rate else None
-    return finished(network, raw, alpha, recipe.refine, recipe.min_size), trial
+    return finished(network, raw, alpha, recipe.refine, recipe.min_size, recipe.fitness), trial

@@ -1,15 +1,18 @@
 """One node's community in a graph that is read piece by piece."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
 from . import checks
 from .cover import Community, as_cover
-from .errors import TooLarge
+from .errors import InputError, TooLarge
+from .fitness import FitnessChoice, compiled_fitness
 from .network import Network
-from .raw import grow_one
+from .raw import engine_for, grow_one
 
 
 class Patch(NamedTuple):
@@ -28,26 +31,37 @@ def local_community(
     alpha: float = 1.0,
     directed: bool = False,
     max_size: int = 10_000,
+    fitness: FitnessChoice = "paper",
+    total: float | None = None,
 ) -> Community:
     """What `natural_community` gives on the whole graph, from the surroundings of `start` alone.
 
     `read(nodes)` reads the links of at least those nodes, and returns all that it has read so far. It is
     called once a round, for the nodes that growth has come next to. Raises TooLarge past `max_size`.
+    A `fitness` that uses the summed strength of the whole graph, as "corrected" does, needs it as `total`.
     """
     checks.positive_alpha(alpha)
     max_size = checks.whole_number("max_size", max_size, 1)
-    wanted = np.array([start])
+    fitness, wanted = compiled_fitness(fitness), np.array([start])
+    if fitness and fitness.snapshot.reads_argument(3) and not (isinstance(total, Real) and total > 0):
+        raise InputError(
+            f"the fitness function {fitness.name} needs the summed strength of the whole graph (twice its "
+            f"links' weight; once if directed): give that as total, not {total!r}"
+        )
     while len(wanted):
         network, unread = _network_of(read(wanted), directed)
         # An unread node gets an endless volume, and so never joins. Growth that never comes next to one has
         # seen all that it would see in the whole graph.
-        with network.with_volumes(np.where(unread, np.inf, network.links.volumes)).node_set() as group:
-            found = grow_one(group, int(network.nodes[start]), network.checked_alpha(alpha), max_size)
-            seen = group.seen[: group.sums["seen"]]
+        barred = network.with_volumes(np.where(unread, np.inf, network.links.volumes))
+        if fitness and total:
+            network, barred = (replace(one, whole_strength=float(total)) for one in (network, barred))
+        with engine_for(barred, network.checked_alpha(alpha), fitness) as engine:
+            found = grow_one(engine, int(network.nodes[start]), float(alpha), max_size)
+            seen = engine.group.seen[: engine.group.sums["seen"]]
             wanted = network.vertices[seen[unread[seen]]].astype(np.int64)
     if found is None:
         raise TooLarge(f"the community outgrew {max_size:,} members: use a higher alpha, or allow more")
-    return as_cover(network, found, alpha, 0).communities[0]
+    return as_cover(network, found, alpha, 0, fitness=fitness).communities[0]
 
 
 def _network_of(patch: Patch, directed: bool) -> tuple[Network, np.ndarray]:

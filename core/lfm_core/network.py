@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from . import checks
 from .errors import InputError
 from .kernel import layout
 from .kernel.covering import visiting_order
+from .kernel.custom.box_set import BoxSet, new_box_set
 from .kernel.small_set import SmallSet, new_small_set
 from .kernel.state import Links, NodeSet, new_node_set
 from .keys import WORD, sort_keys
 
+T = TypeVar("T")
 MOST_LINKS = 2**31 - 1  # offsets have 32 bits, and each link is listed twice
 
 
@@ -38,7 +40,9 @@ class Network:
     link_count: int
     weighted: bool  # False where all links weigh the same
     unit: float  # the caller's weight for an inner weight of 1
+    whole_strength: float | None = None  # if this is a part of a graph: that graph's `total_strength`
     _idle: dict[Any, list[Any]] = field(default_factory=dict, init=False)
+    _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def from_igraph(cls, graph: Any, weights: Any = None, keys: Any = None) -> Self:
@@ -95,6 +99,11 @@ class Network:
         return len(self.links.neighbours) // 2
 
     @property
+    def total_strength(self) -> float:
+        """k_tot of the whole graph, in the caller's unit."""
+        return self.whole_strength or self.links.total * self.unit
+
+    @property
     def directed(self) -> bool:
         return self.upward is not None
 
@@ -122,14 +131,14 @@ class Network:
         return f"<Network of {self.node_count} nodes and {self.link_count} links{kind}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_idle": {}}
+        return {**self.__dict__, "_idle": {}, "_derived": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays that arrive read-only would be another type to Numba, and compile the kernel anew.
         def writable(value: Any) -> Any:
             return np.require(value, requirements=["W", "A", "C"]) if isinstance(value, np.ndarray) else value
 
-        self.__dict__.update({name: writable(value) for name, value in state.items()})
+        self.__dict__.update({"_derived": {}} | {name: writable(value) for name, value in state.items()})
         self.__dict__["links"] = Links(*map(writable, self.links))
 
     def with_volumes(self, volumes: np.ndarray) -> Self:
@@ -157,6 +166,15 @@ class Network:
 
     def node_set(self) -> AbstractContextManager[NodeSet]:
         return self._lend(new_node_set)
+
+    def box_set(self) -> AbstractContextManager[BoxSet]:
+        return self._lend(new_box_set)
+
+    def derived(self, make: Callable[[Self], T]) -> T:
+        """make(self), computed once in each process."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return cast(T, self._derived[make])
 
     def small_set(self) -> AbstractContextManager[SmallSet]:
         return self._lend(new_small_set)

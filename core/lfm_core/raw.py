@@ -1,20 +1,27 @@
 """Driving the kernel in short spells, between which Ctrl-C is heard."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .fitness import FitnessChoice, as_fitness
 from .kernel import covering, growth
-from .kernel.ledger import new_ledger
-from .kernel.state import MEMBER, NONE, NodeSet
+from .kernel.ledger import Ledger, new_ledger
+from .kernel.state import MEMBER, NONE
 from .network import Network
+from .seeds import as_seeds, clique_companions, joined
 
 SPELL = 5_000_000  # operations: a tenth of a second or so
 
 
 class Communities(NamedTuple):
-    """A cover in a Network's inner numbers and unit, its members in no particular order."""
+    """A cover in a Network's inner numbers and unit, its members in no particular order.
+
+    Under a fitness other than the paper's, `node_fitness` is in the caller's unit.
+    """
 
     offsets: np.ndarray
     members: np.ndarray
@@ -31,21 +38,46 @@ def fitness_of(k_in: np.ndarray, k_tot: np.ndarray, alpha: float) -> np.ndarray:
     return np.divide(k_in, scale, out=np.zeros(len(k_in)), where=(k_in > 0) & (scale > 0))
 
 
-def grow_one(group: NodeSet, start: int, alpha: float, max_size: int) -> Communities | None:
+def fitness_values(
+    network: Network, fitness: FitnessChoice, k_in: np.ndarray, k_tot: np.ndarray, sizes: Any, alpha: float
+) -> np.ndarray:
+    """The fitness of sets with these sums: the paper's in the inner unit, any other in the caller's."""
+    custom = as_fitness(fitness)
+    return custom.values(network, k_in, k_tot, sizes, alpha) if custom else fitness_of(k_in, k_tot, alpha)
+
+
+class Engine(NamedTuple):
+    """The kernel's set of any size for one fitness, ready for use."""
+
+    group: Any  # a NodeSet for the paper's fitness, else a BoxSet
+    spell: int
+    check: Callable[[], None]  # raises if the fitness function has failed
+
+
+@contextmanager
+def engine_for(network: Network, alpha: float, fitness: FitnessChoice = None) -> Iterator[Engine]:
+    custom = as_fitness(fitness)
+    if custom is None:
+        with network.node_set() as group:
+            yield Engine(group, SPELL, lambda: None)
+    else:
+        with network.box_set() as boxes:
+            code = custom.bind(boxes.fitness, network, alpha)
+            spell = SPELL // 1000 if custom.has_loops else SPELL  # one call may take any time
+            yield Engine(boxes, spell, functools.partial(custom.check, boxes.fitness, code))
+
+
+def grow_one(engine: Engine, start: int, alpha: float, max_size: int) -> Communities | None:
     """The natural community of one node, or None if it outgrows `max_size` on the way."""
-    max_size = min(max_size, len(group.nodes))
-    members = np.empty(max_size, MEMBER)
-    while not growth.grow(group, start, alpha, SPELL, max_size, members):
-        if group.sums["size"] > max_size:
+    sums, max_size = engine.group.sums, min(max_size, len(engine.group.nodes))
+    members, done = np.empty(max_size, MEMBER), False
+    while not done:
+        done = growth.grow(engine.group, start, alpha, engine.spell, max_size, members)
+        engine.check()
+        if sums["size"] > max_size:
             return None
         start = NONE
-    size = int(group.sums["size"])
-    offsets, k_in, k_tot = (
-        np.array([0, size]),
-        np.array([group.sums["k_in"]]),
-        np.array([group.sums["k_tot"]]),
-    )
-    return _cores(offsets, members, k_in, k_tot)
+    return _cores(np.array([0, sums["size"]]), members, np.array([sums["k_in"]]), np.array([sums["k_tot"]]))
 
 
 def raw_cover(
@@ -54,21 +86,39 @@ def raw_cover(
     seed: int,
     given: tuple[np.ndarray, np.ndarray] | None = None,
     between_spells: Callable[[int], None] | None = None,
+    fitness: FitnessChoice = None,
+    seeds: Any = "nodes",
 ) -> Communities:
-    """The paper's cover, begun from the `given` sets (offsets and members) if any.
+    """The paper's cover, begun from the `given` sets (offsets and inner nodes) if any.
 
-    `between_spells` is told the operations done so far, and may raise to give up.
+    `between_spells` is told the operations done so far, and may raise to give up. `fitness` and `seeds` are
+    those of `find_cover`.
     """
-    given = given or (np.zeros(1, np.int64), np.zeros(0, np.uint32))
-    ledger = new_ledger(network.visiting_order(seed), *given)
-    with network.small_set() as small, network.node_set() as group:
+    seeds, order, companions = as_seeds(network, seeds), network.visiting_order(seed), None
+    if seeds.from_cliques:
+        companions = network.derived(clique_companions)
+        order = order[np.argsort(-np.diff(companions.offsets).astype(np.int8)[order], kind="stable")]
+    ledger = new_ledger(order, joined(given, seeds.given) if given else seeds.given, companions)
+    return run_growths(network, ledger, alpha, fitness, between_spells)
+
+
+def run_growths(
+    network: Network,
+    ledger: Ledger,
+    alpha: float,
+    fitness: FitnessChoice,
+    between_spells: Callable[[int], None] | None = None,
+) -> Communities:
+    with network.small_set() as small, engine_for(network, alpha, fitness) as (group, spell, check):
         small.sums["work"] = group.sums["work"] = 0
         group.sums["alpha"] = 0.0  # what an earlier cover left in it must not sway the count of work
-        while (status := covering.advance(small, group, ledger, alpha, SPELL)) != covering.DONE:
+        while (status := covering.advance(small, group, ledger, alpha, spell)) != covering.DONE:
+            check()
             if status == covering.FULL:
                 ledger = ledger._replace(members=_doubled(ledger.members))
             if between_spells:
                 between_spells(int(small.sums["work"] + group.sums["work"]))
+        check()
     found = ledger.progress["found"]
     return _cores(ledger.offsets[: found + 1], ledger.members, ledger.k_in[:found], ledger.k_tot[:found])
 

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .fitness import FitnessChoice, as_fitness
 from .groups import offsets_of, owners
 from .kernel import attaching, partition, sharing
 from .kernel.holdings import core_holdings
 from .network import Network
-from .raw import Communities, fitness_of
+from .raw import Communities, fitness_values
 
 NEAR_COPY = 0.6  # a core is dropped where larger ones cover this share of it
 
@@ -55,7 +56,10 @@ def _distinct_cores(network: Network, raw: Communities, min_size: int) -> Commun
     )
 
 
-def refined_cover(network: Network, refinement: Refinement, alpha: float) -> Communities:
+def refined_cover(
+    network: Network, refinement: Refinement, alpha: float, fitness: FitnessChoice = None
+) -> Communities:
+    fitness = as_fitness(fitness)
     cores, guests = refinement.cores, refinement.guests
     nodes = np.concatenate([refinement.attached, guests["node"]])
     owner = np.concatenate([refinement.homes[refinement.attached], guests["community"].astype(np.int32)])
@@ -64,9 +68,11 @@ def refined_cover(network: Network, refinement: Refinement, alpha: float) -> Com
 
     k_in = np.concatenate([cores.k_in, np.bincount(owner[core] - len(cores.k_in), volume[core])])
     k_tot = np.concatenate([cores.k_tot, k_in[len(cores.k_in) :]])  # no link leaves a component
-    sign = np.where(core, -1.0, 1.0)
-    after = fitness_of(k_in[owner] + sign * link, k_tot[owner] + sign * volume, alpha)
-    node_fitness = sign * (after - fitness_of(k_in, k_tot, alpha)[owner])
+    sizes = np.concatenate([np.diff(cores.offsets), np.bincount(owner[core] - len(cores.k_in))])
+    sign = np.where(core, -1, 1)
+    moved = k_in[owner] + sign * link, k_tot[owner] + sign * volume, sizes[owner] + sign
+    own = fitness_values(network, fitness, k_in, k_tot, sizes, alpha)[owner]
+    node_fitness = sign * (fitness_values(network, fitness, *moved, alpha) - own)
     node_fitness[~core & (node_fitness > 0)] = 0.0  # a gain too small to count as one
 
     owner = np.concatenate([owners(cores.offsets).astype(np.int32), owner])

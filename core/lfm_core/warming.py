@@ -3,7 +3,8 @@
 import numpy as np
 
 from .cover import shares
-from .detect import natural_community
+from .detect import find_cover, natural_community
+from .fitness import NAMED
 from .hierarchy import find_hierarchy
 from .network import Network
 
@@ -11,6 +12,9 @@ from .network import Network
 def compile_kernel() -> None:
     """Compile all of the kernel now and cache it, as when building an image."""
     ring = np.arange(8)
-    network = Network.from_arrays(9, ring, (ring + 1) % 8, weights=ring + 1.0, directed=True)
-    natural_community(network, 0)
+    sources, targets = np.append(ring, 0), np.append((ring + 1) % 8, 2)
+    network = Network.from_arrays(9, sources, targets, weights=sources + 1.0, directed=True)
+    for name in NAMED:
+        natural_community(network, 0, fitness=name)
+        find_cover(network, fitness=name, seeds="cliques")
     shares(network, find_hierarchy(network, workers=1).primary)

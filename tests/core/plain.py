@@ -7,8 +7,8 @@ from collections import defaultdict
 class Plain:
     """A graph from (source, target, weight) triples over the nodes 0 to n − 1, which are their own keys."""
 
-    def __init__(self, n, links, directed=False):
-        self.n = n
+    def __init__(self, n, links, directed=False, function=None):
+        self.n, self.function = n, function
         self.arcs = [(u, v, w) for u, v, w in links if u != v and w > 0]
         if not directed:
             self.arcs += [(v, u, w) for u, v, w in self.arcs]
@@ -28,6 +28,8 @@ class Plain:
     def fitness(self, members, alpha):
         k_in = math.fsum(w for u in members for v, w in self.link[u].items() if v in members and u < v)
         k_tot = math.fsum(self.volume[v] for v in members)
+        if self.function and members:
+            return self.function(k_in, k_tot, len(members), math.fsum(self.volume), alpha)
         return k_in / k_tot**alpha if k_tot > 0 else 0.0
 
     def node_fitness(self, node, members, alpha):
@@ -44,31 +46,36 @@ class Plain:
             )
             for v in nodes
         ]
-        if moves and max(moves)[0] > self.fitness(members, alpha) * (1 + 1e-12):
+        now = self.fitness(members, alpha)
+        if moves and max(moves)[0] > now + 1e-12 * abs(now):
             return -max(moves)[3]
         return None
 
     def border(self, members):
         return {v for u in members for v in self.link[u]} - members
 
-    def natural_community(self, start, alpha):
-        members = {start}
-        while (joining := self.best_move(members, self.border(members), 1, alpha)) is not None:
-            members.add(joining)
-            while (leaving := self.best_move(members, members, -1, alpha)) is not None:
-                members.remove(leaving)
-        return members
+    def may_leave(self, members):
+        return members if len(members) > 1 else set()
+
+    def natural_community(self, start, alpha, companions=()):
+        members = {start, *companions}
+        while True:
+            node = self.best_move(members, self.may_leave(members), -1, alpha)
+            node = self.best_move(members, self.border(members), 1, alpha) if node is None else node
+            if node is None:
+                return members
+            members ^= {node}
 
     def is_local_maximum(self, members, alpha):
-        best = self.fitness(members, alpha) * (1 + 1e-9)
-        return all(self.fitness(members ^ {v}, alpha) <= best for v in members | self.border(members))
+        now, movers = self.fitness(members, alpha), self.may_leave(members) | self.border(members)
+        return all(self.fitness(members ^ {v}, alpha) <= now + 1e-9 * abs(now) for v in movers)
 
-    def cover(self, order, alpha):
+    def cover(self, order, alpha, cliques=None):
         communities, covered = [], set()
         for start in order:
             if start not in covered and self.link[start]:
-                members = self.natural_community(start, alpha)
-                if start in members:
+                members = self.natural_community(start, alpha, cliques[start] if cliques else ())
+                if start in members and any(self.link_into(v, members) for v in members):
                     communities.append(members)
                     covered |= members
         return communities

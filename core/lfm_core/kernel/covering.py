@@ -5,18 +5,20 @@ A growth begins in a SmallSet, and moves to a NodeSet if it outgrows that. Both 
 
 import numpy as np
 
-from . import node_set, small_set
+from . import node_set, small_moves, small_set
 from .arithmetic import mix
-from .growth import step
-from .jit import as_int, called, entry, inlined
+from .custom import small_moves as custom_moves
+from .growth import begin, step
+from .jit import Record, as_int, by_fitness, called, entry, inlined
 from .lanes import prefetch
-from .ledger import Ledger, close, conclude, end, foresee
-from .small_moves import best_slot
+from .ledger import Ledger, call_companions, close, conclude, end, foresee, next_companion
 from .small_set import INSIDE, ROOM, SmallSet
-from .state import NONE, NodeSet
+from .state import NONE, AnySet
 
 DONE, PAUSED, FULL, OUTGROWN = 0, 1, 2, 3
 AHEAD = 8  # how many start nodes ahead memory is asked for
+
+best_slot = by_fitness(small_moves.best_slot, custom_moves.best_slot)
 
 
 @entry
@@ -29,7 +31,7 @@ def visiting_order(hashes: np.ndarray, seed: np.uint64) -> np.ndarray:
 
 
 @entry
-def advance(small: SmallSet, group: NodeSet, ledger: Ledger, alpha: float, work: int) -> int:
+def advance(small: SmallSet, group: AnySet, ledger: Ledger, alpha: float, work: int) -> int:
     """Go on for about `work` operations. FULL asks for longer `members`."""
     progress, given = ledger.progress, len(ledger.given_offsets) - 1
     work += small.sums.work + group.sums.work
@@ -38,7 +40,7 @@ def advance(small: SmallSet, group: NodeSet, ledger: Ledger, alpha: float, work:
             first, last = ledger.given_offsets[progress.growth], ledger.given_offsets[progress.growth + 1]
             _fill(group, alpha, ledger.given_members[first:last])
         elif not progress.growing:
-            status = _grow_small(small, ledger, alpha, work - group.sums.work)
+            status = _grow_small(group.fitness, small, ledger, alpha, work - group.sums.work)
             if status != OUTGROWN:
                 return status
             _take_over(small, group, alpha)
@@ -50,7 +52,7 @@ def advance(small: SmallSet, group: NodeSet, ledger: Ledger, alpha: float, work:
 
 
 @called
-def _grow_small(small: SmallSet, ledger: Ledger, alpha: float, work_limit: int) -> int:
+def _grow_small(f: Record, small: SmallSet, ledger: Ledger, alpha: float, work_limit: int) -> int:
     """One growth after another, until one is OUTGROWN."""
     progress, given, sums = ledger.progress, len(ledger.given_offsets) - 1, small.sums
     for turn in range(progress.growth - given, len(ledger.order)):
@@ -63,18 +65,23 @@ def _grow_small(small: SmallSet, ledger: Ledger, alpha: float, work_limit: int) 
         if end(ledger) + ROOM > len(ledger.members):
             return FULL
         small_set.begin(small, alpha, start)
+        call_companions(ledger, as_int(start))
         slot, outcome = as_int(0), as_int(NONE)
         while outcome == NONE:
             if not small_set.toggle(small, slot):
                 small.slots.refused = slot
                 return OUTGROWN
+            companion = next_companion(ledger)
+            if companion != NONE:
+                slot = as_int(small.nodes[companion].slot)
+                continue
             outcome = foresee(ledger, sums, as_int(start))
             if outcome != NONE:
                 break
-            slot = best_slot(small)
+            slot = best_slot(f, small)
             if slot == NONE:
                 keep = small_set.holds(small, start)
-                small_set.describe(small, ledger.members, end(ledger), keep)
+                small_set.describe(f, small, ledger.members, end(ledger), keep)
                 outcome = conclude(ledger, sums, keep)
         close(ledger, outcome)
     progress.growth = given + len(ledger.order)
@@ -90,14 +97,14 @@ def _start_node(small: SmallSet, order: np.ndarray, turn: int) -> int:
 
 
 @inlined
-def _fill(group: NodeSet, alpha: float, members: np.ndarray) -> None:
-    node_set.begin(group, alpha)
+def _fill(group: AnySet, alpha: float, members: np.ndarray) -> None:
+    begin(group.fitness, group, alpha)
     for node in members:
-        step(group, as_int(node))
+        step(group.fitness, group, as_int(node))
 
 
 @inlined
-def _take_over(small: SmallSet, group: NodeSet, alpha: float) -> None:
+def _take_over(small: SmallSet, group: AnySet, alpha: float) -> None:
     """Make `group` the small set, with the node that found no room in it.
 
     Where that is cheaper, change the set that the last large growth left. So a hub that one growth after
@@ -113,28 +120,31 @@ def _take_over(small: SmallSet, group: NodeSet, alpha: float) -> None:
     for node in group.members[: group.sums.size]:
         change += _degree(group, node) * (node != wanted[-1] and not small_set.holds(small, node))
     if size < 2 or group.sums.alpha != alpha or 2 * change > afresh or group.sums.seen > 4 * afresh:
-        node_set.begin(group, alpha)
+        begin(group.fitness, group, alpha)
     for node in wanted:
         if group.nodes[node].place < 0:
-            step(group, as_int(node))
+            step(group.fitness, group, as_int(node))
     for place in range(group.sums.size - 1, -1, -1):
         node = group.members[place]
         if node != wanted[-1] and not small_set.holds(small, node):
-            step(group, as_int(node))
+            step(group.fitness, group, as_int(node))
+    group.sums.moves = small.sums.moves
 
 
 @inlined
-def _degree(group: NodeSet, node: int) -> int:
+def _degree(group: AnySet, node: int) -> int:
     return as_int(group.links.offsets[node + 1] - group.links.offsets[node])
 
 
 @inlined
-def _grow_large(group: NodeSet, ledger: Ledger, work_limit: int) -> int:
+def _grow_large(group: AnySet, ledger: Ledger, work_limit: int) -> int:
     """Finish the growth under way. One from a given set is kept if it holds any node not yet covered."""
     turn, sums = ledger.progress.growth - (len(ledger.given_offsets) - 1), group.sums
     start = NONE if turn < 0 else as_int(ledger.order[turn])
+    while ledger.progress.companion < ledger.progress.last_companion:
+        step(group.fitness, group, next_companion(ledger))
     outcome = NONE
-    while outcome == NONE and step(group, as_int(NONE)):
+    while outcome == NONE and step(group.fitness, group, as_int(NONE)):
         outcome = foresee(ledger, sums, start)
         if outcome == NONE and sums.work > work_limit:
             return PAUSED

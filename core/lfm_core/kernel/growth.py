@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from .jit import called, entry
-from .node_set import begin, describe, toggle
+from . import node_set
+from .custom import box_search, box_set
+from .jit import Record, by_fitness, called, entry
+from .node_set import describe, toggle
 from .pool import best_move
-from .state import NONE, NodeSet
+from .state import NONE, AnySet, NodeSet
 
 
 @called
-def step(group: NodeSet, forced: int) -> bool:
+def _step(f: Record, group: NodeSet, forced: int) -> bool:
     """Make one move, or say False at a local maximum.
 
     The member of most negative fitness leaves. If there is none, the neighbour of highest positive fitness
@@ -26,23 +28,20 @@ def step(group: NodeSet, forced: int) -> bool:
     return True
 
 
+begin = by_fitness(node_set.begin, box_set.begin)
+step = by_fitness(_step, box_search.step)
+
+
 @entry
-def grow(
-    group: NodeSet,
-    start: int,
-    alpha: float,
-    work: int,
-    max_size: int,
-    members: np.ndarray,
-) -> bool:
+def grow(group: AnySet, start: int, alpha: float, work: int, max_size: int, members: np.ndarray) -> bool:
     """Grow from `start`, or go on where that is NONE. Writes the members.
 
     Says False instead after about `work` operations, or with more than `max_size` members.
     """
     if start != NONE:
-        begin(group, alpha)
+        begin(group.fitness, group, alpha)
     work += group.sums.work
-    while step(group, start):
+    while step(group.fitness, group, start):
         start = NONE
         if group.sums.work > work or group.sums.size > max_size:
             return False

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import inspect
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: Numba reads and writes its fields as attributes
@@ -19,19 +21,25 @@ log = logging.getLogger("lfm_core")
 
 # Numba checks only the file of a cached function, not those of the functions that it calls.
 _SOURCES = hashlib.sha1(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))), usedforsecurity=False
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))), usedforsecurity=False
 ).hexdigest()[:10]
 
 
 def entry(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached wherever a folder is writable."""
-    function.__qualname__ += f"_{_SOURCES}"
-    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(
+        Function, cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
+    )
+
+
+def cached(compiled: Any) -> Any:
+    """The Numba function, with its machine code kept on disk until any file of the kernel changes."""
+    compiled.py_func.__qualname__ += f"_{_SOURCES}"
     try:
         compiled.enable_caching()
     except RuntimeError:
         _say_once("No cache folder is writable, so each process compiles the kernel. Set NUMBA_CACHE_DIR.")
-    return cast(Function, compiled)
+    return compiled
 
 
 def _inner(function: Function, inline: bool) -> Function:
@@ -48,6 +56,23 @@ def inlined(function: Function) -> Function:
 def called(function: Function) -> Function:
     """A piece that runs seldom, and is kept out of the hot loop's way."""
     return _inner(function, inline=False)
+
+
+def by_fitness(paper: Any, custom: Any) -> Callable[..., Any]:
+    """One of two functions, chosen while compiling by their first argument: None for the paper's fitness."""
+
+    def either(*arguments: Any) -> Any:
+        raise NotImplementedError("this function exists only in compiled code")
+
+    for function, is_paper in ((paper, True), (custom, False)):
+
+        def choose(f: Any, *_: Any, function: Any = function, is_paper: bool = is_paper) -> Any:
+            return function.py_func if (f == numba.types.none) == is_paper else None
+
+        choose.__signature__ = inspect.signature(function.py_func)  # type: ignore[attr-defined]
+        options = {name: value for name, value in function.targetoptions.items() if name != "nopython"}
+        overload(either, jit_options=options, strict=False)(choose)
+    return either
 
 
 @functools.cache

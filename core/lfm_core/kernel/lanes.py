@@ -33,7 +33,7 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, kind, ir.VectorType(element, WIDTH))
 
 
-def _vectors(context: Any, builder: Any, values: Any, kinds: Any, kind: Lanes) -> list[Any]:
+def as_vectors(context: Any, builder: Any, values: Any, kinds: Any, kind: Lanes) -> list[Any]:
     """The values as vectors of one kind."""
     shape, vectors = context.get_value_type(kind), []
     for value, given in zip(values, kinds, strict=True):
@@ -45,7 +45,7 @@ def _vectors(context: Any, builder: Any, values: Any, kinds: Any, kind: Lanes) -
     return vectors
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def call_intrinsic(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     shape = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
 
@@ -60,7 +60,7 @@ def _define(symbol: Any, result: Lanes | None, instructions: dict[Lanes, Callabl
     @lower_builtin(symbol, Lanes, types.Any)
     def lowered(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = signature.args[0]
-        return instructions[kind](builder, *_vectors(context, builder, values, signature.args, kind))
+        return instructions[kind](builder, *as_vectors(context, builder, values, signature.args, kind))
 
 
 def _define_comparison(symbol: Any, sign: str) -> None:
@@ -94,12 +94,24 @@ def load(_: Any, array: Any, at: Any) -> Any:
 
 
 @intrinsic
+def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
+    """array[at : at + WIDTH] = vector."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, *values[:2])
+        builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64, vector), emit
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, at: Any) -> Any:
     """Ask for the cache line of array[at], without waiting for it."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = builder.bitcast(_address(context, builder, array, *values), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT(0), _INT(3), _INT(1))
+        call_intrinsic(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT(0), _INT(3), _INT(1))
         return context.get_dummy_value()
 
     return types.none(array, types.int64), emit
@@ -111,7 +123,7 @@ def spread(_: Any, value: Any) -> Any:
     kind = FLOATS if isinstance(value, types.Float) else INTEGERS
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _vectors(context, builder, values, signature.args, kind)[0]
+        return as_vectors(context, builder, values, signature.args, kind)[0]
 
     return kind(value), emit
 
@@ -121,8 +133,8 @@ def times_plus(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vectors = _vectors(context, builder, values, signature.args, FLOATS)
-        return _call(builder, f"llvm.fmuladd.v{WIDTH}f32", vectors[0].type, *vectors)
+        vectors = as_vectors(context, builder, values, signature.args, FLOATS)
+        return call_intrinsic(builder, f"llvm.fmuladd.v{WIDTH}f32", vectors[0].type, *vectors)
 
     return FLOATS(a, b, c), emit
 
@@ -132,7 +144,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     kind = chosen if isinstance(chosen, Lanes) else other
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(values[0], *_vectors(context, builder, values[1:], signature.args[1:], kind))
+        return builder.select(values[0], *as_vectors(context, builder, values[1:], signature.args[1:], kind))
 
     return kind(mask, chosen, other), emit
 
@@ -143,7 +155,7 @@ def highest(_: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         name = f"fmax.v{WIDTH}f32" if vector == FLOATS else f"smax.v{WIDTH}i32"
-        result = _call(builder, f"llvm.vector.reduce.{name}", values[0].type.element, values[0])
+        result = call_intrinsic(builder, f"llvm.vector.reduce.{name}", values[0].type.element, values[0])
         if vector == FLOATS:
             result.fastmath.add("nnan")
         return result
@@ -170,7 +182,17 @@ def bits(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def bit_count(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
 def first_bit(_: Any, word: Any) -> Any:
+    """The position of the lowest bit that is set."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], cgutils.true_bit)
 

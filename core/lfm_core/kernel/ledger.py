@@ -16,7 +16,7 @@ from .state import MEMBER, NONE, aligned
 KEPT = 64  # an outcome: the growth ended in a community of the cover. Lower ones are bits of `maybe_in`
 
 SIGHTING = np.dtype([("hash", "u8"), ("check", "u4"), ("growth", "u4")])
-PROGRESS = np.dtype([(name, "i8") for name in ("growth", "growing", "found")])
+PROGRESS = np.dtype([(name, "i8") for name in ("growth", "growing", "found", "companion", "last_companion")])
 
 
 class Ledger(NamedTuple):
@@ -26,6 +26,8 @@ class Ledger(NamedTuple):
     given_offsets: np.ndarray
     given_members: np.ndarray
     order: np.ndarray
+    companion_offsets: np.ndarray  # for each node, the others that its growth begins with; or empty
+    companions: np.ndarray
     covered: np.ndarray
     sightings: np.ndarray
     outcomes: np.ndarray  # of each growth
@@ -36,13 +38,18 @@ class Ledger(NamedTuple):
     members: np.ndarray
 
 
-def new_ledger(order: np.ndarray, given_offsets: np.ndarray, given_members: np.ndarray) -> Ledger:
-    count = len(order)
+def new_ledger(
+    order: np.ndarray, given: tuple[np.ndarray, np.ndarray], companions: tuple[np.ndarray, np.ndarray] | None
+) -> Ledger:
+    count, (given_offsets, given_members) = len(order), given
+    companions = companions or (given_offsets[:0], given_members[:0])
     return Ledger(
         progress=np.zeros(1, PROGRESS)[0],
         given_offsets=given_offsets,
         given_members=given_members,
         order=order,
+        companion_offsets=companions[0],
+        companions=companions[1],
         covered=np.zeros(count, bool),
         sightings=aligned(1 << max(10, count.bit_length() - 1), SIGHTING),
         outcomes=np.empty(count + len(given_offsets), np.uint8),
@@ -58,6 +65,24 @@ def new_ledger(order: np.ndarray, given_offsets: np.ndarray, given_members: np.n
 def end(ledger: Ledger) -> int:
     """Where the next community's members go."""
     return ledger.offsets[ledger.progress.found]
+
+
+@inlined
+def call_companions(ledger: Ledger, start: int) -> None:
+    """Line up the nodes that join `start` whatever their fitness: the rest of its clique."""
+    if len(ledger.companion_offsets):
+        offsets, progress = ledger.companion_offsets, ledger.progress
+        progress.companion, progress.last_companion = offsets[start], offsets[start + 1]
+
+
+@inlined
+def next_companion(ledger: Ledger) -> int:
+    """The next node of those lined up, or NONE."""
+    progress = ledger.progress
+    if progress.companion == progress.last_companion:
+        return NONE
+    progress.companion += 1
+    return as_int(ledger.companions[progress.companion - 1])
 
 
 @inlined

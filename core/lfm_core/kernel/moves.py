@@ -8,12 +8,11 @@ x, then the smaller y, then the smaller key. Nearly all pairs are told apart wit
 
 from typing import NamedTuple
 
-from .arithmetic import add, fitness
+from .arithmetic import add
 from .jit import Record, as_int, called, inlined
-from .state import NONE, TRUSTED, NodeSet
-from .sums import dominant, fitness_with
+from .state import LEAST_GAIN, NONE, TRUSTED, AnySet, NodeSet
+from .sums import evaluate, loses_digits, sums_after
 
-LEAST_GAIN = 1e-12  # a move must raise the fitness by more than this share
 ROUNDING = 1e-14  # a bound that is missed by less than this share proves nothing
 WORSE, UNCLEAR, BETTER = -1, 0, 1
 
@@ -77,22 +76,23 @@ def wins(move: Move, ours: float, best: Move, theirs: float) -> bool:
 
 @called
 def _wins_exactly(group: NodeSet, move: Move, best: Move) -> bool:
-    return wins(move, fitness_after(group, move), best, fitness_after(group, best))
+    return wins(move, fitness_after(group, move, as_int(0)), best, fitness_after(group, best, as_int(0)))
 
 
 @inlined
-def fitness_after(group: NodeSet, move: Move) -> float:
-    sums, links = group.sums, group.links
-    if not dominant(sums, move.y):
-        return fitness_with(sums, move.x, 0.0, move.y, links.lightest)
-    if links.total * TRUSTED > links.lightest:
+def fitness_after(group: AnySet, move: Move, more_members: int) -> float:
+    """The fitness that a move leads to. The paper's does not depend on `more_members`."""
+    sums, links, lossy = group.sums, group.links, loses_digits(group.sums, move.x, move.y)
+    if lossy and links.total * TRUSTED > links.lightest:
         k_in, _, k_tot, _ = sums_without(group, move.node)
-        return fitness(k_in, k_tot, sums.alpha)
-    return fitness_with(sums, move.x, -group.nodes[move.node].low, move.y, links.lightest)
+    else:
+        low = -group.nodes[move.node].low if lossy else 0.0
+        k_in, k_tot = sums_after(sums, move.x, low, move.y, links.lightest)
+    return evaluate(group.fitness, k_in, k_tot, sums.size + more_members, sums.alpha)
 
 
 @called
-def sums_without(group: NodeSet, left_out: int) -> tuple[float, float, float, float]:
+def sums_without(group: AnySet, left_out: int) -> tuple[float, float, float, float]:
     """k_in and k_tot, each in two parts, added up afresh. For weights that span more than 18 digits."""
     links = group.links
     k_in = k_in_low = k_tot = k_tot_low = 0.0

@@ -3,11 +3,11 @@
 import numpy as np
 
 from . import sums as running
-from .arithmetic import add, fitness
-from .jit import as_int, called, inlined
+from .arithmetic import add
+from .jit import Record, as_int, called, inlined
 from .moves import Move, fitness_after, sums_without
 from .pool import discard, promising, put
-from .state import BORDER, NONE, TRUSTED, UNSEEN, NodeSet
+from .state import BORDER, NONE, TRUSTED, UNSEEN, AnySet, NodeSet
 
 # How much laxer than needed the pools' tests are. More means larger pools, less means more refills.
 ADDITION_SLACK, REMOVAL_SLACK, BEND_SLACK = 0.97, 1.1, 1.25
@@ -15,7 +15,7 @@ _SAFE = 1.0 + 1e-9
 
 
 @inlined
-def begin(group: NodeSet, alpha: float) -> None:
+def begin(f: Record, group: NodeSet, alpha: float) -> None:
     """Empty the set."""
     sums = group.sums
     for index in range(sums.seen):
@@ -31,21 +31,8 @@ def begin(group: NodeSet, alpha: float) -> None:
 def toggle(group: NodeSet, node: int) -> None:
     """Add a node that is outside, or remove a member."""
     sums, state = group.sums, group.nodes[node]
-    if state.place < 0:
-        sign = 1.0
-        discard(group, group.additions, state)
-        group.seen[sums.seen] = node
-        sums.seen += state.place == UNSEEN
-        group.members[sums.size], state.place = node, sums.size
-        sums.size += 1
-    else:
-        sign = -1.0
-        discard(group, group.removals, state)
-        sums.size -= 1
-        last = group.members[sums.size]
-        group.members[state.place], group.nodes[last].place = last, state.place
-        state.place = BORDER
-    _update_sums(group, node, sign)
+    discard(group, group.additions if state.place < 0 else group.removals, state)
+    sign = move_member(group, node)
     refill_additions, refill_removals = _update_tests(group)
     changed = _update_neighbours(group, node, sign)
     group.scratch[-1 - changed] = node
@@ -58,12 +45,26 @@ def toggle(group: NodeSet, node: int) -> None:
 
 
 @inlined
-def _update_sums(group: NodeSet, node: int, sign: float) -> None:
+def move_member(group: AnySet, node: int) -> float:
+    """Put a node on the list of members or take it off, and follow with the sums. Gives +1 or −1."""
     sums, state, links = group.sums, group.nodes[node], group.links
+    if state.place < 0:
+        sign = 1.0
+        group.seen[sums.seen] = node
+        sums.seen += state.place == UNSEEN
+        group.members[sums.size], state.place = node, sums.size
+        sums.size += 1
+    else:
+        sign = -1.0
+        sums.size -= 1
+        last = group.members[sums.size]
+        group.members[state.place], group.nodes[last].place = last, state.place
+        state.place = BORDER
     counting = len(links.weights) == 0
     running.shift(sums, node, sign * state.link, sign * state.low, sign * state.volume, counting)
     if not counting and sign < 0.0 and min(sums.k_in, sums.k_tot) < links.total * TRUSTED:
-        sums.k_in, sums.k_in_low, sums.k_tot, sums.k_tot_low = sums_without(group, NONE)
+        sums.k_in, sums.k_in_low, sums.k_tot, sums.k_tot_low = sums_without(group, as_int(NONE))
+    return sign
 
 
 @inlined
@@ -106,7 +107,7 @@ def _update_neighbours(group: NodeSet, node: int, sign: float) -> int:
         else:
             state.link, state.low = add(state.link, state.low, sign * links.weights[at])
             if leaving and state.link < links.total * TRUSTED:
-                _recount(group, other)
+                recount(group, other)
         place = state.place
         group.seen[seen] = other
         seen += np.uint64(place == UNSEEN)
@@ -120,7 +121,7 @@ def _update_neighbours(group: NodeSet, node: int, sign: float) -> int:
 
 
 @called
-def _recount(group: NodeSet, node: int) -> None:
+def recount(group: AnySet, node: int) -> None:
     """Settle a link that subtraction has left too small to be trusted."""
     links, state = group.links, group.nodes[node]
     state.link = state.low = 0.0
@@ -156,12 +157,14 @@ def _refill(group: NodeSet, nodes: np.ndarray, count: int) -> None:
 
 
 @inlined
-def describe(group: NodeSet, members: np.ndarray, at: int, with_fitness: bool) -> None:
+def describe(group: AnySet, members: np.ndarray, at: int, with_fitness: bool) -> None:
     """Write a MEMBER for each, from position `at` on."""
-    own = fitness(group.sums.k_in, group.sums.k_tot, group.sums.alpha)
+    sums = group.sums
+    own = running.evaluate(group.fitness, sums.k_in, sums.k_tot, sums.size, sums.alpha)
     for place in range(group.sums.size):
         node = group.members[place]
         state, member = group.nodes[node], members[at + place]
         member.node, member.link = node, state.link
         if with_fitness:
-            member.fitness = own - fitness_after(group, Move(-state.link, -state.volume, as_int(node)))
+            leaving = Move(-state.link, -state.volume, as_int(node))
+            member.fitness = own - fitness_after(group, leaving, as_int(-1))

@@ -6,19 +6,20 @@ rule out, with slack for its own rounding. Among those few, the exact rule decid
 
 import numpy as np
 
-from .jit import as_int, inlined
+from .arithmetic import fitness
+from .jit import Record, as_int, inlined
 from .lanes import WIDTH, bits, first_bit, highest, lane, load, spread, times_plus, where
 from .moves import BETTER, UNCLEAR, Move, compare, staying, wins
 from .small_set import INSIDE, SmallSet, exact
 from .state import NONE
-from .sums import fitness_with
+from .sums import sums_after
 
 SLACK = 2.0**-19  # 32 times the rounding of a 32-bit float
 TIE = 1e-13  # moves that differ by this share of the sums may round to one fitness
 
 
 @inlined
-def best_slot(small: SmallSet) -> int:
+def best_slot(f: Record, small: SmallSet) -> int:
     """The member of most negative fitness, else the neighbour of highest positive fitness, else NONE."""
     sums = small.sums
     stay = staying(sums)
@@ -83,5 +84,6 @@ def _better(small: SmallSet, best: Move, slot: int, sign: float) -> Move:
 
 @inlined
 def _fitness_after(small: SmallSet, move: Move) -> float:
-    low = exact(small, move.node)[1] if move.y < 0.0 else 0.0
-    return fitness_with(small.sums, move.x, -low, move.y, small.links.lightest)
+    low = exact(small, move.node)[1] if move.x < 0.0 else 0.0
+    k_in, k_tot = sums_after(small.sums, move.x, -low, move.y, small.links.lightest)
+    return fitness(k_in, k_tot, small.sums.alpha)

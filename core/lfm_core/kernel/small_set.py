@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from . import sums as running
-from .arithmetic import add, fitness
+from .arithmetic import add
 from .jit import Record, as_int, inlined
 from .lanes import WIDTH, prefetch
-from .state import SUMS, TRUSTED, Links, aligned
+from .state import SUMS, TOP_PRIORITY, TRUSTED, Links, aligned
 from .tally import weight
 
 ROOM = 2048  # for the border, and for the members
@@ -22,7 +22,7 @@ NO_SLOT = 2**32 - 1
 
 _LENGTH = 2 * INSIDE
 # An empty slot has x = 0 and y = NaN, and so loses every comparison. A higher `priority` is a smaller key.
-_COLUMNS = {"x": "f4", "y": "f4", "priority": "i4", "node": "u4", "link": "f8", "low": "f8"}
+_COLUMNS = {"x": "f4", "y": "f4", "priority": "i4", "ceiling": "f4", "node": "u4", "link": "f8", "low": "f8"}
 _FACTS = [("room", "i8"), ("refused", "i8"), ("whole", "?")]  # refused: the slot whose move found no room
 SLOTS = np.dtype([(name, kind, _LENGTH) for name, kind in _COLUMNS.items()] + _FACTS, align=True)
 NODE = np.dtype([("volume", "f4"), ("priority", "i4"), ("first", "u4"), ("slot", "u4")])
@@ -42,7 +42,10 @@ def new_small_set(links: Links) -> SmallSet:
     slots, nodes = aligned(1, SLOTS)[0], aligned(len(links.offsets), NODE)
     slots["y"], nodes["first"], nodes["slot"] = np.nan, links.offsets, NO_SLOT
     if max(1e-12, links.total * TRUSTED) < links.lightest and links.total < 1e15:
-        nodes["volume"][:-1], nodes["priority"][:-1] = links.volumes, 2**31 - 1 - links.ranks.astype(np.int64)
+        nodes["volume"][:-1], nodes["priority"][:-1] = (
+            links.volumes,
+            TOP_PRIORITY - links.ranks.astype(np.int64),
+        )
         whole = all((values == np.rint(values)).all() for values in (links.weights, links.volumes))
         slots["room"], slots["whole"] = ROOM, whole and links.strengths.max(initial=0) < 2**24
     return SmallSet(links, np.zeros(1, SUMS)[0], slots, nodes)
@@ -163,14 +166,15 @@ def holds(small: SmallSet, node: int) -> bool:
 
 
 @inlined
-def describe(small: SmallSet, members: np.ndarray, at: int, with_fitness: bool) -> None:
+def describe(f: Record, small: SmallSet, members: np.ndarray, at: int, with_fitness: bool) -> None:
     """Write a MEMBER for each, from position `at` on."""
     sums = small.sums
-    own = fitness(sums.k_in, sums.k_tot, sums.alpha)
+    own = running.evaluate(f, sums.k_in, sums.k_tot, sums.size, sums.alpha) if with_fitness else 0.0
     for place in range(sums.size):
         member = members[np.uint64(at + place)]
         member.node = small.slots.node[np.uint64(INSIDE + place)]
         if with_fitness:
             link, low, volume = exact(small, INSIDE + place)
             member.link = link
-            member.fitness = own - running.fitness_with(sums, -link, -low, -volume, small.links.lightest)
+            k_in, k_tot = running.sums_after(sums, -link, -low, -volume, small.links.lightest)
+            member.fitness = own - running.evaluate(f, k_in, k_tot, sums.size - 1, sums.alpha)

@@ -11,6 +11,8 @@ BORDER, UNSEEN = -1, -2  # the `place` of a node that is no member
 HUGE_PAGE = 2**21
 FAN = 8  # children of a branch, and slots of a leaf, in a pool's tree
 FLAT = 48  # a pool of up to this many moves needs no tree
+TOP_PRIORITY = 2**31 - 1  # less a node's rank: of equal moves, that of higher priority wins
+LEAST_GAIN = 1e-12  # a move must raise the fitness by more than this share
 TRUSTED = 2.0**-60  # a difference of sums is accurate down to this share of the graph's total weight
 
 
@@ -40,7 +42,13 @@ MEMBER = record("fitness link", node="u4")
 BRANCH = record("top rest", winner="i8")
 POOL = record("sign ratio bend slope true_slope extreme", count="i8", limit="i8", leaves="i8", waste="i8")
 SUMS = record(
-    "alpha beta k_in k_in_low k_tot k_tot_low", size="i8", seen="i8", work="i8", hash="u8", check="u8"
+    "alpha beta k_in k_in_low k_tot k_tot_low",
+    size="i8",
+    seen="i8",
+    moves="i8",
+    work="i8",
+    hash="u8",
+    check="u8",
 )
 
 
@@ -63,6 +71,10 @@ class NodeSet(NamedTuple):
     scratch: np.ndarray
     additions: Pool
     removals: Pool
+    fitness: None = None  # the paper's: see `jit.by_fitness`
+
+
+AnySet = Any  # a NodeSet, or a `custom.box_set.BoxSet`: they share the fields down to `seen`, and `fitness`
 
 
 def aligned(count: int, kind: Any) -> np.ndarray:

@@ -9,7 +9,7 @@ from ..cover import Cover
 from ..detect import find_cover
 from ..network import Network
 from .survey import Rated
-from .trials import Trial
+from .trials import Recipe, Trial
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,13 @@ class Peak:
     alphas: tuple[float, ...]  # where, ascending
     seed: int  # gives it at the lowest of these
     network: Network = field(repr=False)
+    recipe: Recipe = field(default_factory=lambda: Recipe(False, 1), repr=False)
 
     @cached_property
     def cover(self) -> Cover:
         """The cover itself, found again when first asked for."""
-        return find_cover(self.network, self.alphas[0], seed=self.seed, refine=False)
+        fitness, seeds = self.recipe.fitness, self.recipe.seeds
+        return find_cover(self.network, self.alphas[0], None, self.seed, False, fitness=fitness, seeds=seeds)
 
 
 def curve(rated: list[Rated]) -> list[SweepPoint]:
@@ -48,7 +50,7 @@ def curve(rated: list[Rated]) -> list[SweepPoint]:
     return points
 
 
-def histogram(network: Network, rated: list[Rated]) -> list[Peak]:
+def histogram(network: Network, recipe: Recipe, rated: list[Rated]) -> list[Peak]:
     """Most frequent first."""
     repeats: dict[int, list[Trial]] = {}
     for one in rated:
@@ -57,6 +59,6 @@ def histogram(network: Network, rated: list[Rated]) -> list[Peak]:
     for trials in sorted(repeats.values(), key=len, reverse=True):
         first, alphas = trials[0], tuple(sorted({trial.alpha for trial in trials}))
         peaks.append(
-            Peak(first.mean_fitness, first.raw_communities, len(trials), alphas, first.seed, network)
+            Peak(first.mean_fitness, first.raw_communities, len(trials), alphas, first.seed, network, recipe)
         )
     return peaks

@@ -1,9 +1,11 @@
 """Whether a graph's communities are more than chance."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean, stdev
 from typing import NamedTuple
 
+from ..seeds import NO_GROUPS
 from ..workers import Workers
 from .plan import affordable_covers
 from .rewiring import rewired
@@ -52,10 +54,11 @@ def clarity_against_chance(survey: Survey, workers: Workers) -> tuple[Clarity, l
     count = min(MOST_REWIRINGS, max(1, rounds // (2 * seeds)))
     rewirings = [workers.start_locally(rewired, survey.network, survey.seed + at) for at in range(count)]
     real, chance = _clarity(survey, seeds), []
+    recipe = replace(survey.recipe, seeds=survey.recipe.seeds._replace(given=NO_GROUPS))
     while rewirings:
         network = rewirings.pop(0)()
         with workers.map_on(network) as map_:
-            chance.append(_clarity(Survey(network, survey.recipe, survey.seed, workers, map_), seeds))
+            chance.append(_clarity(Survey(network, recipe, survey.seed, workers, map_), seeds))
     return real, chance
 
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from .. import refining
 from ..cover import mean_fitness, overlap_share
+from ..fitness import Fitness
 from ..kernel import partition
 from ..network import Network
 from ..raw import Communities, raw_cover
+from ..seeds import Seeds
 
 # A cover takes 5 to 100 operations a link. One that takes far more is given up, alike on every machine.
 MOST_WORK_A_LINK, ALWAYS_AFFORDABLE = 400, 10**8
@@ -44,12 +46,19 @@ class Trial:
     partition: Partition
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Recipe:
     """What all covers of a sweep have in common."""
 
     refine: bool
     min_size: int
+    fitness: Fitness | None = None
+    seeds: Seeds = field(default_factory=Seeds)
+
+    def raw_cover(
+        self, network: Network, alpha: float, seed: int, between_spells: Callable[[int], None] | None = None
+    ) -> Communities:
+        return raw_cover(network, alpha, seed, None, between_spells, self.fitness, self.seeds)
 
 
 class _Runaway(Exception):
@@ -71,7 +80,7 @@ def run_trials(
     for seed in seeds:
         checkpoint()
         try:
-            raw = raw_cover(network, alpha, seed, between_spells=between_spells)
+            raw = recipe.raw_cover(network, alpha, seed, between_spells)
         except _Runaway:
             break
         trials.append(summarise(network, raw, alpha, seed, recipe))

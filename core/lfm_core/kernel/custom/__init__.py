@@ -1,0 +1,17 @@
+"""Growth under any fitness function f(k_in, k_tot, size, total, alpha), with no assumption on its shape.
+
+The paper's engines rule most moves out by the shape of k_in / k_tot^α. Here f itself must rule them out. So
+it is compiled a second time in interval arithmetic, which gives a *ceiling*: a value that f does not exceed
+over a range of arguments. The exact f is then needed only for the few moves whose ceiling reaches the best
+move so far. Where there is no ceiling, every move is evaluated: slower, with the same result.
+
+| module | job |
+|---|---|
+| `compiling` | f as machine code: exact, and as two kinds of ceiling |
+| `intervals`, `emitting` | interval arithmetic, as a type for Numba |
+| `calls` | how an engine calls that code, and which of two moves is better |
+| `small_moves` | the best move of a `SmallSet`: ceilings for sixteen moves at a time |
+| `box_set`, `box_search` | a set of any size: ceilings for whole boxes of moves |
+
+The engines call f through its address, so a new function compiles nothing but itself.
+"""

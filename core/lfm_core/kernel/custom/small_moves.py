@@ -1,0 +1,65 @@
+"""The best move of a small set under any fitness: ceilings for all slots, then f for the few that may win."""
+
+import math
+
+from ..jit import Record, as_int, inlined
+from ..lanes import WIDTH, bits, first_bit, load
+from ..small_set import INSIDE, SmallSet, exact
+from ..state import NONE
+from ..sums import sums_after
+from .calls import Scored, beats, call, evaluate, staying
+
+
+@inlined
+def best_slot(f: Record, small: SmallSet) -> int:
+    """The member of most negative fitness, else the neighbour of highest positive fitness, else NONE.
+
+    The last member never leaves.
+    """
+    stay = staying(f, small.sums)
+    leaving = _best_of(f, small, stay, as_int(INSIDE), small.sums.size) if small.sums.size > 1 else NONE
+    return leaving if leaving != NONE else _best_of(f, small, stay, as_int(0), small.sums.seen)
+
+
+@inlined
+def _best_of(f: Record, small: SmallSet, best: Scored, first: int, count: int) -> int:
+    """Of the moves in these slots, the best if it beats `best`. One with the top ceiling is tried first."""
+    sums, slots, sign, top = small.sums, small.slots, -1.0 if first else 1.0, math.nan
+    if f.ceilings != 0 and best.fitness < math.inf:
+        size = sums.size + as_int(sign)
+        top = call(f.ceilings, (slots, first, count, sign, sums.k_in, sums.k_tot, size, f))
+    if top < best.fitness or count == 0:
+        return NONE
+    if math.isnan(top):
+        for slot in range(first, first + count):
+            best = _better(f, small, best, slot)
+        return best.node
+    at = first
+    while bits(load(slots.ceiling, at) >= top) == 0:
+        at += WIDTH
+    best = _better(f, small, best, at + first_bit(bits(load(slots.ceiling, at) >= top)))
+    for at in range(first, first + count, WIDTH):
+        x, y = load(slots.x, at), load(slots.y, at)
+        settled_x = abs(best.x) if slots.whole else -1.0  # only exact floats show that two moves are equal
+        other = (x != settled_x) | (y != abs(best.y)) | (load(slots.priority, at) > best.priority)
+        rivals = bits((load(slots.ceiling, at) >= best.fitness) & (y >= 0.0) & other)
+        while rivals:
+            slot, rivals = at + first_bit(rivals), rivals & (rivals - 1)
+            best = _better(f, small, best, slot)
+    return best.node
+
+
+@inlined
+def _better(f: Record, small: SmallSet, best: Scored, slot: int) -> Scored:
+    """The better of `best` and the move of this slot. A node with no link into the set is no neighbour."""
+    sums, sign = small.sums, 1.0 if slot < INSIDE else -1.0
+    link, low, volume = exact(small, slot)
+    x, y, value = sign * link, sign * volume, best.fitness
+    if sign > 0.0 and link == 0.0:
+        return best
+    if x != best.x or y != best.y:
+        k_in, k_tot = sums_after(sums, x, sign * low, y, small.links.lightest)
+        value = evaluate(f, k_in, k_tot, sums.size + as_int(sign), sums.alpha)
+        sums.work += 1
+    move = Scored(value, x, y, as_int(small.slots.priority[slot]), slot)
+    return move if beats(f, move, best) else best

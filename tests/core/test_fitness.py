@@ -1,0 +1,275 @@
+"""A fitness function of the user's own, against the rules written plainly."""
+
+import math
+import multiprocessing
+import os
+import subprocess
+import sys
+import types
+from concurrent.futures import ProcessPoolExecutor
+
+import igraph
+import numba
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from lfm_core import InputError, Network, find_cover, find_hierarchy, find_levels, natural_community, raw
+from lfm_core.fitness import NAMED, _compiled, as_fitness, fitness_digest
+
+from .graphs import Case, alphas, cases, contents, seeded
+from .plain import Plain
+from .test_growth import _heavy_tailed, _leafy, _uniform, large
+
+KARATE = Network.from_igraph(igraph.Graph.Famous("Zachary"))
+
+
+def own_paper(k_in, k_tot, size, total, alpha):
+    return k_in / k_tot**alpha
+
+
+def humped(k_in, k_tot, size, total, alpha):
+    """Neither rising in k_in nor falling in k_tot, and it uses most of what intervals can do."""
+    if k_tot <= 0 or size > 12:
+        return -size
+    share = min(k_in / k_tot, 0.8)
+    wanted = abs(math.log(k_tot / total) + alpha) + math.sqrt(k_tot / total) * math.exp(-share)
+    return share * (1.3 - share) - 0.05 * max(wanted, 0.2) ** 2 + (0.01 if k_in > total / 5 else 0.0)
+
+
+def _wave(x):
+    return math.sin(7 * x)
+
+
+def jagged(k_in, k_tot, size, total, alpha):
+    """It has a loop and a helper, and no ceiling."""
+    value = 0.0
+    for turn in range(1, 4):
+        value += _wave(turn * k_tot / total) / (5 * turn)
+    return value + alpha * k_in / (1 + k_tot)
+
+
+def by_size(k_in, k_tot, size, total, alpha):
+    """Every move ties with every other."""
+    return -abs(size - 6)
+
+
+FUNCTIONS = [NAMED["corrected"], NAMED["density"], humped, jagged, by_size]
+
+
+def with_room(network, room):
+    with network.small_set() as small:
+        small.slots["room"] = min(room, small.slots["room"])
+    return network
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+@settings(seeded, max_examples=60)
+@given(cases, alphas, st.sampled_from([0, 9, 10**6]))
+def test_a_raw_cover_is_the_plain_one_in_either_engine(function, case, alpha, room):
+    plain = Plain(case.n, case.links, case.directed, function)
+    cover = find_cover(with_room(case.network, room), alpha, refine=False, fitness=function)
+    if case.network.unit == 1:  # else rounding may break a tie another way
+        assert [set(community) for community in cover] == plain.cover(case.order(0), alpha)
+    assume(case.plain.arcs)
+    for community in [*cover, natural_community(case.network, 0, alpha, fitness=function)]:
+        members = set(community)
+        assert plain.is_local_maximum(members, alpha)
+        assert community.fitness == pytest.approx(plain.fitness(members, alpha), rel=1e-9, abs=1e-300)
+        expected = [plain.node_fitness(node, members, alpha) for node in community]
+        assert community.node_fitness == pytest.approx(expected, rel=1e-9, abs=1e-11 * abs(community.fitness))
+
+
+@seeded
+@given(cases, alphas, st.booleans())
+def test_the_papers_function_by_a_user_gives_the_built_in_cover(case, alpha, refine):
+    ours, theirs = (find_cover(case.network, alpha, refine=refine, fitness=f) for f in ("paper", own_paper))
+    for field in ("offsets", "members", "core", "homes"):
+        assert getattr(ours, field).tolist() == getattr(theirs, field).tolist()
+    assert theirs.fitness == pytest.approx(ours.fitness, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("shape", "weights", "directed", "alpha"),
+    [
+        (_uniform, "none", False, 0.7),
+        (_uniform, "real", True, 0.55),
+        (_heavy_tailed, "none", False, 1.0),
+        (_heavy_tailed, "wide", False, 0.5),
+        (_heavy_tailed, "tied", True, 1.3),
+        (_leafy, "none", False, 1.0),
+    ],
+)
+def test_it_does_so_for_communities_of_thousands(monkeypatch, shape, weights, directed, alpha):
+    network, _ = large(shape, 5000, weights, directed)
+    monkeypatch.setattr(raw, "SPELL", 5000)
+    ours, theirs = (find_cover(network, alpha, refine=False, fitness=f) for f in ("paper", own_paper))
+    assert ours.members.tolist() == theirs.members.tolist()
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_ceilings_rule_out_no_move_that_would_win(function):
+    network, _ = large(_heavy_tailed, 400, "real", False)
+    fitness = as_fitness(function)
+    code, addresses = _compiled(fitness)
+    assert (code.ceiling is None) is (function is jagged)
+    bounded = [find_cover(with_room(network, room), 0.8, fitness=function) for room in (10**6, 0)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lfm_core.fitness._compiled", lambda _: (code, (addresses[0], 0, 0)))
+        assert [contents(cover) for cover in bounded] == [
+            contents(find_cover(network, 0.8, fitness=function))
+        ] * 2
+
+
+@pytest.mark.parametrize("weight", [0.1, 3.0, 1e30])
+def test_the_function_sees_the_callers_unit(weight):
+    graph = igraph.Graph.Famous("Zachary")
+    weights = [weight] * graph.ecount()
+    plain = Plain(34, [(*ends, weight) for ends in graph.get_edgelist()], function=NAMED["corrected"])
+    for community in find_cover(graph, 0.8, weights, fitness="corrected"):
+        core = set(community.members[community.core].tolist())
+        assert community.fitness == pytest.approx(plain.fitness(core, 0.8))
+        assert community.node_fitness == pytest.approx([plain.node_fitness(v, core, 0.8) for v in community])
+    for seed in range(10):
+        ours, theirs = (find_cover(graph, 1.0, weights, seed, fitness=f) for f in ("paper", own_paper))
+        assert ours.members.tolist() == theirs.members.tolist()
+
+
+def gives_nan(k_in, k_tot, size, total, alpha):
+    return math.nan if size == 3 else k_in / k_tot
+
+
+def divides_by_zero(k_in, k_tot, size, total, alpha):
+    return k_in / (size * (size - 1))
+
+
+def raises(k_in, k_tot, size, total, alpha):
+    if k_in > 5:
+        raise ValueError("too much")
+    return k_in
+
+
+def loops(k_in, k_tot, size, total, alpha):
+    while k_in >= 4:
+        k_in += 1.0
+    return k_in
+
+
+def draws(k_in, k_tot, size, total, alpha):
+    return np.random.random()
+
+
+def recurses(k_in, k_tot, size, total, alpha):
+    return recurses(k_in, k_tot, size, total, alpha)
+
+
+TABLE = {"a": 1.0}
+
+
+@pytest.mark.parametrize(
+    ("fitness", "message"),
+    [
+        (
+            gives_nan,
+            r"gives_nan gave nan for k_in=\d+, k_tot=\d+, size=3, total=156, alpha=1\. Return a finite",
+        ),
+        (divides_by_zero, "raised ZeroDivisionError .* size=1"),
+        (raises, r"raised ValueError \(too much\)"),
+        (loops, "loops never stops .* Give the loop a bound"),
+        (draws, "different values for the same arguments"),
+        (recurses, "recursive"),
+        (
+            lambda k_in, k_tot, size, total, alpha: TABLE["a"],
+            "does not compile: .*TABLE.*test_fitness.py, line",
+        ),
+        (lambda k_in, k_tot, size, total, alpha: "high", "does not compile: it returns"),
+        (lambda k_in, k_tot: 0.0, r"takes five arguments.*takes \(k_in, k_tot\)"),
+        ("modularity", "no fitness named 'modularity': use paper, corrected, density"),
+        (3, "made with def or lambda, not int"),
+    ],
+)
+def test_a_bad_function_gets_a_clear_error_and_spoils_nothing(fitness, message):
+    before = contents(find_cover(KARATE, fitness="corrected"))
+    for call in (find_cover, lambda *given, fitness: natural_community(*given, 0, fitness=fitness)):
+        with pytest.raises(InputError, match=message):
+            call(KARATE, fitness=fitness)
+    assert contents(find_cover(KARATE, fitness="corrected")) == before
+
+
+def test_a_growth_that_never_ends_is_stopped(monkeypatch):
+    monkeypatch.setattr("lfm_core.fitness.ALWAYS_ALLOWED", 3)
+    monkeypatch.setattr("lfm_core.fitness.MOST_MOVES_A_NODE", 0)
+    with pytest.raises(InputError, match="never stops: one community made over 3 moves"):
+        find_cover(KARATE, fitness=own_paper)
+
+
+def test_the_sweep_takes_a_closure_to_other_processes():
+    power = 1.0
+
+    def local(k_in, k_tot, size, total, alpha):
+        return k_in / k_tot ** (power * alpha)
+
+    built_in, here = (find_hierarchy(KARATE, workers=1, fitness=f) for f in ("paper", local))
+    assert [level.members.tolist() for level in here.levels] == [
+        one.members.tolist() for one in built_in.levels
+    ]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        there = find_levels(KARATE, [here.primary.alpha], here.primary.seed, executor=pool, fitness=local)
+    assert contents(there.primary) == contents(here.primary)
+
+
+def test_a_peak_is_found_again_with_the_sweeps_fitness():
+    peak = find_hierarchy(KARATE, workers=1, fitness="density", seeds="cliques").histogram[0]
+    assert (len(peak.cover), peak.cover.mean_fitness) == (peak.communities, peak.mean_fitness)
+
+
+SOURCE = """
+import math
+import numpy as np
+SCALE, STEPS = 2.0, np.array([1.0, 2.0])
+def helper(x): return x + 1
+def make(shift):
+    def f(k_in, k_tot, size, total, alpha, power=1):
+        scale = SCALE * STEPS[0] * settings.gain + (size in {3, 4})
+        return scale * helper(k_in) / math.log(k_tot + shift) ** power
+    return f
+f = make(5)
+"""
+
+
+def digest_of(source, gain=1.0):
+    names = {"settings": types.ModuleType("settings")}
+    names["settings"].gain = gain
+    exec(source, names)
+    return fitness_digest(names["f"])
+
+
+def test_the_digest_follows_all_that_the_function_reads():
+    changes = [("2.0,", "3.0,"), ("[1.0", "[1.5"), ("x + 1", "x + 2"), ("(5)", "(6)"), ("power=1", "power=2")]
+    changes += [("math.log", "math.sqrt"), (" / ", " * "), ("k_in, k_tot,", "k_tot, k_in,"), ("3, 4", "3, 5")]
+    digests = [digest_of(SOURCE.replace(*change)) for change in changes]
+    assert len({digest_of(SOURCE), digest_of(SOURCE, gain=2.0), *digests}) == len(changes) + 2
+    assert digest_of(
+        "\n# a comment\n" + SOURCE.replace("        scale =", '        "Text."\n        scale =')
+    ) == (digest_of(SOURCE))
+    assert fitness_digest(numba.njit(own_paper)) == fitness_digest(own_paper)
+
+
+def test_the_digest_is_the_same_in_another_process():
+    script = (
+        "import types; from lfm_core.fitness import fitness_digest\n"
+        f"settings = types.ModuleType('settings'); settings.gain = 1.0\n{SOURCE}\nprint(fitness_digest(f))"
+    )
+    env = os.environ | {"PYTHONHASHSEED": "7"}
+    printed = subprocess.run(
+        [sys.executable, "-c", script], env=env, capture_output=True, text=True, check=True
+    )
+    assert printed.stdout.strip() == digest_of(SOURCE)
+
+
+def test_a_changed_global_is_compiled_anew():
+    names = {"WANTED": 4}
+    exec("def f(k_in, k_tot, size, total, alpha): return -abs(size - WANTED)", names)
+    for names["WANTED"] in (4, 7):
+        assert len(natural_community(Case("ring", 20).network, 0, fitness=names["f"])) == names["WANTED"]
