@@ -10,6 +10,9 @@ from .networks import Dataset
 # The share of a node's links that go anywhere, the share of nodes that overlap, and their groups each.
 PLANTED_SETTINGS = [(0.1, 0.1, 2), (0.3, 0.1, 2), (0.3, 0.3, 2), (0.3, 0.1, 4), (0.5, 0.1, 2)]
 
+# A node's mean links inside its group of 25, of 125, of 625, and beyond.
+THREE_LEVEL_SETTINGS = [(8, 5, 3, 2), (10, 3, 1.5, 1), (7, 4, 4, 4)]
+
 RANDOM_WEIGHTS: dict[str, Callable[[np.random.Generator, int], np.ndarray | None]] = {
     "none": lambda rng, count: None,
     "uniform": lambda rng, count: rng.uniform(0, 1, count),
@@ -87,3 +90,71 @@ def planted_overlap(
 def paper_sized(seed: int = 0, n: int = 775_000) -> igraph.Graph:
     """Planted overlapping groups at the size of the paper's web graph: 775,000 nodes, 4.7 million links."""
     return planted_overlap(0.2, 0.1, 2, seed, n, degrees=(6.65, 1000), exact=True).graph
+
+
+def _linked_within(rng: np.random.Generator, group: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """Random links inside each group, of which place i gets expected[i] on average."""
+    ends = rng.permutation(np.repeat(np.arange(len(expected)), rng.poisson(expected)))
+    ends = ends[np.argsort(group[ends], kind="stable")]
+    pairs = ends[: len(ends) // 2 * 2].reshape(-1, 2)
+    return pairs[group[pairs[:, 0]] == group[pairs[:, 1]]]
+
+
+def _activity(rng: np.random.Generator, n: int) -> np.ndarray:
+    """A power law (exponent 2.7) over a range of five to one, with mean 1."""
+    drawn = (1 + rng.random(n) * (5**-1.7 - 1)) ** (-1 / 1.7)
+    return drawn / drawn.mean()
+
+
+def three_levels(
+    degrees: tuple[float, float, float, float], seed: int = 0, tops: int = 8
+) -> tuple[igraph.Graph, list[list[list[int]]]]:
+    """Groups of 25, within groups of 125, within `tops` groups of 625; and those three levels.
+
+    `degrees` are a node's mean numbers of links inside each scale and beyond. Degrees are heavy-tailed.
+    """
+    rng, n = np.random.default_rng(seed), 625 * tops
+    activity, nodes = _activity(rng, n), rng.permutation(n)
+    ends, below = [], 1
+    for size, degree in zip((25, 125, 625, n), degrees, strict=True):
+        pairs = _linked_within(rng, np.arange(n) // size, activity * degree / max(1 - below / size, 0.1))
+        ends.append(pairs[pairs[:, 0] // below != pairs[:, 1] // below])
+        below = size
+    levels = [np.sort(nodes.reshape(-1, size)).tolist() for size in (25, 125, 625)]
+    return _simple(n, nodes[np.concatenate(ends)], []).graph, levels
+
+
+def planted_hubs(seed: int = 0, n: int = 4000, degree: float = 12) -> tuple[Dataset, list[int]]:
+    """Groups of 20 to 60, a fifth of the links at random; and the hubs among the nodes.
+
+    One node in 50 is a hub: an ordinary member of 4 to 10 groups, with an ordinary member's links in each.
+    """
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(20, 61, n // 20)
+    sizes = sizes[np.cumsum(sizes) <= n]
+    group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), np.arange(n - sizes.sum()) % len(sizes)])
+    nodes, hubs = np.arange(n), rng.choice(n, n // 50, replace=False)
+    for hub in hubs:
+        further = rng.choice(np.delete(np.arange(len(sizes)), group[hub]), rng.integers(3, 10), replace=False)
+        nodes, group = np.append(nodes, [hub] * len(further)), np.append(group, further)
+    expected = degree * _activity(rng, len(nodes))
+    inner = _linked_within(rng, group, 0.8 * expected)
+    outer = _linked_within(rng, np.zeros(len(nodes), int), 0.2 * expected)
+    groups = [np.sort(nodes[group == each]).tolist() for each in range(len(sizes))]
+    return _simple(n, nodes[np.concatenate([inner, outer])], groups), sorted(hubs.tolist())
+
+
+def groups_in_noise(seed: int = 0, n: int = 3000, groups: int = 5, size: int = 20) -> Dataset:
+    """A random graph of mean degree 8, with a few groups in which 60% of the pairs are linked too."""
+    rng = np.random.default_rng(seed)
+    planted = rng.permutation(n)[: groups * size].reshape(groups, size)
+    pairs = planted[:, np.column_stack(np.triu_indices(size, 1))].reshape(-1, 2)
+    ends = [pairs[rng.random(len(pairs)) < 0.6], rng.integers(n, size=(4 * n, 2))]
+    return _simple(n, np.concatenate(ends), np.sort(planted).tolist())
+
+
+def with_more_links(graph: igraph.Graph, share: float, seed: int = 0) -> igraph.Graph:
+    """A copy without attributes, with that share of new links between random nodes."""
+    n, count = graph.vcount(), max(1, round(share * graph.ecount()))
+    added = np.random.default_rng(seed).integers(n, size=(count, 2))
+    return _simple(n, np.concatenate([np.array(graph.get_edgelist()), added]), []).graph

@@ -1,6 +1,8 @@
 """The public networks, read in place from LFM_DATA_DIR."""
 
+import csv
 import gzip
+import io
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,3 +50,22 @@ def read(name: str, directed: bool = False) -> Dataset:
     truth = path_of(f"{name}.truth")
     lines = _text(truth).splitlines() if truth else []
     return Dataset(graph, [[index[node] for node in line.split() if node in index] for line in lines])
+
+
+def read_property_graph(name: str, link_type: str, caption: str, directed: bool = False) -> igraph.Graph:
+    """The links of one type, as a simple graph. vs["id"] holds the nodes' `caption`, es["weight"] any weights."""
+
+    def rows(table: str) -> list[dict[str, str]]:
+        path = path_of(f"property-graphs/{name}/{table}.csv")
+        if path is None:
+            raise FileNotFoundError(f"property-graphs/{name} is not in {data_dir()}: set LFM_DATA_DIR")
+        return list(csv.DictReader(io.StringIO(_text(path))))
+
+    links = [row for row in rows("links") if row["type"] == link_type]
+    captions = {row["node"]: row[caption] for row in rows("nodes")}
+    nodes, pairs = np.unique([[row["source"], row["target"]] for row in links], return_inverse=True)
+    graph = igraph.Graph(n=len(nodes), edges=pairs.reshape(-1, 2), directed=directed)
+    graph.vs["id"] = [captions[node] for node in nodes]
+    if "weight" in links[0]:
+        graph.es["weight"] = [float(row["weight"]) for row in links]
+    return graph.simplify(combine_edges="sum")

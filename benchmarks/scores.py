@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-from lfm_core import Cover, overlapping_nmi
+import numpy as np
+
+from lfm_core import Cover, overlapping_nmi, overlaps
 
 
 def group_nmi(cover: Iterable[Iterable[int]], groups: list[list[int]], n: int) -> float:
@@ -15,3 +17,46 @@ def group_nmi(cover: Iterable[Iterable[int]], groups: list[list[int]], n: int) -
 
 def cores(cover: Cover) -> list[list[int]]:
     return [community.members[community.core].tolist() for community in cover]
+
+
+def best_match_f1(found: Iterable[Iterable[int]], groups: list[list[int]], n: int) -> float:
+    """The mean, over the known groups of three or more, of the F1 of the best community of three or more."""
+    communities, known = (
+        [members for group in side if len(members := list(group)) >= 3] for side in (found, groups)
+    )
+    shared = overlaps(known, communities, n).tocoo()
+    known_sizes, sizes = (np.array([len(group) for group in side]) for side in (known, communities))
+    best = np.zeros(len(known))
+    np.maximum.at(best, shared.row, 2 * shared.data / (known_sizes[shared.row] + sizes[shared.col]))
+    return float(best.mean())
+
+
+def effective_number(homes: np.ndarray) -> float:
+    """exp of the entropy of the homes' sizes."""
+    shares = np.unique_counts(homes[homes >= 0]).counts / np.count_nonzero(homes >= 0)
+    return float(np.exp(-(shares * np.log(shares)).sum()))
+
+
+def hub_scores(cover: Cover, groups: list[list[int]], hubs: list[int]) -> tuple[float, float]:
+    """Recall and precision of the hubs' memberships. A community stands for the group that it shares most with."""
+    meant = overlaps(cover, groups, cover.node_count).toarray().argmax(axis=1)
+    wanted = set(hubs)
+    planted = {(node, index) for index, group in enumerate(groups) for node in group if node in wanted}
+    found = [(node, meant[index]) for index, each in enumerate(cover) for node in each if node in wanted]
+    right = len(planted.intersection(found))
+    return right / len(planted), right / len(found)
+
+
+def kept_share(before: Cover, after: Cover) -> float:
+    """The share of the memberships of `after` in a community that keeps an id.
+
+    Ids pass as in the database: to the most similar pairs first, from a Jaccard index of 0.3.
+    """
+    shared = overlaps(before, after, after.node_count).tocoo()
+    likeness = shared.data / (before.sizes[shared.row] + after.sizes[shared.col] - shared.data)
+    given, heirs = set(), set()
+    for pair in np.argsort(-likeness, kind="stable")[: np.count_nonzero(likeness >= 0.3)]:
+        if shared.row[pair] not in given and shared.col[pair] not in heirs:
+            given.add(shared.row[pair])
+            heirs.add(shared.col[pair])
+    return float(after.sizes[list(heirs)].sum() / after.sizes.sum())
