@@ -92,9 +92,12 @@ def paper_sized(seed: int = 0, n: int = 775_000) -> igraph.Graph:
     return planted_overlap(0.2, 0.1, 2, seed, n, degrees=(6.65, 1000), exact=True).graph
 
 
-def _linked_within(rng: np.random.Generator, group: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """Random links inside each group, of which place i gets expected[i] on average."""
-    ends = rng.permutation(np.repeat(np.arange(len(expected)), rng.poisson(expected)))
+def _linked_within(
+    rng: np.random.Generator, group: np.ndarray, expected: np.ndarray, exact: bool = False
+) -> np.ndarray:
+    """Random links inside each group. Place i gets expected[i] of them: on average, or up to rounding."""
+    drawn = (expected + rng.random(len(expected))).astype(int) if exact else rng.poisson(expected)
+    ends = rng.permutation(np.repeat(np.arange(len(expected)), drawn))
     ends = ends[np.argsort(group[ends], kind="stable")]
     pairs = ends[: len(ends) // 2 * 2].reshape(-1, 2)
     return pairs[group[pairs[:, 0]] == group[pairs[:, 1]]]
@@ -107,17 +110,20 @@ def _activity(rng: np.random.Generator, n: int) -> np.ndarray:
 
 
 def three_levels(
-    degrees: tuple[float, float, float, float], seed: int = 0, tops: int = 8
+    degrees: tuple[float, float, float, float], seed: int = 0, tops: int = 8, exact: bool = True
 ) -> tuple[igraph.Graph, list[list[list[int]]]]:
     """Groups of 25, within groups of 125, within `tops` groups of 625; and those three levels.
 
     `degrees` are a node's mean numbers of links inside each scale and beyond. Degrees are heavy-tailed.
+    With `exact` each node's links divide in that proportion. Without, they fall by chance, and some nodes
+    have hardly a link to their smallest group. Repeated links are dropped.
     """
     rng, n = np.random.default_rng(seed), 625 * tops
     activity, nodes = _activity(rng, n), rng.permutation(n)
     ends, below = [], 1
     for size, degree in zip((25, 125, 625, n), degrees, strict=True):
-        pairs = _linked_within(rng, np.arange(n) // size, activity * degree / max(1 - below / size, 0.1))
+        expected = activity * degree / max(1 - below / size, 0.1)
+        pairs = _linked_within(rng, np.arange(n) // size, expected, exact)
         ends.append(pairs[pairs[:, 0] // below != pairs[:, 1] // below])
         below = size
     levels = [np.sort(nodes.reshape(-1, size)).tolist() for size in (25, 125, 625)]
@@ -135,7 +141,8 @@ def planted_hubs(seed: int = 0, n: int = 4000, degree: float = 12) -> tuple[Data
     group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), np.arange(n - sizes.sum()) % len(sizes)])
     nodes, hubs = np.arange(n), rng.choice(n, n // 50, replace=False)
     for hub in hubs:
-        further = rng.choice(np.delete(np.arange(len(sizes)), group[hub]), rng.integers(3, 10), replace=False)
+        others = np.delete(np.arange(len(sizes)), group[hub])
+        further = rng.choice(others, rng.integers(3, 10), replace=False)
         nodes, group = np.append(nodes, [hub] * len(further)), np.append(group, further)
     expected = degree * _activity(rng, len(nodes))
     inner = _linked_within(rng, group, 0.8 * expected)

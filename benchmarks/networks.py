@@ -53,7 +53,7 @@ def read(name: str, directed: bool = False) -> Dataset:
 
 
 def read_property_graph(name: str, link_type: str, caption: str, directed: bool = False) -> igraph.Graph:
-    """The links of one type, as a simple graph. vs["id"] holds the nodes' `caption`, es["weight"] any weights."""
+    """The links of one type, as a simple graph. vs["id"] holds the `caption`, es["weight"] any weights."""
 
     def rows(table: str) -> list[dict[str, str]]:
         path = path_of(f"property-graphs/{name}/{table}.csv")

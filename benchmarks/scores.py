@@ -38,7 +38,7 @@ def effective_number(homes: np.ndarray) -> float:
 
 
 def hub_scores(cover: Cover, groups: list[list[int]], hubs: list[int]) -> tuple[float, float]:
-    """Recall and precision of the hubs' memberships. A community stands for the group that it shares most with."""
+    """Recall and precision of the hubs' memberships. A community stands for the group it overlaps most."""
     meant = overlaps(cover, groups, cover.node_count).toarray().argmax(axis=1)
     wanted = set(hubs)
     planted = {(node, index) for index, group in enumerate(groups) for node in group if node in wanted}

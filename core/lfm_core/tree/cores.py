@@ -1,0 +1,78 @@
+"""The core of each community: a local maximum of the fitness among its members."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..groups import offsets_of, owners
+from ..network import Network
+from ..raw import Communities
+from .compiled.labels import core_links
+from .graph import Graph
+
+Values = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # of k_in, k_tot and size
+CLEAR_RISE = 1e-12  # as a share of the fitness
+
+
+class _Cores:
+    """Some communities, each with a choice of core, and the rise from each member's change of side."""
+
+    def __init__(self, graph: Graph, volumes: np.ndarray, values: Values, *flat: np.ndarray):
+        offsets, members, core = flat
+        self.owner, self.link, volume = owners(offsets), np.empty(len(members)), volumes[members]
+        core_links(graph.rows, offsets, members, core, np.zeros(len(graph), bool), self.link)
+        self.k_in, self.k_tot, self.size = (
+            np.add.reduceat(terms * core, offsets[:-1]) for terms in (self.link / 2, volume, 1.0)
+        )
+        self.fitness = _values(values, self.k_in, self.k_tot, self.size)
+        sign, owner = np.where(core, -1.0, 1.0), self.owner
+        sums = self.k_in[owner] + sign * self.link, self.k_tot[owner] + sign * volume, self.size[owner] + sign
+        self.rise = _values(values, *sums) - self.fitness[owner]
+
+
+def _values(values: Values, k_in: np.ndarray, k_tot: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The empty set has fitness 0, and a sum that rounding made negative is 0."""
+    found = values(np.maximum(k_in, 0.0) * (sizes > 1), np.maximum(k_tot, 0.0), np.maximum(sizes, 1))
+    return np.where(sizes > 0, found, 0.0)
+
+
+def with_cores(network: Network, offsets: np.ndarray, members: np.ndarray, values: Values) -> Communities:
+    """Each core begins as the whole community. Members leave it, or come back, while that raises its fitness.
+
+    All that gain move at once. Where that fails, only the one that gains most moves.
+    """
+    graph, volumes, sizes = Graph.of(network), network.links.volumes, np.diff(offsets)
+    count, core = len(sizes), np.ones(len(members), bool)
+    trial, link, rise = core.copy(), np.zeros(len(members)), np.zeros(len(members))
+    fitness, k_in, k_tot = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
+    active, singly = np.arange(count), np.zeros(count, bool)
+    places = np.arange(len(members))
+    while len(active):
+        starts = offsets_of(sizes[active])
+        found = _Cores(graph, volumes, values, starts, members[places], trial[places])
+        better = (found.fitness > fitness[active]) & (found.size > 0)
+        for kept, new in ((fitness, found.fitness), (k_in, found.k_in), (k_tot, found.k_tot)):
+            kept[active[better]] = new[better]
+        taken = better[found.owner]
+        at = places[taken]
+        core[at], link[at], rise[at] = trial[at], found.link[taken], found.rise[taken]
+
+        go_on, singly[active] = better | ~singly[active], ~better
+        moves = _moves(rise[places], fitness[active], starts, singly[active])
+        trial[places] = core[places] ^ moves
+        go_on &= np.logical_or.reduceat(moves, starts[:-1])
+        active, places = active[go_on], places[go_on[found.owner]]
+    node_fitness = np.where(core, 0.0 - np.minimum(rise, 0.0), np.minimum(rise, 0.0))
+    return Communities(offsets, members, node_fitness, link, core, k_in, k_tot)
+
+
+def _moves(rise: np.ndarray, fitness: np.ndarray, starts: np.ndarray, singly: np.ndarray) -> np.ndarray:
+    """Which members change sides next."""
+    owner = owners(starts)
+    moves = rise > CLEAR_RISE * np.abs(fitness)[owner]
+    if singly.any():
+        best = np.flatnonzero(rise == np.maximum.reduceat(rise, starts[:-1])[owner])
+        first = np.zeros(len(rise), bool)
+        first[best[np.diff(owner[best], prepend=-1) != 0]] = True
+        moves &= first | ~singly[owner]
+    return moves

@@ -1,0 +1,81 @@
+"""How much a division into communities tells about the links, in nats, and what it costs to state."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .graph import Graph, divergence, label_sums, label_values, ratio
+
+
+class Fit(NamedTuple):
+    """Figures for each scope of a graph whose nodes are divided into communities."""
+
+    inside: np.ndarray  # the share of the link weight that lies inside a community
+    chance: np.ndarray  # the share that the nodes' strengths alone would put there
+    links: np.ndarray  # how many equal links would tell as much
+    price: np.ndarray  # of naming each node's community
+
+    @property
+    def modularity(self) -> np.ndarray:
+        return self.inside - self.chance
+
+    @property
+    def evidence(self) -> np.ndarray:
+        return self.links * divergence(self.inside, self.chance)
+
+    @property
+    def saving(self) -> np.ndarray:
+        return self.evidence - self.price
+
+    @property
+    def resolution(self) -> np.ndarray:
+        """The resolution at which modularity is the likelihood of communities that are this distinct."""
+        inside, chance = np.clip(self.inside, 1e-3, 0.999), np.clip(self.chance, 1e-12, 0.999)
+        within, between = inside / chance, (1 - inside) / (1 - chance)
+        contrast = np.maximum(within / between, 1.001)
+        return np.where(contrast > 1.001, (within - between) / np.log(contrast), 1.0)
+
+
+def fit(graph: Graph, labels: np.ndarray) -> Fit:
+    totals, scopes = graph.totals, label_values(labels, graph.scopes)
+    shares = ratio(graph.strengths, totals[graph.scopes])
+    loops = np.bincount(graph.scopes, shares**2)  # chance can put no link there
+    pairs = np.bincount(scopes, label_sums(labels, shares) ** 2, len(totals))
+    sizes, nodes = label_sums(labels), np.bincount(graph.scopes)
+    return Fit(
+        inside=ratio(np.bincount(graph.scopes, graph.own_links(labels)), totals),
+        chance=ratio(pairs - loops, 1 - loops),
+        links=effective_links(totals, np.bincount(graph.scopes, graph.squares)),
+        price=np.bincount(scopes, sizes * np.log(nodes[scopes] / np.maximum(sizes, 1)), len(totals)),
+    )
+
+
+def effective_links(strength: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """Half of Kish's effective number of link ends: the plain count if weights are equal, else less."""
+    return ratio(strength, squares) * strength / 2
+
+
+def community_evidence(graph: Graph, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each community: what it tells about its members' links, and the price of naming its members."""
+    scopes, sizes = label_values(labels, graph.scopes), label_sums(labels)
+    volumes = label_sums(labels, graph.strengths)
+    inside = ratio(label_sums(labels, graph.own_links(labels)), volumes)
+    links = effective_links(volumes, label_sums(labels, graph.squares))
+    price = sizes * np.log(np.bincount(graph.scopes)[scopes] / sizes)
+    return links * divergence(inside, ratio(volumes, graph.totals[scopes])), price
+
+
+def community_savings(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """What each community saves, or 0 if it does not pay its price."""
+    evidence, price = community_evidence(graph, labels)
+    return np.maximum(evidence - price, 0.0)
+
+
+def effective_number(graph: Graph, labels: np.ndarray) -> float:
+    return effective_number_of(label_sums(labels, graph.sizes))
+
+
+def effective_number_of(sizes: np.ndarray) -> float:
+    """The number of equal communities that would have the same entropy."""
+    shares = sizes / sizes.sum()
+    return float(np.exp(-(shares * np.log(shares)).sum()))

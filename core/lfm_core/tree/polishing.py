@@ -1,0 +1,107 @@
+"""Improving homes by moves of single nodes, and of whole communities, that raise modularity."""
+
+import numpy as np
+
+from .compiled import labels as loops
+from .evidence import community_savings, fit
+from .graph import (
+    LABEL,
+    LOW_HALF,
+    NONE,
+    Graph,
+    chosen,
+    label_count,
+    label_sums,
+    pull_scratch,
+    ratio,
+    renumbered,
+)
+
+FEW_STRAYS = 0.05  # of the nodes
+ROUNDS = 5  # of moving and merging, each at a resolution that is fitted anew
+
+
+def moved(
+    graph: Graph,
+    labels: np.ndarray,
+    resolution: np.ndarray | float,
+    margins: np.ndarray | float = 0.0,
+    volumes: np.ndarray | None = None,
+) -> np.ndarray:
+    """Labels that no single move improves by more than the node's margin. They need not be connected.
+
+    Nodes without a label take a neighbour's. Those that no label reaches get one for each scope.
+    """
+    volumes = graph.strengths if volumes is None else volumes
+    rates = ratio(np.asarray(resolution), np.bincount(graph.scopes, volumes))[graph.scopes]
+    labels, count = labels.astype(LABEL), label_count(labels)
+    totals = label_sums(labels, volumes).astype(float)
+    queue = np.arange(len(graph), dtype=LABEL), np.ones(len(graph), bool)
+    margins = np.zeros(len(graph)) + margins
+    loops.move_nodes(graph.rows, volumes, rates, margins, labels, totals, *queue, *pull_scratch(count))
+    return chosen(labels < 0, graph.scopes, labels)
+
+
+def merged(graph: Graph, labels: np.ndarray, resolution: np.ndarray | float) -> np.ndarray:
+    """The same for moves of whole communities."""
+    communities = graph.contracted(labels)
+    alone = np.arange(len(communities), dtype=LABEL)
+    return moved(communities, alone, resolution, volumes=label_sums(labels, graph.strengths))[labels]
+
+
+def polished(graph: Graph, labels: np.ndarray, resolution: float | None = None) -> np.ndarray:
+    """Connected communities, after rounds of moving and merging. By default at a fitted resolution."""
+    for turn in range(ROUNDS + 1):
+        before = labels
+        gamma = fit(graph, labels).resolution if resolution is None else resolution
+        labels = graph.pieces(moved(graph, labels, gamma))
+        if turn < ROUNDS:
+            labels = merged(graph, labels, gamma)
+        if np.array_equal(before, labels):
+            break
+    return labels
+
+
+def without(graph: Graph, labels: np.ndarray, dissolved: np.ndarray) -> np.ndarray:
+    """The members of the `dissolved` communities join their neighbours, and no other node moves."""
+    if not dissolved.any():
+        return labels
+    rest = renumbered(np.where(dissolved[labels], NONE, labels))
+    return graph.pieces(moved(graph, rest, fit(graph, labels).resolution, np.inf))
+
+
+def without_small(graph: Graph, labels: np.ndarray, min_size: int) -> np.ndarray:
+    return without(graph, labels, label_sums(labels, graph.sizes) < min_size)
+
+
+def without_strays(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """Where nearly all nodes are in communities that save something, the few others join those."""
+    strays = community_savings(graph, labels) == 0
+    return without(graph, labels, strays) if strays[labels].mean() <= FEW_STRAYS else labels
+
+
+def main_parents(labels: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """For each label, the parent that most of its nodes have; of equals, the first."""
+    known = (labels >= 0) & (parents >= 0)
+    pairs, counts = np.unique_counts(labels[known].astype(np.int64) << 32 | parents[known])
+    pairs = pairs[np.lexsort((-pairs, counts))]  # the last to be written stands
+    main = np.full(label_count(labels) + 1, NONE, LABEL)
+    main[pairs >> 32] = pairs & LOW_HALF
+    return main[:-1]
+
+
+def nested(labels: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """Without the labels of the nodes that lie outside their community's main parent."""
+    main = np.append(main_parents(labels, parents), NONE)
+    return renumbered(np.where(main[labels] == parents, labels, NONE))
+
+
+def settled(
+    graph: Graph, labels: np.ndarray, parents: np.ndarray, min_size: int, margin: float = 0.0
+) -> np.ndarray:
+    """Connected communities of `min_size` or more, each within a parent, after single moves."""
+    inner = graph.inside(parents) if parents.any() else graph
+    rate = ratio(fit(graph, labels).resolution, graph.totals)
+    resolution = rate * np.bincount(inner.scopes, graph.strengths)
+    labels = moved(inner, nested(labels, inner.scopes), resolution, margin, graph.strengths)
+    return without_small(inner, inner.pieces(labels), min_size)
