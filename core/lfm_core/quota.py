@@ -1,0 +1,31 @@
+"""The share of the machine's processors that a container or a service is held to."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+
+def cpu_quota(root: Path = Path("/")) -> float:
+    """In cores: the lowest limit on this process's control group or any above it. Infinite without one."""
+    quotas = [math.inf]
+    for folder in _control_groups(root):
+        for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):  # versions 2 and 1
+            with suppress(OSError, ValueError):  # no limit is written as "max", or as -1
+                allowed, period = map(int, " ".join((folder / name).read_text() for name in names).split())
+                if allowed > 0 and period > 0:
+                    quotas.append(allowed / period)
+    return min(quotas)
+
+
+def _control_groups(root: Path) -> Iterator[Path]:
+    """A container may be told the path that its group has on the host, and see that group as the top one."""
+    try:
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+    except (OSError, ValueError):
+        return
+    for _, controllers, path in (line.split(":", 2) for line in lines if line.count(":") >= 2):
+        if not controllers or "cpu" in controllers.split(","):
+            group = PurePosixPath(path.lstrip("/"))
+            for each in (group, *group.parents):
+                yield root / "sys/fs/cgroup" / ("cpu" if controllers else "") / each
