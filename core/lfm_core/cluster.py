@@ -1,4 +1,4 @@
-"""Spreading a sweep over a Dask cluster."""
+"""Spreading a search over a Dask cluster."""
 
 import logging
 import math
@@ -10,14 +10,15 @@ from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from . import lending
 from .errors import ClusterError
-from .network import Network
+from .lending import on_worker
+
+__all__ = ["client_of", "connect", "lend", "on_worker", "watchman"]
 
 PATIENCE = 60.0  # seconds without any worker, as while they restart; or without an answer
 FAREWELL = 5.0  # seconds to wait while the workers let go of a graph
 POLL = 0.1  # seconds between looks at the connection
-
-_networks: dict[str, Network] = {}  # on a worker: the graphs of the sweeps under way
 
 
 @contextmanager
@@ -65,24 +66,17 @@ def client_of(executor: Any) -> Any:
 
 
 @contextmanager
-def lend(client: Any, network: Network) -> Iterator[str]:
-    """Send the graph to each worker once, also to those that join or restart later. Gives its name there."""
-    from distributed import KilledWorker, WorkerPlugin
+def lend(client: Any, network: Any) -> Iterator[str]:
+    """Offer the graph to each worker, also to those that join or restart later. Gives its name there."""
+    from distributed import KilledWorker
 
     name = f"lfm-network-{uuid.uuid4().hex}"
-
-    class Holder(WorkerPlugin):
-        def setup(self, worker: Any) -> None:
-            _hold(name, network)
-
-        def teardown(self, worker: Any) -> None:
-            _hold(name, None)
-
     try:
-        _ask(client, lambda: client.register_plugin(Holder(), name=name), math.inf)
+        _check_versions(client)
+        _send(client, name, network)
         yield name
     except ImportError as error:
-        raise ClusterError(f"the cluster cannot run the sweep ({error}): install lfm-neo4j on it") from error
+        raise ClusterError(f"the cluster cannot run the search ({error}): install lfm-neo4j on it") from error
     except KilledWorker as error:
         raise ClusterError("workers keep dying on this graph: give them more memory") from error
     except Exception as error:
@@ -91,7 +85,25 @@ def lend(client: Any, network: Network) -> Iterator[str]:
         raise ClusterError("the cluster was lost: check that its scheduler runs, and run again") from error
     finally:
         with suppress(Exception):
-            _ask(client, lambda: client.unregister_worker_plugin(name), FAREWELL)
+            _ask(client, lambda: client.run_on_scheduler(lending.release_order(name)), FAREWELL)
+
+
+def _check_versions(client: Any) -> None:
+    """A worker that dies under the question gives no answer, and one that joins later checks for itself."""
+    answers = _ask(client, lambda: client.run(lending.version_question(), on_error="ignore"), math.inf)
+    if others := [worker for worker, version in answers.items() if version != lending.VERSION]:
+        raise lending.other_version(sorted(others))
+
+
+def _send(client: Any, name: str, network: Any) -> None:
+    def tell(call: Callable[..., Any], *arguments: Any) -> None:
+        _ask(client, lambda: call(*arguments), math.inf)
+
+    buffers = lending.as_buffers(network)
+    tell(client.register_plugin, lending.scheduler_plugin(name, client.id), name)
+    for number, piece in enumerate(lending.pieces(buffers)):
+        tell(client.set_metadata, [name, str(number)], bytes(piece))
+    tell(client.register_plugin, lending.worker_plugin(name, list(map(len, buffers))), name)
 
 
 def _ask(client: Any, question: Callable[[], Any], patience: float) -> Any:
@@ -111,22 +123,6 @@ def _ask(client: Any, question: Callable[[], Any], patience: float) -> Any:
         if wait([answer], POLL).done:
             return answer.result()
     raise ConnectionError("the scheduler does not answer")
-
-
-def _hold(name: str, network: Network | None) -> None:
-    if network is None:
-        _networks.pop(name, None)
-    else:
-        _networks[name] = network
-
-
-def on_worker(name: str, task: Callable[..., Any], *job: Any) -> Any:
-    def checkpoint() -> None:
-        if name not in _networks:
-            raise CancelledError
-
-    checkpoint()
-    return task(_networks[name], *job, checkpoint)
 
 
 def watchman(client: Any) -> Callable[[], None]:

@@ -1,17 +1,20 @@
 """A sweep on a real Dask scheduler and worker processes, on loopback."""
 
 import json
+import math
 import os
 import socket
 import subprocess
 import sys
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
 from benchmarks.generators import erdos_renyi, planted_overlap
-from lfm_core import ClusterError, Network, cluster, find_hierarchy, find_levels
-from tests.processes import PATIENCE, eventually
+from lfm_core import ClusterError, Network, checks, cluster, find_hierarchy, find_levels, lending
+from lfm_core.quota import cpu_quota
+from tests.processes import PATIENCE, eventually, started
 
 from .graphs import findings
 
@@ -98,6 +101,16 @@ def at_task(number, action):
     return lambda done, known: action() if done == number else None
 
 
+def held(client):
+    """The graphs on each worker, and what the scheduler keeps of any."""
+
+    def kept(dask_scheduler):
+        names = [*dask_scheduler.task_metadata, *dask_scheduler.plugins, *dask_scheduler.worker_plugins]
+        return sum(name.startswith("lfm") for name in names)
+
+    return [*client.run(lambda: len(lending._loans)).values(), client.run_on_scheduler(kept)]
+
+
 def test_the_result_is_the_local_one_and_the_graph_travels_once(two, network, local):
     machines, _, client = two
     client.run(lambda dask_worker: dask_worker.unpacked.clear())
@@ -105,7 +118,61 @@ def test_the_result_is_the_local_one_and_the_graph_travels_once(two, network, lo
         assert findings(find_hierarchy(network, executor=executor)) == local
     assert list(client.run(lambda dask_worker: dask_worker.unpacked).values()) == [[1500], [1500]]
     assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    eventually(lambda: not any(client.run(lambda: len(cluster._networks)).values()))
+    eventually(lambda: not any(held(client)))
+
+
+def test_the_graph_travels_in_pieces(two):
+    client, graph = two[2], {"links": np.arange(lending.PIECE // 8 + 5), "none": np.zeros(0), "name": "g"}
+
+    def sizes(dask_scheduler):
+        return [len(piece) for piece in dask_scheduler.task_metadata[name].values()]
+
+    def look(graph, checkpoint):
+        return (
+            graph["name"],
+            graph["links"].flags.writeable,
+            np.flatnonzero(np.diff(graph["links"]) != 1).size,
+        )
+
+    with cluster.lend(client, graph) as name:
+        assert client.run_on_scheduler(sizes)[1:] == [lending.PIECE, 40]
+        assert client.submit(cluster.on_worker, name, look).result() == ("g", True, 0)
+
+
+LENDER = """
+import sys, distributed
+from lfm_core import cluster
+with cluster.lend(distributed.Client(sys.argv[1]), list(range(100))):
+    print("lent", flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_a_killed_client_leaves_nothing_on_the_cluster(two):
+    machines, _, client = two
+    with started(machines.address, program=(sys.executable, "-c", LENDER), stdin=subprocess.PIPE) as lender:
+        assert lender.line() == "lent"
+        assert held(client) == [1, 1, 3]
+    eventually(lambda: not any(held(client)))
+
+
+def test_a_worker_of_another_version_is_named(two, network):
+    client = two[2]
+    worker = min(client.nthreads())
+
+    def install(version):
+        client.run(lambda: setattr(lending, "VERSION", version), workers=[worker])
+
+    try:
+        with cluster.lend(client, network) as name:
+            install("another")  # as if it had joined since
+            late = client.submit(cluster.on_worker, name, print, workers=[worker])
+            with pytest.raises(ClusterError, match=f"another version of it: {worker}. Install"):
+                late.result()
+        with pytest.raises(ClusterError, match=f"another version of it: {worker}. Install"):
+            find_hierarchy(network, executor=client)
+    finally:
+        install(lending.VERSION)
 
 
 def test_rewirings_and_named_levels_run_there_too(two):
@@ -159,3 +226,33 @@ def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ClusterError, match=r"\[cluster\]"), cluster.connect("tcp://127.0.0.1:8786"):
         pass
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "cores"),
+    [
+        ("0::/", {"cpu.max": "150000 100000"}, 1.5),
+        ("0::/", {"cpu.max": "max 100000"}, math.inf),
+        ("0::/pod/app", {"pod/cpu.max": "200000 100000", "pod/app/cpu.max": "400000 100000"}, 2),
+        (
+            "3:cpu,cpuacct:/docker/1f",
+            {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"},
+            0.5,
+        ),
+        ("1:cpu:/\n0::/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, math.inf),
+        ("nonsense", {}, math.inf),
+    ],
+)
+def test_the_cpu_quota_is_the_lowest_of_the_control_groups(tmp_path, groups, files, cores):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()} | {"proc/self/cgroup": groups}
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert cpu_quota(tmp_path) == cores
+
+
+@pytest.mark.parametrize(("quota", "workers"), [(0.5, 1), (2.5, 3), (100, 64), (math.inf, 64)])
+def test_the_default_number_of_workers_keeps_to_the_quota(monkeypatch, quota, workers):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(checks, "_quota", lambda: quota)
+    assert (checks.worker_count(None), checks.worker_count(7)) == (workers, 7)
