@@ -2,11 +2,21 @@
 name: lfm-neo4j
 
 services:
+  # The image's own NEO4J_AUTH cannot hold a password with a slash. This has no effect on a volume in use.
+  password:
+    image: &neo4j neo4j:2026.08.1
+    command: [neo4j-admin, dbms, set-initial-password, "--", "${NEO4J_PASSWORD:?set it to 8 characters or more}"]
+    volumes:
+      - data:/data
+    restart: "no"
+
   neo4j:
-    image: neo4j:2026.08.1
-    # This image takes every NEO4J_* variable but NEO4J_AUTH for a setting, so the client's do not belong here.
+    image: *neo4j
+    depends_on:
+      password:
+        condition: service_completed_successfully
+    # This image takes each NEO4J_* variable for a setting, so the client's do not belong here.
     environment:
-      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set it to 8 characters or more}
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_dbms_fleet__manager_enabled: "false"
       NEO4J_server_fleet__discovery_enabled: "false"

@@ -120,10 +120,13 @@ def test_the_image_is_not_root_and_takes_only_the_sources():
 def test_compose_needs_a_password_and_keeps_neo4j_private():
     with pytest.raises(KeyError, match="NEO4J_PASSWORD"):
         compose()
-    neo4j = compose(NEO4J_PASSWORD="from-the-user")["services"]["neo4j"]
+    services = compose(NEO4J_PASSWORD="-from/the user")["services"]
+    neo4j, password = services["neo4j"], services["password"]
+    assert password["command"] == ["neo4j-admin", "dbms", "set-initial-password", "--", "-from/the user"]
+    assert (password["image"], password["volumes"]) == (neo4j["image"], neo4j["volumes"])
+    assert neo4j["depends_on"] == {"password": {"condition": "service_completed_successfully"}}
     assert neo4j["image"] == f"neo4j:{DEFAULT_VERSION}"
     assert neo4j["ports"] == ["127.0.0.1:7474:7474", "127.0.0.1:7687:7687"]
-    assert neo4j["environment"].pop("NEO4J_AUTH") == "neo4j/from-the-user"
     settings = {
         name.removeprefix("NEO4J_").replace("_", ".").replace("..", "_"): value
         for name, value in neo4j["environment"].items()
