@@ -16,6 +16,7 @@ class Proxy:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.uri = f"bolt://127.0.0.1:{self._listener.getsockname()[1]}"
         self.commits = self.cuts = 0
+        self.greetings = b""  # the first that clients have sent
 
     def __enter__(self):
         threading.Thread(target=self._accept, daemon=True).start()
@@ -39,6 +40,7 @@ class Proxy:
         writing = False
         with suppress(OSError):
             while data := client.recv(65536):
+                self.greetings += data[: 4096 - len(self.greetings)]
                 writing |= WRITE in data and b"$token" in data
                 if data.endswith(COMMIT) and writing:
                     writing = False

@@ -48,7 +48,7 @@ def drop(
     )
     if confirm and not confirm(result):
         return result
-    with hold(db, name, wait) as lease:
+    with hold(db, name, wait, to_drop=True) as lease:
         is_stored(db, name)  # a newer version may have run meanwhile
         remove_analysis(lease, counts["all"], progress)
     return replace(result, dropped=True)

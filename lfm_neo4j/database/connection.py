@@ -1,66 +1,52 @@
-"""The one seam to the driver: transactions that retry, and errors that a user can act on."""
+"""The one seam to the driver: transactions that retry, and fail with errors that a user can act on."""
 
-import random
 import re
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 
 import neo4j
 from neo4j import exceptions
 
-from lfm_neo4j.errors import DatabaseError, InputError, LFMError
+from lfm_neo4j.database.failures import PoolFull, TakesNoWrites, TooBig, explain, server_code
+from lfm_neo4j.database.login import Connection
+from lfm_neo4j.database.retrying import RetryWindow, can_shrink
+from lfm_neo4j.errors import DatabaseError, LFMError
+
+__all__ = ["Connection", "Database", "TooBig", "Transaction", "check_version", "server_code"]
 
 T = TypeVar("T")
 Transaction = neo4j.Transaction
 
 OLDEST_SERVER = (5, 26)
 WRITE_TIMEOUT = 30.0  # seconds after which the server ends a write, and frees a paused client's locks
+READ_TIMEOUT = 6 * 3600.0  # in place of `db.transaction.timeout`, which is set with short queries in mind
 PATIENCE = 60.0  # seconds of retrying: long enough for a server to restart
+_ELECTION = 5.0  # seconds of retrying at a server that takes no writes, where the driver knows no other
+_SHUTDOWN = 1.0  # seconds within which a server that ends transactions as it shuts down also stops answering
 
-# Another client deleted an entity under a statement, or the server ended a transaction as it shut down.
-_PASSING_CODES = ("EntityNotFound", "Terminated", "LockClientStopped")
+_BLOCKED = "Another transaction keeps locks that this command needs. SHOW TRANSACTIONS tells whose it is."
+_TERMINATED = (
+    "A transaction of this command was terminated on the server, as by an administrator's TERMINATE "
+    "TRANSACTIONS, so the command has stopped. Find out why before you run it again."
+)
 
 
-class TooBig(DatabaseError):
-    """A transaction ran out of memory or time on the server, and was rolled back."""
+@dataclass
+class _Attempt:
+    """How a transaction is to run, and when it last began."""
 
+    mode: str
+    timeout: float
+    patience: float
+    repeatable: bool = True
+    fetch_size: int = 1000
+    began: float | None = None
 
-@dataclass(frozen=True)
-class Connection:
-    """Where the server is and how to log in."""
-
-    uri: str = "neo4j://localhost:7687"
-    username: str = "neo4j"
-    password: str | None = field(default=None, repr=False)
-    database: str | None = None
-
-    @contextmanager
-    def open(self) -> Iterator[neo4j.Driver]:
-        """A driver, closed on leaving. It connects on first use."""
-        if "@" in self.uri:
-            raise InputError(
-                "--uri (NEO4J_URI) holds a login. Give that as NEO4J_USERNAME and NEO4J_PASSWORD."
-            )
-        try:
-            if not urlsplit(self.uri).hostname:
-                raise ValueError("it names no scheme and host")
-            driver = neo4j.GraphDatabase.driver(
-                self.uri,
-                auth=None if self.password is None else (self.username, self.password),
-                connection_timeout=10,
-                liveness_check_timeout=30,
-                telemetry_disabled=True,
-            )
-        except (exceptions.ConfigurationError, ValueError) as error:
-            raise InputError(
-                f"--uri (NEO4J_URI) is not a Neo4j address: {error}. Give one such as neo4j://localhost:7687."
-            ) from None
-        with driver:
-            yield driver
+    @property
+    def overdue(self) -> bool:
+        return self.began is not None and time.monotonic() - self.began >= 0.95 * self.timeout
 
 
 class Database:
@@ -70,7 +56,11 @@ class Database:
         """Fails at once where the server cannot be reached, refuses the login or is too old."""
         self.driver = driver
         self.name = name
-        check_version(self._transact(lambda tx: tx.run("RETURN 1").consume().server.agent, patience=0))
+        try:
+            agent = self._transact(_agent, _Attempt(neo4j.READ_ACCESS, READ_TIMEOUT, patience=0))
+        except PoolFull:
+            agent = self.reading(_agent)
+        check_version(agent)
 
     def read(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.reading(lambda tx: list(tx.run(statement, parameters)))
@@ -80,57 +70,89 @@ class Database:
 
     def reading(self, work: Callable[[Transaction], T], fetch_size: int = 1000) -> T:
         """Run `work` in one read transaction. It is called again after a passing failure."""
-        return self._transact(work, fetch_size=fetch_size)
+        return self._transact(
+            work, _Attempt(neo4j.READ_ACCESS, READ_TIMEOUT, PATIENCE, fetch_size=fetch_size)
+        )
 
     def writing(
         self,
         work: Callable[[Transaction], T],
         timeout: float = WRITE_TIMEOUT,
-        patience: float = PATIENCE,
+        patience: float | None = None,
         repeatable: bool = False,
     ) -> T:
         """Run `work` in one write transaction, trying for `patience` seconds.
 
         After a commit of unknown outcome, only `repeatable` work is tried again.
         """
-        return self._transact(work, neo4j.WRITE_ACCESS, timeout, patience, repeatable)
+        patience = PATIENCE if patience is None else patience
+        return self._transact(work, _Attempt(neo4j.WRITE_ACCESS, timeout, patience, repeatable))
 
-    def _transact(
-        self,
-        work: Callable[[Transaction], T],
-        mode: str = neo4j.READ_ACCESS,
-        timeout: float | None = None,
-        patience: float = PATIENCE,
-        repeatable: bool = True,
-        fetch_size: int = 1000,
-    ) -> T:
+    def _transact(self, work: Callable[[Transaction], T], attempt: _Attempt) -> T:
         # The driver's own retries would repeat a transaction that is too big, and give up on a cut commit.
-        deadline = None
-        delay = 0.05
+        window = RetryWindow()
         while True:
             try:
-                with self._session(mode, fetch_size) as session:
-                    tx = session.begin_transaction({"app": "lfm-neo4j"}, timeout)
-                    result = work(tx)
-                    tx.commit()
-                    return result
+                return self._once(work, attempt)
             except (exceptions.Neo4jError, exceptions.DriverError) as error:
-                deadline = deadline or time.monotonic() + patience
-                if not _passing(error, repeatable) or time.monotonic() >= deadline:
-                    raise _explain(error, self.name) from error
-            time.sleep(delay * random.uniform(0.5, 1.5))
-            delay = min(delay * 2, 1.0)
+                meaning, patience = self._judge(error, attempt)
+                if attempt.began and not _in_a_queue(error, meaning):
+                    window.note_progress()
+                if not window.wait(patience, meaning):
+                    raise meaning from error
 
-    @contextmanager
-    def _session(self, mode: str, fetch_size: int) -> Iterator[neo4j.Session]:
+    def _once(self, work: Callable[[Transaction], T], attempt: _Attempt) -> T:
+        attempt.began = None
         with self.driver.session(
             database=self.name,
-            default_access_mode=mode,
-            fetch_size=fetch_size,
+            default_access_mode=attempt.mode,
+            fetch_size=attempt.fetch_size,
             bookmark_manager=self.driver.execute_query_bookmark_manager,  # so a cluster reads our writes
             notifications_min_severity="OFF",  # our labels are unknown until the first run
         ) as session:
-            yield session
+            asked = time.monotonic()
+            tx = session.begin_transaction({"app": "lfm-neo4j"}, attempt.timeout)
+            attempt.began = asked
+            result = work(tx)
+            tx.commit()
+            return result
+
+    def _judge(
+        self, error: exceptions.Neo4jError | exceptions.DriverError, attempt: _Attempt
+    ) -> tuple[LFMError, float]:
+        """What the error means, and for how many seconds the transaction is worth trying again."""
+        code, meaning = server_code(error), explain(error, self.name)
+        if "TimedOut" in code:
+            return _timed_out(attempt), 0
+        if code.endswith("LockAcquisitionTimeout") or (code.endswith("ClientStopped") and attempt.overdue):
+            return DatabaseError(_BLOCKED), attempt.patience
+        if code.endswith(("Terminated", "LockClientStopped")):
+            meant = not attempt.patience or self._stays_up()
+            return DatabaseError(_TERMINATED), 0 if meant else attempt.patience
+        if isinstance(meaning, TakesNoWrites) and isinstance(self.driver, neo4j.BoltDriver):
+            return meaning, min(attempt.patience, _ELECTION)
+        if isinstance(meaning, TooBig):
+            passing = isinstance(meaning, PoolFull) and not can_shrink()
+        elif isinstance(error, exceptions.IncompleteCommit):
+            passing = attempt.repeatable
+        else:  # the last two mean that another client deleted an entity, or linked one that we were deleting
+            passing = error.is_retryable() or code.endswith("EntityNotFound")
+            passing |= code.endswith("ConstraintValidationFailed") and "still has relationships" in str(error)
+        return meaning, attempt.patience if passing else 0
+
+    def _stays_up(self) -> bool:
+        """A server ends transactions on an administrator's word and as it shuts down, with the same code."""
+        try:
+            for pause in (0, _SHUTDOWN):
+                time.sleep(pause)
+                self._once(_agent, _Attempt(neo4j.READ_ACCESS, WRITE_TIMEOUT, 0))
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            return "OutOfMemory" in server_code(error)
+        return True
+
+
+def _agent(tx: Transaction) -> str:
+    return tx.run("RETURN 1").consume().server.agent
 
 
 def check_version(agent: str) -> None:
@@ -142,55 +164,21 @@ def check_version(agent: str) -> None:
         )
 
 
-def server_code(error: BaseException | None) -> str:
-    """The server's code for an error, or for the one that caused it."""
-    if isinstance(error, exceptions.Neo4jError):
-        return error.code or ""
-    return server_code(error.__cause__) if error else ""
+def _in_a_queue(error: Exception, meaning: LFMError) -> bool:
+    """Whether the attempt only waited for memory, a lock or a leader, which is no progress."""
+    waits = ("LockClientStopped", "LockAcquisitionTimeout")
+    return isinstance(meaning, PoolFull | TakesNoWrites) or server_code(error).endswith(waits)
 
 
-def _passing(error: exceptions.Neo4jError | exceptions.DriverError, repeatable: bool) -> bool:
-    if isinstance(error, exceptions.IncompleteCommit):
-        return repeatable
-    if _too_big(error):
-        return False
-    if server_code(error).endswith("ConstraintValidationFailed"):  # a node was linked as we deleted it
-        return "still has relationships" in str(error)
-    return error.is_retryable() or server_code(error).endswith(_PASSING_CODES)
-
-
-def _too_big(error: Exception) -> bool:
-    return any(word in server_code(error) for word in ("OutOfMemory", "MemoryLimit", "TimedOut"))
-
-
-def _unreachable(error: Exception) -> DatabaseError:
-    return DatabaseError(
-        f"Cannot reach Neo4j: {str(error).splitlines()[0].rstrip(':.')}. "
-        "Check that the server is running, and that --uri (NEO4J_URI) has its scheme, host and Bolt port."
+def _timed_out(attempt: _Attempt) -> DatabaseError:
+    """A write may pass in smaller pieces. A read would only be slower in those."""
+    kind, what = (TooBig, "write") if attempt.mode == neo4j.WRITE_ACCESS else (DatabaseError, "read")
+    if attempt.overdue:
+        return kind(
+            f"A {what} took the server longer than the {attempt.timeout:g} s that lfm-neo4j allows. Select "
+            "less, or look for a long transaction that blocks it or keeps it busy (SHOW TRANSACTIONS)."
+        )
+    return kind(
+        f"The server ended a {what} at a time limit of its own, before the {attempt.timeout:g} s that "
+        "lfm-neo4j asked for. Select less, or have db.transaction.timeout raised."
     )
-
-
-def _explain(error: Exception, database: str | None) -> LFMError:
-    if isinstance(error, exceptions.IncompleteCommit):
-        return DatabaseError("The connection to Neo4j broke during a commit. Run the command again.")
-    if not isinstance(error, exceptions.Neo4jError):
-        return _unreachable(error)
-    code = error.code or ""
-    if isinstance(error, exceptions.AuthError) or code.endswith(("RateLimit", "CredentialsExpired")):
-        return InputError(
-            "Neo4j refused the login: the user name or the password is wrong, missing or expired. "
-            "Check --username (NEO4J_USERNAME) and --password (NEO4J_PASSWORD)."
-        )
-    if code.endswith("DatabaseNotFound"):
-        return InputError(
-            f"--database (NEO4J_DATABASE) is {database!r}, and the server has no such database. "
-            "Name one that SHOW DATABASES lists, or leave it out to use the default."
-        )
-    if _too_big(error):
-        return TooBig(
-            f"A transaction ran out of memory or time on the server: {error.message} "
-            "Give the server more heap, or look for a long transaction that blocks it (SHOW TRANSACTIONS)."
-        )
-    if code.endswith("Forbidden"):
-        return DatabaseError(f"Neo4j refused: {error.message} Use a --username that has this privilege.")
-    return DatabaseError(f"Neo4j reported {code}: {error.message}")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from lfm_neo4j.database.connection import Database, TooBig, Transaction
+from lfm_neo4j.database.retrying import shrinkable
 
 T = TypeVar("T")
 
@@ -29,7 +30,8 @@ def read_pages(db: Database, read: Callable[[Transaction, int], T], page_size: i
     """Call `read(tx, page_size)`, and again with smaller pages where the server has no room for them."""
     while True:
         try:
-            return db.reading(lambda tx: read(tx, page_size), PAGES_AHEAD)  # noqa: B023
+            with shrinkable(page_size > 1):
+                return db.reading(lambda tx: read(tx, page_size), PAGES_AHEAD)  # noqa: B023
         except TooBig:
             if page_size == 1:
                 raise

@@ -16,7 +16,9 @@ from neo4j.exceptions import DriverError
 from lfm_neo4j.database.batching import Job, in_batches
 from lfm_neo4j.database.connection import WRITE_TIMEOUT, Database, TooBig, Transaction
 from lfm_neo4j.database.cypher import lock
-from lfm_neo4j.errors import LeaseError, LFMError
+from lfm_neo4j.database.failures import Full, server_code
+from lfm_neo4j.errors import DatabaseError, LeaseError, LFMError
+from lfm_neo4j.storage.names import HIDDEN
 from lfm_neo4j.storage.schema import ensure_schema
 
 log = logging.getLogger(__name__)
@@ -42,6 +44,16 @@ SET l = {{analysis: $analysis, token: $token, holder: $holder, since: {_NOW}, ex
 RETURN l.token
 """
 
+# For a drop on a database that takes no new node: one of those that are to go becomes the lease.
+_MAKE_FROM_A_NODE = """
+MATCH (l:%s) WHERE coalesce(l.analysis, l.name) = $analysis
+WITH l ORDER BY l.number LIMIT 1
+REMOVE l:$(labels(l))
+SET l = {analysis: $analysis}, l:LFMLease
+RETURN 1
+"""
+_DISPENSABLE = (HIDDEN, "LFMRun", "LFMRetired", "LFMAnalysis", "LFMCommunity")  # the least missed first
+
 _OURS = f"""
 MATCH (l:LFMLease {{analysis: $analysis}})
 {lock("l")}
@@ -63,8 +75,9 @@ RETURN swapping, a.revision
 class Lease:
     """The right to write one analysis. Get one from `hold`."""
 
-    def __init__(self, db: Database, analysis: str) -> None:
+    def __init__(self, db: Database, analysis: str, to_drop: bool = False) -> None:
         self.db = db
+        self._to_drop = to_drop
         self.analysis = analysis
         self._identity = {"analysis": analysis, "token": secrets.token_hex(16), "lifetime": LIFETIME}
         self._step = 0
@@ -132,14 +145,25 @@ class Lease:
 
     def _take(self) -> bool:
         me = f"process {os.getpid()} on {socket.gethostname()}"
+
+        def take(tx: Transaction) -> bool:
+            return bool(list(tx.run(_TAKE, self._identity, holder=me)))
+
+        def take_a_node(tx: Transaction) -> bool:
+            any(list(tx.run(_MAKE_FROM_A_NODE % labels, self._identity)) for labels in _DISPENSABLE)
+            return take(tx)
+
         try:
-            return self.db.writing(
-                lambda tx: bool(list(tx.run(_TAKE, self._identity, holder=me))),
-                _SHORT_TIMEOUT,
-                repeatable=True,
-            )
-        except TooBig:  # a paused holder still has the lock
-            return False
+            try:
+                return self.db.writing(take, _SHORT_TIMEOUT, repeatable=True)
+            except Full:
+                if not self._to_drop:
+                    raise
+                return self.db.writing(take_a_node, repeatable=True)
+        except DatabaseError as error:  # a paused holder still has the lock, or another client was quicker
+            if "TimedOut" in server_code(error) or server_code(error).endswith("ConstraintValidationFailed"):
+                return False
+            raise
 
     def _keep_alive(self, stop: threading.Event) -> None:
         while not stop.wait(LIFETIME / 5):
@@ -158,10 +182,13 @@ class Lease:
 
 
 @contextmanager
-def hold(db: Database, analysis: str, wait: float) -> Iterator[Lease]:
-    """The lease, waited for up to `wait` seconds, and renewed in the background until the block ends."""
+def hold(db: Database, analysis: str, wait: float, to_drop: bool = False) -> Iterator[Lease]:
+    """The lease, waited for up to `wait` seconds, and renewed in the background until the block ends.
+
+    With `to_drop` it may be made of one of the analysis's nodes.
+    """
     ensure_schema(db)
-    lease = Lease(db, analysis)
+    lease = Lease(db, analysis, to_drop)
     _wait_for(lease, wait)
     stop = threading.Event()
     threading.Thread(target=lease._keep_alive, args=[stop], name="lfm-lease", daemon=True).start()

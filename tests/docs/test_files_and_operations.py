@@ -1,10 +1,12 @@
 import re
 import shlex
 import subprocess
+from pathlib import Path
 
 import pytest
 import yaml
 
+import lfm_neo4j
 from lfm_neo4j.schedule import Cron
 
 from .pages import code_blocks
@@ -46,3 +48,17 @@ def test_the_cron_job_has_a_schedule_and_arguments_that_parse():
     Cron(job["schedule"])
     (container,) = job["jobTemplate"]["spec"]["template"]["spec"]["containers"]
     assert parsed(container["args"])["as_json"]
+
+
+def test_the_grants_cover_every_procedure_and_listing_that_we_use():
+    (grants,) = blocks("operations.md", "cypher")
+    source = "".join(path.read_text() for path in Path(lfm_neo4j.__file__).parent.rglob("*.py"))
+    (procedures,) = re.findall("EXECUTE PROCEDURE (.*) ON DBMS", grants)
+    assert set(re.findall(r"CALL (\w+\.[\w.]+)\(", source)) == set(procedures.split(", "))
+    listings = re.findall(r'(?:^|")SHOW (?:RANGE )?([A-Z]+?)E?S (?:YIELD|\')', source, re.MULTILINE)
+    assert set(listings) == set(re.findall(r"GRANT SHOW (\w+)", grants))
+
+
+def test_the_example_with_certificates_parses():
+    (command,) = blocks("connecting.md", "sh")
+    assert parsed(shlex.split(command)[1:])["client_key"] == "me.key"
