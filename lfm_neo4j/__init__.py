@@ -20,7 +20,7 @@ _EXPORTS = {
     "NotFoundError": "errors",
     "ShrinkError": "errors",
     "RunOptions": "settings",
-    "Selection": "settings",
+    "Selection": "selection",
     "RunResult": "commands.run",
     "StoredResult": "storage.result",
     "drop": "commands.drop",

@@ -2,32 +2,92 @@
 
 import json
 import shlex
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from lfm_neo4j.settings import RunOptions, Settings
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.settings import DEFAULT, MAX_LEVELS, SWEEP, TREE, RunOptions, Settings
 
-_ONE_BY_ONE = ("max_levels", "seed", "refine", "min_size", "max_shrink", "keep_runs")
-_FLAGS = {"labels": "label", "types": "type", "parameters": "param", "alphas": "alpha"}
+_ONE_BY_ONE = {
+    "max_levels": int,
+    "seed": int,
+    "refine": bool,
+    "min_size": int,
+    "max_shrink": float,
+    "keep_runs": int,
+    "max_size": int,
+    "singletons": bool,
+}
+_SHAPE_THE_TREE = ("max_levels", "seed", "min_size", "max_size")
+_SHOWN = ("alphas", *_ONE_BY_ONE, "hierarchy", "fitness", "grow_from")
+_FLAGS = {"labels": "label", "types": "type", "parameters": "param", "alphas": "alpha", "grow_from": "seeds"}
 
 
-def inherit(options: RunOptions, stored: Settings | None) -> Settings:
-    """The result has no α where a sweep has to find them."""
+def inherit(
+    options: RunOptions, stored: Settings | None, fitness: str | None, digest: str | None
+) -> Settings:
+    """The result has no α where a search has to find them. The fitness is settled already."""
     stored = stored or Settings()
     given: dict[str, Any] = {
-        name: type(getattr(Settings(), name))(value)  # a NumPy number cannot be stored as JSON
-        for name in _ONE_BY_ONE
+        name: kind(value)  # a NumPy number cannot be stored as JSON
+        for name, kind in _ONE_BY_ONE.items()
         if (value := getattr(options, name)) is not None
     }
+    if options.seeds:
+        given["grow_from"] = None if options.seeds == DEFAULT else options.seeds
+    if options.caption is not None:
+        given["captions"] = options.caption
+    given |= {"fitness": fitness, "fitness_digest": digest}
     settings = replace(stored, selection=options.selection or stored.selection, **given)
+    settings = _with_hierarchy(settings, options, stored)
+    if options.retune or options.hierarchy == TREE or settings.selection != stored.selection:
+        settings = replace(settings, infer_keys=True)
     if options.alpha:
         alphas = tuple(options.alpha)
         return replace(settings, alphas=alphas, seeds=(settings.seed,) * len(alphas), swept=False)
-    if options.retune or settings.selection != stored.selection:
+    if settings.hierarchy and (options.retune or _outdates_the_search(settings, stored)):
         return replace(settings, alphas=(), seeds=(), swept=True)
     if settings.seed != stored.seed:
         return replace(settings, seeds=(settings.seed,) * len(settings.alphas))
     return settings
+
+
+def _outdates_the_search(new: Settings, old: Settings) -> bool:
+    names = ["selection", "hierarchy", "fitness", "fitness_digest", "grow_from"]
+    names += _SHAPE_THE_TREE if new.hierarchy == TREE else ()
+    return any(getattr(new, name) != getattr(old, name) for name in names)
+
+
+def _with_hierarchy(settings: Settings, options: RunOptions, stored: Settings) -> Settings:
+    """The one that is given, else the stored one, else the tree. Only the sweep has raw covers."""
+    given = bool(options.hierarchy) or stored.hierarchy_given
+    keeps_alphas = not (stored.swept or options.retune) and settings.selection == stored.selection
+    if options.hierarchy:
+        hierarchy = options.hierarchy
+    elif options.alpha or keeps_alphas:
+        hierarchy, given = None, False
+    else:
+        hierarchy = (stored.hierarchy if given or not options.retune else None) or TREE
+    if hierarchy == TREE and not settings.refine:
+        if given:
+            raise InputError(
+                "--no-refine keeps the paper's raw covers, and the tree has none. "
+                "Give --hierarchy sweep or --alpha with it, or --refine with the tree."
+            )
+        hierarchy = SWEEP
+    if hierarchy != TREE and options.max_size is not None:
+        raise InputError(
+            "--max-size limits the tree's finest communities, and this run builds no tree. "
+            "Give --hierarchy tree with it, and neither --alpha nor --no-refine."
+        )
+    max_levels = settings.max_levels
+    if options.max_levels is None and max_levels == MAX_LEVELS[stored.hierarchy or SWEEP]:
+        max_levels = MAX_LEVELS[hierarchy or SWEEP]
+    max_size = settings.max_size if hierarchy == TREE else None
+    return replace(
+        settings, hierarchy=hierarchy, hierarchy_given=given, max_levels=max_levels, max_size=max_size
+    )
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
@@ -41,8 +101,8 @@ def differences(old: Settings, new: Settings) -> list[str]:
 
 
 def as_flags(settings: Settings) -> str:
-    """The options that differ from the defaults, as they would be typed. Swept α are left out."""
-    defaults = _by_flag(Settings())
+    """The options that differ from the defaults, as they would be typed. α that were found are left out."""
+    defaults = _by_flag(Settings()) | {"--hierarchy": TREE if settings.hierarchy else None}
     words = []
     for flag, value in _by_flag(replace(settings, alphas=()) if settings.swept else settings).items():
         if value == defaults[flag]:
@@ -59,8 +119,20 @@ def as_flags(settings: Settings) -> str:
 
 
 def _by_flag(settings: Settings) -> dict[str, Any]:
-    values = asdict(settings.selection) | {name: getattr(settings, name) for name in ("alphas", *_ONE_BY_ONE)}
+    selection = settings.selection
+    values = asdict(selection) | {name: getattr(settings, name) for name in _SHOWN}
+    values["key"] = _pairs(selection.given_keys)
+    del values["keys"]
+    values["caption"] = _pairs(settings.captions)
+    if settings.max_levels == MAX_LEVELS[settings.hierarchy or SWEEP]:
+        values["max_levels"] = None
+    if settings.hierarchy == TREE:
+        values["alphas"] = ()  # the tree's own matter
     return {"--" + _FLAGS.get(name, name).replace("_", "-"): value for name, value in values.items()}
+
+
+def _pairs(by_label: Mapping[str, str]) -> tuple[str, ...]:
+    return tuple(f"{label}={name}" if label else name for label, name in by_label.items())
 
 
 def _shown(value: Any) -> str:

@@ -2,99 +2,22 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.selection import ByLabel, Selection, by_label, check_name
 
 DEFAULT_NAME = "default"
 DEFAULT_WAIT = 300.0  # seconds
-AGGREGATES = ("single", "count", "sum", "max")
+TREE, SWEEP = "tree", "sweep"
+MAX_LEVELS = {TREE: 6, SWEEP: 4}  # the defaults
+SEEDS = ("nodes", "cliques")
+DEFAULT = "default"  # as --fitness or --seeds: back to what the method takes by itself
 
-
-def check_name(name: str, flag: str) -> None:
-    """Refuse a name that backticks cannot quote: the server decodes escapes inside them."""
-    if not isinstance(name, str) or not name or any(c in "\\\0" or "\ud800" <= c <= "\udfff" for c in name):
-        raise InputError(
-            f"{flag} {name!r} cannot be quoted safely in Cypher. "
-            "Use a name of valid text that is not empty and has no backslash or NUL."
-        )
-
-
-def _names(names: Sequence[str], flag: str) -> tuple[str, ...]:
-    names = [names] if isinstance(names, str) else names
-    for name in names:
-        check_name(name, flag)
-    return tuple(sorted(set(names)))
-
-
-def _cypher_integer(text: str) -> int:
-    if not -(2**63) <= int(text) < 2**63:
-        raise ValueError(f"{text} does not fit in 64 bits")
-    return int(text)
-
-
-@dataclass(frozen=True)
-class Selection:
-    """Which part of the database is the graph. The default is everything that is not ours.
-
-    A node needs one of `labels`, and a relationship one of `types` and both its ends selected.
-    `aggregate` says how parallel links merge: `single` without a weight and `sum` with one, unless given.
-    """
-
-    labels: Sequence[str] = ()
-    types: Sequence[str] = ()
-    key: str | None = None
-    weight: str | None = None
-    directed: bool = False
-    default_weight: float | None = None
-    aggregate: str | None = None
-    query: str | None = None
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", _names(self.labels, "--label"))
-        object.__setattr__(self, "types", _names(self.types, "--type"))
-        for flag, name in (("--key", self.key), ("--weight", self.weight)):
-            if name is not None:
-                check_name(name, flag)
-        self._check_weights()
-        self._check_query()
-
-    def _check_weights(self) -> None:
-        if self.aggregate not in (None, *AGGREGATES):
-            raise InputError(
-                f"--aggregate {self.aggregate!r} is unknown. Use one of {', '.join(AGGREGATES)}."
-            )
-        if self.default_weight is None:
-            return
-        if not (isinstance(self.default_weight, Real) and 0 <= self.default_weight < math.inf):
-            raise InputError(f"--default-weight is {self.default_weight}. Give a finite number, 0 or more.")
-        if self.weight is None and self.query is None:
-            raise InputError(
-                "--default-weight stands in for a missing weight. Name the weight with --weight."
-            )
-
-    def _check_query(self) -> None:
-        if self.query is None and self.parameters:
-            raise InputError("--param fills in a parameter of --query. Give the query too.")
-        if self.query is not None and (self.labels or self.types or self.weight):
-            raise InputError(
-                "--query selects the graph by itself, so --label, --type and --weight cannot go with it. "
-                "Filter in the query, and return any weight as the column `weight`."
-            )
-        if self.query is not None and not self.query.strip():
-            raise InputError("--query is empty. Give Cypher that returns `source` and `target`.")
-        try:
-            stored = json.loads(json.dumps(dict(self.parameters)), parse_int=_cypher_integer)
-            object.__setattr__(self, "parameters", stored)
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"A --param value cannot be stored as JSON and sent to Neo4j: {error}. "
-                "Pass it as text and convert it in the query."
-            ) from None
+Fitness = Callable[[float, float, int, float, float], float]
 
 
 @dataclass(frozen=True)
@@ -108,26 +31,41 @@ class Method:
     seed: int
     refine: bool
     min_size: int
+    hierarchy: str | None
+    max_size: int | None
+    grow_from: str | None
+    singletons: bool
+    fitness: str | Fitness | None
 
 
 @dataclass(frozen=True)
 class Settings:
     """All that an analysis remembers. With the graph and its keys, these decide the stored covers."""
 
-    selection: Selection = Selection()
-    alphas: tuple[float, ...] = ()  # one for each level, finest first; empty until a sweep has found them
+    selection: Selection = field(default_factory=Selection)
+    alphas: tuple[float, ...] = ()  # one for each level, finest first; empty until a search has found them
     seeds: tuple[int, ...] = ()  # the random seed of each level
-    swept: bool = True  # whether the α come from a sweep, or from the user
+    swept: bool = True  # whether the α were searched for, or come from the user
     max_levels: int = 4
     seed: int = 0
     refine: bool = True
     min_size: int = 2
     max_shrink: float = 0.5
     keep_runs: int = 100
+    hierarchy: str | None = None  # TREE or SWEEP; None where α was given
+    hierarchy_given: bool = False  # then --retune keeps it
+    max_size: int | None = None
+    fitness: str | None = None  # a name, or module:function, which is never imported from here
+    fitness_digest: str | None = None  # of the user's function
+    grow_from: str | None = None  # --seeds
+    captions: Mapping[str, str] = field(default_factory=dict)  # those that were given, by label
+    singletons: bool = False
+    infer_keys: bool = True  # False for format 1, where only one label with one constraint gave a key
 
-    @property
-    def method(self) -> Method:
-        return Method(**{each.name: getattr(self, each.name) for each in fields(Method)})
+    def method(self, fitness: str | Fitness | None) -> Method:
+        """With the function itself, of which only the name is remembered."""
+        own = {each.name: getattr(self, each.name) for each in fields(Method) if each.name != "fitness"}
+        return Method(**own, fitness=fitness)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -136,6 +74,8 @@ class Settings:
     def from_json(cls, text: str) -> "Settings":
         stored = json.loads(text)
         stored["selection"] = Selection(**stored["selection"])
+        if "hierarchy" not in stored:  # format 1
+            stored |= {"hierarchy": SWEEP if stored["swept"] else None, "infer_keys": False}
         return cls(**stored | {"alphas": tuple(stored["alphas"]), "seeds": tuple(stored["seeds"])})
 
 
@@ -153,6 +93,12 @@ class RunOptions:
     min_size: int | None = None
     max_shrink: float | None = None
     keep_runs: int | None = None
+    hierarchy: str | None = None  # "tree" or "sweep"
+    max_size: int | None = None
+    fitness: str | Fitness | None = None  # a name, "module:function", or the function
+    seeds: str | None = None  # "nodes" or "cliques"
+    caption: ByLabel | None = None
+    singletons: bool | None = None
     # These hold for one run only.
     workers: int | None = None
     scheduler: str | None = None
@@ -162,10 +108,16 @@ class RunOptions:
 
     def __post_init__(self) -> None:
         check_name(self.name, "--name")
+        if "\\" in self.name:
+            raise InputError(f"--name {self.name!r} cannot be quoted safely. Use one with no backslash.")
+        if self.caption is not None:
+            object.__setattr__(self, "caption", by_label(self.caption, "--caption"))
         self._check_alpha()
+        self._check_method()
         for option, least in {
             "max_levels": 1,
             "min_size": 1,
+            "max_size": 1,
             "keep_runs": 1,
             "workers": 1,
             "seed": 0,
@@ -178,6 +130,18 @@ class RunOptions:
             raise InputError(f"--max-shrink is {self.max_shrink}. Give a share from 0 to 1, such as 0.5.")
         if not self.wait >= 0:
             raise InputError(f"--wait is {self.wait}. Give a time of 0 or more.")
+
+    def _check_method(self) -> None:
+        for flag, value, known in (
+            ("--hierarchy", self.hierarchy, MAX_LEVELS),
+            ("--seeds", self.seeds, SEEDS),
+        ):
+            if value not in (None, *known) and (flag, value) != ("--seeds", DEFAULT):
+                raise InputError(f"{flag} {value!r} is unknown. Use {' or '.join(known)}.")
+        if self.alpha and self.hierarchy:
+            raise InputError("--hierarchy searches for the levels, and --alpha fixes them. Give only one.")
+        if not (self.fitness is None or isinstance(self.fitness, str) or callable(self.fitness)):
+            raise InputError(f"--fitness is {self.fitness!r}. Give a name, module:function, or a function.")
 
     def _check_alpha(self) -> None:
         given: Any = self.alpha

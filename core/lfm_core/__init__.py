@@ -7,11 +7,14 @@ complex networks", New J. Phys. 11, 033015 (2009).
 from .cover import Community, Cover, shares
 from .detect import find_cover, natural_community
 from .errors import ClusterError, InputError, TooLarge
+from .fitness import fitness_digest
 from .groups import Groups, overlaps, parent_links
 from .hierarchy import Hierarchy, Peak, SweepPoint, find_hierarchy, find_levels
 from .local import local_community
 from .network import Network
 from .nmi import overlapping_nmi
+from .tree import TreeStart, find_tree
+from .two_sided import TwoSided, TypicalVias, find_two_sided, typical_vias
 from .warming import compile_kernel
 
 __all__ = [
@@ -25,14 +28,21 @@ __all__ = [
     "Peak",
     "SweepPoint",
     "TooLarge",
+    "TreeStart",
+    "TwoSided",
+    "TypicalVias",
     "compile_kernel",
     "find_cover",
     "find_hierarchy",
     "find_levels",
+    "find_tree",
+    "find_two_sided",
+    "fitness_digest",
     "local_community",
     "natural_community",
     "overlapping_nmi",
     "overlaps",
     "parent_links",
     "shares",
+    "typical_vias",
 ]

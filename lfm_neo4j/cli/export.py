@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from lfm_neo4j.cli.connection import CONNECTION
-from lfm_neo4j.cli.options import Json, Name
+from lfm_neo4j.cli.options import Caption, Json, Name
 from lfm_neo4j.cli.output import print_json, progress_display, say
-from lfm_neo4j.cli.report import Caption
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
@@ -21,7 +20,11 @@ def export(
     ] = None,
     level: Annotated[str, Option(metavar="N|primary|all", help="Level 0 is the finest.")] = "primary",
     key: Annotated[
-        str | None, Option(metavar="PROP", help="Identify members by this. [default: the analysis's key]")
+        list[str] | None,
+        Option(
+            metavar="[LABEL=]PROP",
+            help="Identify members by this. Repeatable. [default: the analysis's keys]",
+        ),
     ] = None,
     caption: Caption = None,
     connection: "Connection" = CONNECTION,

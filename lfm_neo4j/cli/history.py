@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lfm_neo4j.database.connection import Connection
 
 _IDS_SHOWN = 12
+_MOVES = ("joins", "leaves")  # of members; format 1 did not count them
 
 
 def history(
@@ -33,7 +34,9 @@ def history(
     if as_json:
         print_json({"name": name, "runs": [record_json(run, ids=True) for run in runs]})
         return
-    print_table(["run", "time (UTC)", "status", *Changes().counts()], map(_row, runs), left=["status"])
+    print_table(
+        ["run", "time (UTC)", "status", *Changes().counts(), *_MOVES], map(_row, runs), left=["status"]
+    )
     for run in runs:
         if run.error:
             say(f"\nRun {run.number}: {run.error}")
@@ -45,6 +48,7 @@ def history(
 
 def _row(run: RunRecord) -> list[object]:
     counts = ["" if run.status == "failed" else f"{count:,}" for count in run.changes.counts().values()]
+    counts += [f"{run.counts[name]:,}" if name in run.counts else "" for name in _MOVES]
     return [run.number, f"{run.finished_at.astimezone(UTC):%Y-%m-%d %H:%M}", run.status, *counts]
 
 

@@ -15,11 +15,27 @@ from typing import Annotated, Any
 from typer import Option
 
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.selection import by_label
 from lfm_neo4j.settings import DEFAULT_NAME, RunOptions, Selection
 
 Name = Annotated[str, Option("--name", metavar="NAME", help="The analysis. Several can live side by side.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
 Wait = Annotated[str, Option(metavar="TIME", help="How long to wait for another run of this analysis.")]
+
+Caption = Annotated[
+    list[str] | None,
+    Option(
+        metavar="[LABEL=]PROP",
+        help="The property that names a node to people. Repeatable, once for each label. "
+        "[default: a usual one, such as name or title]",
+    ),
+]
+FitnessName = Annotated[
+    str | None,
+    Option(
+        metavar="NAME|module:function", help="paper, corrected, density, a function of yours, or default."
+    ),
+]
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 
@@ -68,7 +84,18 @@ def _selection(
         Option("--type", metavar="T", help="Take relationships of this type. Repeatable. [default: all]"),
     ] = None,
     key: Annotated[
-        str | None, Option(metavar="PROP", help="The property that identifies a node: text or an integer.")
+        list[str] | None,
+        Option(
+            metavar="[LABEL=]PROP",
+            help="The property that identifies a node, or several as a,b. Repeatable, once for each label. "
+            "[default: from the uniqueness constraints]",
+        ),
+    ] = None,
+    via: Annotated[
+        list[str] | None,
+        Option(
+            metavar="L", help="Tie the --label nodes by the nodes of this label that they share. Repeatable."
+        ),
     ] = None,
     weight: Annotated[str | None, Option(metavar="PROP", help="The relationships' weight property.")] = None,
     directed: Annotated[bool, Option("--directed", help="Heed the direction of relationships.")] = False,
@@ -95,7 +122,8 @@ def _selection(
     given = Selection(
         labels=label or (),
         types=type_ or (),
-        key=key,
+        keys=by_label(key or (), "--key"),
+        via=via or (),
         weight=weight,
         directed=directed,
         default_weight=default_weight,
@@ -122,6 +150,18 @@ SELECTION = group(_selection)
 def _run_options(
     name: Name = DEFAULT_NAME,
     selection: Selection | None = SELECTION,
+    caption: Caption = None,
+    hierarchy: Annotated[
+        str | None,
+        Option(metavar="tree|sweep", help="Nested levels, or the paper's sweep over α. [default: tree]"),
+    ] = None,
+    max_size: Annotated[
+        int | None, Option(metavar="N", help="Split the tree's finest communities down to this many homes.")
+    ] = None,
+    singletons: Annotated[
+        bool | None,
+        Option("--singletons/--no-singletons", help="Give each unlinked node a community of its own."),
+    ] = None,
     alpha: Annotated[
         list[float] | None,
         Option(
@@ -129,15 +169,21 @@ def _run_options(
         ),
     ] = None,
     max_levels: Annotated[
-        int | None, Option(metavar="N", help="The most levels that a sweep may choose. [default: 4]")
+        int | None, Option(metavar="N", help="The most levels. [default: 6, or 4 for a sweep]")
     ] = None,
-    retune: Annotated[bool, Option("--retune", help="Sweep again, and replace the stored α.")] = False,
+    retune: Annotated[
+        bool, Option("--retune", help="Search afresh, and do not go on from the stored levels.")
+    ] = False,
     seed: Annotated[int | None, Option(metavar="N", help="The random seed. [default: 0]")] = None,
     refine: Annotated[
         bool | None,
         Option("--refine/--no-refine", help="Drop near-copies and attach leftover nodes. [default: refine]"),
     ] = None,
     min_size: Annotated[int | None, Option(metavar="N", help="The smallest community. [default: 2]")] = None,
+    fitness: FitnessName = None,
+    seeds: Annotated[
+        str | None, Option(metavar="nodes|cliques", help="What communities grow from; or default.")
+    ] = None,
     max_shrink: Annotated[
         float | None,
         Option(metavar="SHARE", help="Refuse a selection that has shrunk by more than this. [default: 0.5]"),
@@ -168,6 +214,12 @@ def _run_options(
         min_size=min_size,
         max_shrink=max_shrink,
         keep_runs=keep_runs,
+        hierarchy=hierarchy,
+        max_size=max_size,
+        fitness=fitness,
+        seeds=seeds,
+        caption=caption,
+        singletons=singletons,
         workers=workers,
         scheduler=scheduler,
         wait=parse_duration(wait, "--wait"),

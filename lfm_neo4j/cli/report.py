@@ -1,17 +1,15 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from lfm_neo4j.cli.connection import CONNECTION
-from lfm_neo4j.cli.options import Json, Name
+from lfm_neo4j.cli.options import Caption, Json, Name
 from lfm_neo4j.cli.output import print_json, progress_display, say
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
     from lfm_neo4j.database.connection import Connection
-
-Caption = Annotated[str | None, Option(metavar="PROP", help="The property that names a node to people.")]
 
 
 def report(

@@ -15,9 +15,9 @@ def run(
 ) -> None:
     """Find the communities, and store them in place of the last result.
 
-    Without --alpha, the first run sweeps α and chooses the levels. Later runs inherit the settings, keep the
-    ids of the communities that live on, and write only what has changed. The options from --label to --param
-    are inherited together, unless one of them is given.
+    The first run builds a tree of communities, unless you give --alpha or --hierarchy sweep. Later runs
+    inherit the settings, keep the ids of the communities that live on, and write only what has changed. The
+    options from --label to --param are inherited together, unless one is given. `inspect` suggests them.
 
     Example: lfm-neo4j run --label Person --type KNOWS --key email
     """

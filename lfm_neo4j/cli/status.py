@@ -5,7 +5,14 @@ from typer import Exit, Option
 from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.options import Json, Name, parse_duration
 from lfm_neo4j.cli.output import jsonable, note, print_json, say
-from lfm_neo4j.cli.summary import analysis_json, describe_changes, describe_graph, print_levels, record_json
+from lfm_neo4j.cli.summary import (
+    analysis_json,
+    describe_changes,
+    describe_graph,
+    describe_moves,
+    print_levels,
+    record_json,
+)
 from lfm_neo4j.settings import DEFAULT_NAME
 
 if TYPE_CHECKING:
@@ -61,17 +68,20 @@ def _ago(seconds: float) -> str:
 
 def _print(found: "Status") -> None:
     from lfm_neo4j.inheritance import as_flags
+    from lfm_neo4j.model.keys import describe
 
     analysis = found.analysis
     say(f"Analysis {analysis.name!r}, revision {analysis.revision}: {describe_graph(analysis)}")
     say(f"Settings: {as_flags(analysis.settings) or 'the defaults'}")
-    say(f"Key: {analysis.key or 'none, so element ids'}")
+    say(f"Key: {analysis.key or describe(analysis.keys) or 'none, so element ids'}")
+    if analysis.captions:
+        say(f"Captions: {describe(analysis.captions)}")
     say()
     print_levels(analysis)
     if (run := found.last_run) and found.age is not None:
         say(
             f"Last good run: number {run.number}, {_ago(found.age)}. "
-            f"Communities: {describe_changes(run.changes)}."
+            f"Communities: {describe_changes(run.changes)}.{describe_moves(run)}"
         )
     if found.last_failure:
         say(f"The latest run failed: {found.last_failure.error}")

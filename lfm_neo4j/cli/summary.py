@@ -1,12 +1,14 @@
 """Runs and levels, in words and as JSON."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from lfm_neo4j.cli.output import jsonable, print_table, say
-from lfm_neo4j.model.records import Analysis, Changes, RunRecord
+from lfm_neo4j.model.records import Analysis, Changes, LevelSummary, RunRecord
 
 if TYPE_CHECKING:
     from lfm_neo4j.commands.run import RunResult
+    from lfm_neo4j.commands.run.largest import ListedCommunity
 
 _LEFT_OUT = {
     "merged": "parallel or opposite relationships merged",
@@ -24,33 +26,73 @@ def counted(number: int, one: str, many: str | None = None) -> str:
 
 def print_levels(analysis: Analysis) -> None:
     """The table of the levels, and whether they are more than chance."""
-    print_table(
-        ["level", "α", "communities", "smallest", "median", "largest", "overlap", "unassigned", ""],
-        [
-            [
-                level.level,
-                f"{level.alpha:g}",
-                f"{level.communities:,}",
-                f"{level.smallest:,}",
-                f"{level.median_size:,.1f}".removesuffix(".0"),
-                f"{level.largest:,}",
-                f"{level.overlap:.1%}",
-                f"{level.unassigned:,}",
-                "primary" if level.primary else "",
-            ]
-            for level in analysis.levels
-        ],
-    )
+    tested = analysis.primary.significant is not None
+    columns = ["level", "α", "communities", *["significant"] * tested, "smallest", "median", "largest"]
+    print_table([*columns, "overlap", "unassigned", ""], map(_level_row, analysis.levels))
     say()
+    say(_verdict(analysis))
+
+
+def _level_row(level: LevelSummary) -> list[object]:
+    return [
+        level.level,
+        f"{level.alpha:g}",
+        *(
+            f"{count:,}"
+            for count in (level.communities, level.significant, level.smallest)
+            if count is not None
+        ),
+        f"{level.median_size:,.1f}".removesuffix(".0"),
+        f"{level.largest:,}",
+        f"{level.overlap:.1%}",
+        f"{level.unassigned:,}",
+        "primary" if level.primary else "",
+    ]
+
+
+def _verdict(analysis: Analysis) -> str:
+    level = analysis.primary
+    if not level.communities:
+        return "There are no communities: no two nodes of the selection are tied."
     if analysis.significant is None:
-        say("α was given, so the structure was not tested against chance. --retune sweeps α and tests it.")
-    elif analysis.significant:
-        say("The structure is significant: it is more than chance would give.")
-    else:
-        say(
-            "No significant structure: a random graph with the same degrees groups as well as this one.\n"
+        return "α was given, so the structure was not tested against chance. --retune searches and tests."
+    if not analysis.significant:
+        rival = (
+            "a shuffle of the two sides"
+            if analysis.settings.selection.via
+            else "a random graph with the same degrees"
+        )
+        return (
+            f"No significant structure: {rival} groups as well as this one.\n"
             "Do not read meaning into these communities."
         )
+    verdict = "The structure is significant: it is more than chance would give."
+    if level.significant is None or level.significant == level.communities:
+        return verdict
+    return (
+        f"{verdict}\nOf the primary level's {level.communities:,} communities, {level.significant:,} pass "
+        "the test. Do not read meaning into the others, which have lfmSignificant = false."
+    )
+
+
+def print_largest(largest: Sequence["ListedCommunity"]) -> None:
+    if not largest:
+        return
+    typical = ["typical via nodes"] * any(each.vias for each in largest)
+    rows = (
+        [each.id, f"{each.size:,}", each.caption + " (not significant)" * (each.significant is False)]
+        + [", ".join(each.vias)] * len(typical)
+        for each in largest
+    )
+    say("\nThe largest communities of the primary level:\n")
+    print_table(["id", "size", "caption", *typical], rows, left=["caption", *typical])
+    say()
+
+
+def describe_moves(run: RunRecord) -> str:
+    """A sentence on the members of the communities that lived on, where any came or went."""
+    joins, leaves = run.counts.get("joins", 0), run.counts.get("leaves", 0)
+    return f" Members: {counted(joins, 'join')}, {counted(leaves, 'leave')}." if joins or leaves else ""
 
 
 def describe_changes(changes: Changes) -> str:
@@ -61,8 +103,9 @@ def describe_changes(changes: Changes) -> str:
 
 def describe_graph(analysis: Analysis) -> str:
     selection = analysis.settings.selection
-    kind = "directed " * selection.directed + "weighted " * bool(selection.weight)
-    return f"{counted(analysis.nodes, 'node')}, {counted(analysis.links, kind + 'link')}"
+    kind = "directed " * selection.directed + "weighted " * analysis.weighted
+    via = f" to {', '.join(selection.via)} nodes" * bool(selection.via)
+    return f"{counted(analysis.nodes, 'node')}, {counted(analysis.links, kind + 'link')}{via}"
 
 
 def _written(result: "RunResult") -> str:
@@ -86,10 +129,14 @@ def print_run(result: "RunResult", next_query: bool = True) -> None:
     say(f"Analysis {analysis.name!r}: {describe_graph(analysis)}")
     for name, words in _LEFT_OUT.items():
         if run.counts.get(name):
+            words = (
+                words.replace("no community", "a community each") if analysis.settings.singletons else words
+            )
             say(f"  {words}: {run.counts[name]:,}")
     say()
     print_levels(analysis)
-    say(f"Communities: {describe_changes(run.changes)}.")
+    print_largest(result.largest)
+    say(f"Communities: {describe_changes(run.changes)}.{describe_moves(run)}")
     say(_written(result))
     if result.dry_run:
         say(f"Memory: a run needs {result.memory}.")
@@ -103,14 +150,25 @@ def run_line(result: "RunResult") -> str:
     """A run in one line."""
     analysis, run = result.analysis, result.run
     outcome = "dry run" if result.dry_run else "published" if result.changed else "unchanged"
+    moves = describe_moves(run).lower().strip().replace(".", "; ")
     return (
         f"run {run.number} of {analysis.name!r} {outcome}: {describe_graph(analysis)}; "
-        f"communities: {describe_changes(run.changes)}; {run.timings['total']:.1f} s"
+        f"communities: {describe_changes(run.changes)}; {moves}{run.timings['total']:.1f} s"
     )
 
 
 def analysis_json(analysis: Analysis) -> dict[str, Any]:
-    shown = ("name", "revision", "nodes", "links", "key", "significant", "levels", "settings")
+    shown: tuple[str, ...] = (
+        "name",
+        "revision",
+        "nodes",
+        "links",
+        "key",
+        "significant",
+        "levels",
+        "settings",
+    )
+    shown += ("keys", "captions", "weighted", "unsplit")
     return jsonable({name: getattr(analysis, name) for name in shown})
 
 
@@ -120,6 +178,6 @@ def record_json(run: RunRecord, ids: bool = False) -> dict[str, Any]:
 
 
 def run_json(result: "RunResult") -> dict[str, Any]:
-    shown = ("changed", "dry_run", "memory", "notes", "query")
+    shown = ("changed", "dry_run", "memory", "notes", "query", "largest")
     own = jsonable({name: getattr(result, name) for name in shown})
     return analysis_json(result.analysis) | record_json(result.run) | own

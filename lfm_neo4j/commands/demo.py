@@ -59,9 +59,9 @@ def run_demo(
         driver = stack.enter_context(server.driver())
         loaded = load(driver, network, progress=progress)
         selection = _usable(loaded.selection, network, directed)
-        result = run(driver, replace(settings, selection=selection), progress=progress)
-        answers = ask_examples(Database(driver), caption or "id", len(result.analysis.levels))
-        page = None if report is None else write_report(driver, report, caption=caption, progress=progress)
+        result = run(driver, replace(settings, selection=selection, caption=caption), progress=progress)
+        answers = ask_examples(Database(driver), result.analysis)
+        page = None if report is None else write_report(driver, report, progress=progress)
     return Demo(loaded, result, answers, page)
 
 

@@ -3,9 +3,9 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import neo4j
 import numpy as np
@@ -14,15 +14,18 @@ import lfm_core
 from lfm_core.local import Patch
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import InputError, LFMError, NotFoundError
-from lfm_neo4j.files.model import plain_integer
 from lfm_neo4j.model.arrays import Indices
-from lfm_neo4j.model.records import Key
+from lfm_neo4j.model.keys import KeyRules, as_key
+from lfm_neo4j.model.records import Analysis, Key, Properties
+from lfm_neo4j.reading.captions import find_captions
 from lfm_neo4j.reading.graph import read_graph
-from lfm_neo4j.reading.named_nodes import read_captions
-from lfm_neo4j.reading.properties import NodeIndexes
+from lfm_neo4j.reading.keys import find_key_rules
+from lfm_neo4j.reading.lookup import check_key, find_node, not_found, not_unique
 from lfm_neo4j.reading.selection import check_selection
-from lfm_neo4j.reading.surroundings import Surroundings, find_nodes
+from lfm_neo4j.reading.surroundings import Surroundings
+from lfm_neo4j.selection import ByLabel, by_label
 from lfm_neo4j.settings import DEFAULT_NAME, RunOptions, Selection
+from lfm_neo4j.storage.naming import read_naming
 from lfm_neo4j.storage.records import read_analysis
 
 log = logging.getLogger(__name__)
@@ -40,6 +43,7 @@ class LocalMember:
     fitness: float
     element_id: str
     caption: str | None = None
+    label: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class LocalCommunity:
     holds_start: bool  # growth may expel the node that it began with
     nodes_read: int
     rounds: int  # how many batches of nodes were read
+    vias: list[LocalMember] = field(default_factory=list)  # in a two-sided graph, those of the other side
 
 
 def local_community(
@@ -61,22 +66,33 @@ def local_community(
     selection: Selection | None = None,
     alpha: float | None = None,
     max_size: int = MAX_SIZE,
-    caption: str | None = None,
+    caption: ByLabel | None = None,
     database: str | None = None,
 ) -> LocalCommunity:
     """What `lfm_core.natural_community` gives for the node with this key, on the whole selection.
 
     Nothing is written. The selection and α default to those of the analysis `name` and its primary level;
     with no such analysis, or another selection, to everything and 1. Raises TooLargeError past `max_size`
-    members.
+    members. `key` may be `Label:key`, where nodes of several labels have it.
     """
     options = RunOptions(name=name, alpha=() if alpha is None else [alpha])
     if not isinstance(max_size, Integral) or max_size < 1:
         raise InputError(f"--max-size is {max_size!r}. Give a whole number, 1 or more.")
+    check_key(key)
     db = Database(driver, database)
-    search = _Search(db, key, *_inherited(db, name, selection, *options.alpha), max_size)
+    stored = _stored_with(db, name, selection)
+    selection = stored.settings.selection if stored else selection or Selection()
+    check_selection(db, selection)
+    rules = find_key_rules(db, selection, stored.keys if stored else None)
+    default_alpha = stored.primary.alpha if stored and not selection.via else 1.0
+    search = _Search(db, selection, rules, options.alpha[0] if options.alpha else default_alpha, max_size)
+    start = find_node(db, selection, rules, key)
     try:
-        found = search.in_whole_query() if search.selection.query else db.reading(search.outward, -1)
+        found = (
+            search.in_whole_query(start, key)
+            if selection.query
+            else db.reading(lambda tx: search.outward(tx, start), -1)
+        )
     except lfm_core.TooLarge:
         raise TooLargeError(
             f"The community of {key!r} outgrew {max_size:,} members at α = {search.alpha:g}. "
@@ -84,139 +100,117 @@ def local_community(
         ) from None
     except lfm_core.InputError as error:
         raise InputError(f"--alpha and the weights do not go together: {error}.") from None
-    return found if caption is None else _captioned(db, found, caption)
+    given = by_label(caption or (), "--caption") or (stored.settings.captions if stored else {})
+    return _captioned(
+        db, found, find_captions(db, selection.all_labels, given, check=bool(caption)), bool(caption)
+    )
 
 
-def _inherited(
-    db: Database, name: str, selection: Selection | None, alpha: float | None = None
-) -> tuple[Selection, str | None, float]:
-    """The selection, the key that a run has used on it, and α."""
+def _stored_with(db: Database, name: str, selection: Selection | None) -> Analysis | None:
+    """The analysis, unless another selection than its own is asked for."""
     stored = read_analysis(db, name)
     if stored is None and name != DEFAULT_NAME:
         raise NotFoundError(
             f"--name {name!r}: no such analysis is stored. Run it first, or leave --name out."
         )
-    if stored and selection in (None, stored.settings.selection):
-        return stored.settings.selection, stored.key, alpha or stored.primary.alpha
-    selection = selection or Selection()
-    return selection, selection.key, alpha or 1.0
+    return stored if stored and selection in (None, stored.settings.selection) else None
 
 
+class _Node(NamedTuple):
+    key: Key  # or the element id
+    label: str
+    element_id: str
+    is_via: bool
+
+
+@dataclass(frozen=True)
 class _Search:
-    def __init__(
-        self, db: Database, start: Key, selection: Selection, key: str | None, alpha: float, max_size: int
-    ) -> None:
-        check_selection(db, selection)
-        self.selection, self.alpha = selection, alpha
-        self._db, self._start, self._max_size = db, start, max_size
-        self._spellings = _spellings(start)
-        self._indexes = NodeIndexes(db)
-        self._guessed = key is None  # a guess names nodes, but need not hold for all of them
-        self._key = key or self._indexes.likely_key(selection.labels)
+    db: Database
+    selection: Selection
+    rules: KeyRules
+    alpha: float
+    max_size: int
 
-    def outward(self, tx: Transaction) -> LocalCommunity:
+    def outward(self, tx: Transaction, start_id: str) -> LocalCommunity:
         """In one transaction, since element ids are promised for no longer."""
-        around = Surroundings(tx, self.selection, self._key)
-        start = int(around.index.numbers([self._find(tx)])[0])
-        keys: dict[int, Key] = {}
+        around = Surroundings(tx, self.selection, self.rules)
+        start = int(around.index.numbers([start_id])[0])
+        nodes: dict[int, _Node] = {}
 
-        def read(nodes: Indices) -> Patch:
-            around.read(nodes)
-            ids = around.index.element_ids(np.array(list(around.keys)))
-            keys.update(zip(around.keys, self._usable(list(around.keys.values()), ids), strict=True))
-            in_order = sorted(keys, key=lambda node: (isinstance(keys[node], str), keys[node]))
+        def read(wanted: Indices) -> Patch:
+            around.read(wanted)
+            new = [node for node in around.keys if node not in nodes]
+            for node, element_id in zip(new, around.index.element_ids(np.array(new, int)), strict=True):
+                nodes[node] = self._identified(element_id, around.labels[node], around.keys[node])
+            (key, label), holders = Counter(node[:2] for node in nodes.values()).most_common(1)[0]
+            if holders > 1:
+                raise not_unique(self.rules, label, key)
+            in_order = sorted(nodes, key=lambda node: (isinstance(nodes[node].key, str), nodes[node]))
             return Patch(len(around.index), np.array(in_order), *around.links)
 
-        found = self._grow(start, read)
-        return self._described(found, start, keys, around.index.element_ids(found.members), around.rounds)
+        return self._described(self._grow(start, read), start, nodes, around.rounds)
 
-    def in_whole_query(self) -> LocalCommunity:
+    def in_whole_query(self, start_id: str, key: Key) -> LocalCommunity:
         log.info("A --query cannot be read in part, so all of it is read. --label and --type can.")
-        graph = read_graph(self._db, self.selection, self._key)
-        held = [graph.keys.index(spelling) for spelling in self._spellings if spelling in graph.keys]
-        if not held:
-            raise self._not_found()
-        links, count = graph.links, len(graph.keys)
-        patch = Patch(count, np.arange(count), links.sources, links.targets, links.weights)
-        found = self._grow(held[0], lambda _: patch)
-        element_ids = graph.element_ids
-        return self._described(found, held[0], graph.keys, [element_ids[node] for node in found], rounds=1)
+        graph = read_graph(self.db, self.selection, self.rules)
+        element_ids, identities, links, count = (
+            graph.element_ids,
+            graph.identities,
+            graph.links,
+            len(graph.keys),
+        )
+        if start_id not in element_ids:
+            raise not_found(self.rules, key)
+        nodes = {
+            node: _Node(own if key is None else key, identities.labels[code], own, False)
+            for node, (key, code, own) in enumerate(
+                zip(identities.keys, identities.label_codes, element_ids, strict=True)
+            )
+        }
+        patch, start = (
+            Patch(count, np.arange(count), links.sources, links.targets, links.weights),
+            element_ids.index(start_id),
+        )
+        return self._described(self._grow(start, lambda _: patch), start, nodes, rounds=1)
 
     def _grow(self, start: int, read: Callable[[Indices], Patch]) -> lfm_core.Community:
-        return lfm_core.local_community(start, read, self.alpha, self.selection.directed, self._max_size)
+        return lfm_core.local_community(start, read, self.alpha, self.selection.directed, self.max_size)
 
-    def _find(self, tx: Transaction) -> str:
-        """The element id of the start node: through the indexes if it can be, else by a scan."""
-        indexed = self._indexes.labels(self._key) if self._key else []
-        labels = self.selection.labels or indexed
-        found = find_nodes(tx, self.selection, self._key, self._spellings, labels) if labels else {}
-        if not found and self._guessed:
-            found = find_nodes(tx, self.selection, None, self._spellings)
-        if not found and self._key and not self.selection.labels:
-            found, indexed = find_nodes(tx, self.selection, self._key, self._spellings), []
-        if not found:
-            raise self._not_found()
-        if not found.keys() & self._spellings and not (indexed and set(labels) <= set(indexed)):
-            log.info("Finding the node took a scan. An index on its label and %r avoids that.", self._key)
-        nodes = [node for node, key in found.items() if key == self._spellings[0]] or list(found)
-        if len(nodes) > 1:
-            raise self._not_unique(self._start)
-        return nodes[0]
-
-    def _usable(self, keys: list[Any], element_ids: list[str]) -> list[Key]:
-        """The keys, held to a run's rules. Where the property is a guess, element ids fill its gaps."""
-        named = list(zip(keys, element_ids, strict=True))
-        if self._guessed:
-            return [key if type(key) in (int, str) else node for key, node in named]
-        for key, node in named:
-            if type(key) not in (int, str):
-                fault = "missing" if key is None else "neither text nor an integer"
-                raise InputError(
-                    f"--key {self._key!r} is {fault} on the node {node}. "
-                    "Correct it, narrow the selection, or choose another --key."
-                )
-        if len(set(keys)) < len(keys):
-            raise self._not_unique(Counter(keys).most_common(1)[0][0])
-        return keys
+    def _identified(self, element_id: str, labels: list[str], value: Any) -> _Node:
+        """Held to a run's rules: element ids fill the gaps of a key that was inferred, and of no other."""
+        label = self.rules.label_of(labels)
+        key = as_key(value, len(self.rules.of(label)))
+        if key is None and labels and self.rules.requires(label):
+            fault = "missing" if value is None or isinstance(value, list) else "neither text nor an integer"
+            raise InputError(
+                f"{self.rules.flag(label)} is {fault} on the node {element_id}. "
+                "Correct it, narrow the selection, or choose another --key."
+            )
+        is_via = bool(self.selection.via) and set(labels).isdisjoint(self.selection.labels)
+        return _Node(element_id if key is None else key, label, element_id, is_via)
 
     def _described(
-        self, found: lfm_core.Community, start: int, keys: Any, element_ids: list[str], rounds: int
+        self, found: lfm_core.Community, start: int, nodes: dict[int, _Node], rounds: int
     ) -> LocalCommunity:
-        rows = zip(found, found.node_fitness.tolist(), element_ids, strict=True)
-        members = [LocalMember(keys[node], fitness, element_id) for node, fitness, element_id in rows]
-        members.sort(key=lambda member: (-member.fitness, isinstance(member.key, str), member.key))
-        holds_start = start in found.members
-        return LocalCommunity(keys[start], self.alpha, found.fitness, members, holds_start, len(keys), rounds)
-
-    def _not_found(self) -> InputError:
-        if self._key is None:
-            return InputError(
-                f"KEY {self._start!r:.80} is no element id of a selected node, and no key property is known. "
-                "Name the property that holds it with --key."
+        sides: tuple[list[LocalMember], list[LocalMember]] = [], []
+        for node, fitness in zip(map(nodes.__getitem__, found), found.node_fitness.tolist(), strict=True):
+            sides[node.is_via].append(
+                LocalMember(node.key, fitness, node.element_id, label=node.label or None)
             )
-        return InputError(
-            f"No selected node has the {self._key!r} {self._start!r:.80}. "
-            "Check KEY and the selection, or name another property with --key."
-        )
-
-    def _not_unique(self, value: Key) -> InputError:
-        return InputError(
-            f"--key {self._key!r} is not unique: more than one selected node has {value!r:.80}. "
-            "Narrow the selection with --label, or choose another --key."
+        for side in sides:
+            side.sort(key=lambda member: (-member.fitness, isinstance(member.key, str), member.key))
+        holds_start = start in found.members
+        return LocalCommunity(
+            nodes[start].key, self.alpha, found.fitness, sides[0], holds_start, len(nodes), rounds, sides[1]
         )
 
 
-def _spellings(key: Key) -> list[Key]:
-    """The key as it was given, then as its other type: a command line cannot tell 7 from "7"."""
-    if isinstance(key, str):
-        return [key, int(key)] if plain_integer(key) else [key]
-    if not isinstance(key, Integral) or not plain_integer(str(key)):
-        raise InputError(f"KEY is {key!r:.80}. Give text, or an integer that fits 64 bits.")
-    return [int(key), str(key)]
+def _captioned(db: Database, found: LocalCommunity, captions: Properties, given: bool) -> LocalCommunity:
+    """Under a caption that was `given`, a node that lacks it shows its key."""
 
+    def captioned(members: list[LocalMember]) -> list[LocalMember]:
+        texts = read_naming(db, [each.element_id for each in members], {}, captions).captions
+        pairs = zip(members, texts, strict=True)
+        return [replace(each, caption=text or (str(each.key) if given else None)) for each, text in pairs]
 
-def _captioned(db: Database, found: LocalCommunity, caption: str) -> LocalCommunity:
-    ids, keys = [each.element_id for each in found.members], [each.key for each in found.members]
-    captions = read_captions(db, ids, keys, caption)
-    members = [replace(each, caption=text) for each, text in zip(found.members, captions, strict=True)]
-    return replace(found, members=members)
+    return replace(found, members=captioned(found.members), vias=captioned(found.vias)) if captions else found

@@ -20,4 +20,4 @@ def link_sample(links: Links, key_words: NDArray[np.uint64]) -> list[int]:
 def drift(before: list[int], now: list[int]) -> float:
     """The share of the links in either graph that are not in both."""
     drawn = sorted({*before, *now})[:_SAMPLE]
-    return 1 - len(set(drawn) & set(before) & set(now)) / len(drawn)
+    return 1 - len(set(drawn) & set(before) & set(now)) / max(len(drawn), 1)

@@ -3,10 +3,20 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
 from lfm_neo4j.errors import LFMError
+from lfm_neo4j.progress import Progress
+
+
+class Compute(NamedTuple):
+    """Where the core runs, and whom it tells how far it is."""
+
+    workers: int | None
+    executor: Executor | None
+    progress: Progress
 
 
 @contextmanager

@@ -1,124 +1,125 @@
-"""The call to the core, and its covers as tables."""
+"""The core's covers as levels over the nodes of the graph, with all that is stored of them."""
 
-from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lfm_neo4j.detection.drift import drift, link_sample
-from lfm_neo4j.errors import InputError
-from lfm_neo4j.model.arrays import joined
-from lfm_neo4j.model.digests import digests, node_words
+from lfm_neo4j.detection.core_graph import CoreGraph
+from lfm_neo4j.model.arrays import Indices, joined, stretches
 from lfm_neo4j.model.graph import Graph
-from lfm_neo4j.model.records import CurvePoint, HistogramPeak, LevelSummary, Sweep
-from lfm_neo4j.model.results import Detected
-from lfm_neo4j.model.tables import COMMUNITY, MEMBERSHIP, PARENT, Tables, table
-from lfm_neo4j.progress import Progress
-from lfm_neo4j.settings import Method
+from lfm_neo4j.model.tables import ABSENT, MEMBERSHIP, PARENT, VIA, Table, table
+from lfm_neo4j.settings import TREE, Method
 
 if TYPE_CHECKING:
     from lfm_core import Cover, Hierarchy
 
 
-def detect(
-    graph: Graph,
-    method: Method,
-    sweep: Sweep | None,
-    workers: int | None,
-    executor: Executor | None,
-    progress: Progress,
-) -> Detected:
-    """The levels at the α of `method`, which `sweep` once chose; or those of a new sweep if it has none."""
-    import lfm_core as core
+@dataclass(frozen=True)
+class Level:
+    """In these tables an id counts from 0 within its level, and a node is a position in the graph."""
 
-    phase = "Finding communities" if method.alphas else "Sweeping α"
-    progress(phase, 0, None)
-    shared: dict[str, Any] = {
-        "refine": method.refine,
-        "min_size": method.min_size,
-        "workers": workers,
-        "executor": executor,
-        "progress": lambda done, total: progress(phase, done, total),
-    }
-    try:
-        network = _network(graph)
-        sample = link_sample(graph.links, network.key_words) if method.swept else []
-        if method.alphas:
-            found = core.find_levels(network, method.alphas, method.seeds, **shared)
-            sweep = sweep if method.swept else None
-        else:
-            found = core.find_hierarchy(network, seed=method.seed, max_levels=method.max_levels, **shared)
-            sweep = _sweep(found, sample)
-    except core.InputError as error:
-        raise InputError(f"The graph cannot be analysed with this --alpha and --weight: {error}.") from error
-    covers, primary = found.levels, sweep.primary_level if sweep else found.primary_level
-    tables, words = _tables(covers, primary, graph), node_words(graph, network.key_words)
-    tables.communities["digest"] = digests(tables, words)
-    return Detected(
-        graph,
-        tables,
-        [_summary(cover, level, level == primary) for level, cover in enumerate(covers)],
-        sweep,
-        words,
-        drift(sweep.link_sample, sample) if sweep else 0.0,
-    )
+    alpha: float
+    seed: int
+    mean_fitness: float
+    fitness: NDArray[np.float64]  # of each community
+    significant: NDArray[np.bool_] | None
+    memberships: Table
+    centrality: NDArray[np.float64]  # of each membership; negative away from the node's home
+    parents: Table
+    vias: Table
 
 
-def _network(graph: Graph) -> Any:
-    from lfm_core import Network
-
-    keys = np.array(graph.keys, np.int64) if type(graph.keys[-1]) is int else graph.keys  # text sorts last
-    links = graph.links
-    return Network.from_arrays(
-        len(keys), links.sources, links.targets, links.weights, graph.selection.directed, keys
-    )
+def empty_level(alpha: float, method: Method) -> Level:
+    tested = np.empty(0, bool) if method.hierarchy == TREE else None
+    memberships, parents, vias = (np.empty(0, kind) for kind in (MEMBERSHIP, PARENT, VIA))
+    return Level(alpha, method.seed, 0.0, np.empty(0), tested, memberships, np.empty(0), parents, vias)
 
 
-def _sweep(found: "Hierarchy", sample: list[int]) -> Sweep:
-    return Sweep(
-        bool(found.significant),
-        int(found.primary_level),
-        [CurvePoint(p.alpha, p.communities, p.overlap, p.agreement, p.score) for p in found.curve],
-        [
-            HistogramPeak(p.mean_fitness, p.count, p.communities, min(p.alphas), max(p.alphas))
-            for p in found.histogram
-        ],
-        sample,
-    )
+def levels_of(found: "Hierarchy", core: CoreGraph, is_tree: bool) -> list[Level]:
+    covers = found.levels
+    return [
+        _level(cover, above, core, is_tree) for cover, above in zip(covers, [*covers[1:], None], strict=True)
+    ]
 
 
-def _summary(cover: "Cover", level: int, primary: bool) -> LevelSummary:
-    sizes = cover.sizes if len(cover) else np.zeros(1, np.int64)
-    return LevelSummary(
-        level=level,
+def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool) -> Level:
+    from lfm_core import shares
+    from lfm_core.cover import inner_strengths
+
+    ids, share = _owners(cover), shares(cover.network, cover)
+    home = cover.homes[cover.members] == ids
+    columns = core.members[cover.members], cover.node_fitness, share, cover.core, home if is_tree else ABSENT
+    # A hub has many links into every community, and would name them all. So its share counts too.
+    centrality = inner_strengths(cover) * share
+    return Level(
         alpha=float(cover.alpha),
         seed=int(cover.seed),
-        primary=primary,
-        communities=len(cover),
-        memberships=len(cover.members),
-        smallest=int(sizes.min()),
-        median_size=float(np.median(sizes)),
-        largest=int(sizes.max()),
-        overlap=cover.overlap,
-        unassigned=len(cover.unassigned),
         mean_fitness=float(cover.mean_fitness),
+        fitness=cover.fitness,
+        significant=cover.significant if is_tree else None,
+        memberships=table(MEMBERSHIP, ids, *columns),
+        centrality=np.where(home, centrality, -1 / (1 + centrality)),
+        parents=np.empty(0, PARENT) if above is None else _parents(cover, above, is_tree),
+        vias=_vias(cover, core),
     )
 
 
-def _tables(covers: list["Cover"], primary: int, graph: Graph) -> Tables:
-    from lfm_core import parent_links, shares
+def _owners(cover: "Cover") -> Indices:
+    return np.repeat(np.arange(len(cover)), cover.sizes)
 
-    communities, memberships, parents = [], [], []
-    first = 0
-    for level, cover in enumerate(covers):
-        ids = first + np.arange(len(cover))
-        communities.append(
-            table(COMMUNITY, ids, level, level == primary, cover.alpha, cover.sizes, cover.fitness, 0)
+
+def _parents(cover: "Cover", above: "Cover", is_tree: bool) -> Table:
+    """In a tree each community has exactly one."""
+    from lfm_core import parent_links
+
+    if not is_tree:
+        return table(PARENT, *parent_links(cover, above))
+    ids = _owners(cover)
+    inside = np.isin(
+        cover.parents.astype(np.int64)[ids] << 32 | cover.members, _owners(above) << 32 | above.members
+    )
+    containment = np.bincount(ids[inside], minlength=len(cover)) / cover.sizes
+    return table(PARENT, np.arange(len(cover)), cover.parents, containment)[cover.parents >= 0]
+
+
+def _vias(cover: "Cover", core: CoreGraph) -> Table:
+    from lfm_core import TwoSided, typical_vias
+
+    if not isinstance(core.prepared, TwoSided) or not len(cover):
+        return np.empty(0, VIA)
+    ids, vias, members, scores = typical_vias(core.prepared, cover)
+    starts, stops = stretches(ids)
+    ranks = 1 + np.arange(len(ids)) - np.repeat(starts, stops - starts)
+    return table(
+        VIA, ids, core.vias[vias], ranks, members, scores.round(1)
+    )  # or each new link would rewrite all
+
+
+def with_singletons(levels: list[Level], graph: Graph, is_tree: bool) -> list[Level]:
+    """The levels with a community of its own for each member that has none."""
+    completed: list[Level] = []
+    for level in reversed(levels):
+        alone = np.setdiff1d(np.flatnonzero(~graph.is_via), level.memberships["node"])
+        ids = len(level.fitness) + np.arange(len(alone))
+        added = table(MEMBERSHIP, ids, alone, 0.0, 1.0, True, 1 if is_tree else ABSENT)
+        parents = [level.parents]
+        if completed:
+            above = completed[0].memberships[np.argsort(completed[0].centrality, kind="stable")]
+            home = np.zeros(len(graph.keys), np.int64)
+            home[above["node"]] = above["id"]
+            parents.append(table(PARENT, ids, home[alone], 1.0))
+        none = np.zeros(len(alone))
+        completed.insert(
+            0,
+            replace(
+                level,
+                fitness=np.append(level.fitness, none),
+                significant=None if level.significant is None else np.append(level.significant, none > 0),
+                memberships=joined([level.memberships, added], MEMBERSHIP),
+                centrality=np.append(level.centrality, none),
+                parents=joined(parents, PARENT),
+            ),
         )
-        columns = graph.nodes[cover.members], cover.node_fitness, shares(cover.network, cover), cover.core
-        memberships.append(table(MEMBERSHIP, np.repeat(ids, cover.sizes), *columns))
-        first += len(cover)
-        if level + 1 < len(covers):
-            child, parent, containment = parent_links(cover, covers[level + 1])
-            parents.append(table(PARENT, ids[child], first + parent, containment))
-    return Tables(joined(communities, COMMUNITY), joined(memberships, MEMBERSHIP), joined(parents, PARENT))
+    return completed

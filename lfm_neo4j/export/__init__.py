@@ -13,6 +13,7 @@ from lfm_neo4j.export.text import write_csv, write_json, write_lines
 from lfm_neo4j.outputs import check_target, replacing
 from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.reading.named_nodes import members_of, network_of, with_captions, with_keys
+from lfm_neo4j.selection import ByLabel
 from lfm_neo4j.settings import DEFAULT_NAME
 from lfm_neo4j.storage.result import choose_levels, read_result
 
@@ -41,19 +42,20 @@ def write_export(
     database: str | None = None,
     format: str | None = None,
     level: int | str = "primary",
-    key: str | None = None,
-    caption: str | None = None,
+    key: ByLabel | None = None,
+    caption: ByLabel | None = None,
     progress: Progress = silent,
 ) -> ExportSummary:
     """Write the file, whole or not at all.
 
     `format` is csv, json, graphml or lines, and by default follows the file's ending. `level` is a number,
-    "primary" or "all". Members go by the analysis's key, or by the property `key`.
+    "primary" or "all". Members go by the analysis's keys, or by `key`. That and `caption` may name a
+    property for each label.
     """
     path = Path(path)
     check_target(path)
     format = _format_of(path, format)
-    if format == "lines" and caption is not None:
+    if format == "lines" and caption:
         raise InputError("One community a line has no place for --caption. Name its members with --key.")
     progress("Reading the result", 0, None)
     result = read_result(driver, name, database=database)
@@ -61,7 +63,7 @@ def write_export(
     db = Database(driver, database)
     nodes = network_of(db, result) if format == "graphml" else members_of(result)
     nodes = with_captions(db, with_keys(db, nodes, key), caption)
-    if nodes.key is None:
+    if nodes.keys and not nodes.has_keys:
         log.warning("The analysis has no key, so members go by element ids. Name a property with --key.")
     progress("Writing the file", 0, None)
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:

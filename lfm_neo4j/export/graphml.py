@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from contextlib import suppress
 from typing import Any, TextIO
 
@@ -23,12 +24,18 @@ def write_graphml(file: TextIO, result: StoredResult, levels: list[StoredLevel],
     )
     if nodes.links.weights is not None:
         graph.es["weight"] = nodes.links.weights.tolist()
-    for name, values in (("key", nodes.keys), ("label", nodes.names)):
-        graph.vs[name] = [_NOT_IN_XML.sub("\ufffd", str(value)) for value in values]
+    columns: dict[str, list[Any]] = {"key": list(map(str, nodes.distinct_keys)), "label": nodes.names}
+    if nodes.has_labels:
+        columns["node_label"] = nodes.labels
     for level in levels:
         suffix = f"_{level.level}" if len(levels) > 1 else ""
-        for name, column in _attributes(level, len(nodes.keys)).items():
-            graph.vs[name + suffix] = column
+        columns |= {name + suffix: each for name, each in _attributes(level, len(nodes.keys)).items()}
+        if result.vias:
+            columns[f"typical_of{suffix}"] = _typical_of(result, level, nodes)
+    for name, column in columns.items():
+        graph.vs[name] = [
+            _NOT_IN_XML.sub("\ufffd", each) if isinstance(each, str) else each for each in column
+        ]
     _write_whole(graph, file)
 
 
@@ -45,7 +52,8 @@ def _write_whole(graph: igraph.Graph, file: TextIO) -> None:
 def _attributes(level: StoredLevel, node_count: int) -> dict[str, list[Any]]:
     """Ids are text, so that Gephi offers them as a partition and not as a ranking."""
     ids = np.repeat(level.ids, level.sizes)
-    order = np.lexsort((ids, -level.share))
+    order = np.lexsort((ids, -level.share, ~level.home))
+    captions = dict(zip(map(str, level.ids.tolist()), level.captions, strict=True))
     held: list[list[str]] = [[] for _ in range(node_count)]
     for node, community in zip(level.members[order].tolist(), ids[order].tolist(), strict=True):
         held[node].append(str(community))
@@ -53,4 +61,14 @@ def _attributes(level: StoredLevel, node_count: int) -> dict[str, list[Any]]:
         "community": [each[0] if each else "" for each in held],
         "communities": [" ".join(each) for each in held],
         "memberships": [len(each) for each in held],
+        "community_caption": [captions[each[0]] or "" if each else "" for each in held],
     }
+
+
+def _typical_of(result: StoredResult, level: StoredLevel, nodes: Nodes) -> list[str]:
+    """For each via node, the communities that it is typical of."""
+    communities = defaultdict(list)
+    for community in level.ids.tolist():
+        for via in result.vias.get(community, ()):
+            communities[via.element_id].append(str(community))
+    return [" ".join(communities.get(node, ())) for node in nodes.element_ids]

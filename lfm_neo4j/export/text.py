@@ -11,11 +11,14 @@ from typing import Any, TextIO
 
 from lfm_neo4j.model.records import Key
 from lfm_neo4j.reading.named_nodes import Nodes
+from lfm_neo4j.settings import TREE
 from lfm_neo4j.storage.result import StoredLevel, StoredResult
 
 log = logging.getLogger(__name__)
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")  # the last four are full-width forms
+_OF_A_VIA = ("label", "key", "caption", "members", "score")
+_FLAGS = {True: "true", False: "false", None: ""}
 
 
 def inert(value: Key) -> Key:
@@ -24,16 +27,28 @@ def inert(value: Key) -> Key:
 
 
 def write_csv(file: TextIO, result: StoredResult, levels: list[StoredLevel], nodes: Nodes) -> None:
-    """One row for each membership."""
+    """One row for each membership. Further columns come last, and only for a result that has use for them."""
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    naming = _naming(nodes)
-    file.write(",".join([*naming, "community", "level", "fitness", "share", "core"]) + "\n")
-    names = list(zip(*(map(inert, column) for column in naming.values()), strict=True))
+    settings, naming = result.analysis.settings, _naming(nodes)
+    first = {name: naming.pop(name) for name in ["key", "caption"][: 1 + nodes.captions_given]}
+    is_tree, is_two_sided = settings.hierarchy == TREE, bool(settings.selection.via)
+    detailed = is_tree or is_two_sided or nodes.has_labels
+    further = ["home", "significant"] * is_tree + ["community_caption"] * detailed + ["via"] * is_two_sided
+    last = naming if detailed else {}
+    file.write(",".join([*first, "community", "level", "fitness", "share", "core", *further, *last]) + "\n")
+    starts, ends = (
+        list(zip(*(map(inert, each) for each in part.values()), strict=True)) for part in (first, last)
+    )
     for level in levels:
-        for community, members in zip(level.ids.tolist(), _memberships(level), strict=True):
+        for i, (community, members) in enumerate(zip(level.ids.tolist(), _memberships(level), strict=True)):
+            vias = "; ".join(via.name for via in result.vias.get(community, ()))
+            about = [_FLAGS[level.significant[i]]] * is_tree + [inert(level.captions[i] or "")] * detailed
+            about += [inert(vias)] * is_two_sided
             writer.writerows(
-                (*names[node], community, level.level, fitness, share, "true" if core else "false")
-                for node, fitness, share, core in members
+                (*starts[node], community, level.level, fitness, share, _FLAGS[core])
+                + (_FLAGS[home],) * is_tree
+                + (*about, *(ends[node] if ends else ()))
+                for node, fitness, share, core, home in members
             )
 
 
@@ -44,6 +59,7 @@ def write_json(file: TextIO, result: StoredResult, levels: list[StoredLevel], no
         "analysis": analysis.name,
         "revision": analysis.revision,
         "key": nodes.key,
+        "keys": nodes.key_properties,
         "nodes": analysis.nodes,
         "links": analysis.links,
         "significant": analysis.significant,
@@ -60,7 +76,7 @@ def write_json(file: TextIO, result: StoredResult, levels: list[StoredLevel], no
 
 def write_lines(file: TextIO, result: StoredResult, levels: list[StoredLevel], nodes: Nodes) -> None:
     """The keys of one community on each line."""
-    keys = [str(key) for key in nodes.keys]
+    keys = [str(key) for key in nodes.distinct_keys]
     plain = not any(re.search(r"[\s,;]", key) for key in keys)
     if not plain:
         log.warning("Some keys hold spaces or punctuation, so tabs part the members, not spaces.")
@@ -71,12 +87,17 @@ def write_lines(file: TextIO, result: StoredResult, levels: list[StoredLevel], n
 
 
 def _naming(nodes: Nodes) -> dict[str, list[Any]]:
-    return {"key": nodes.keys, "caption": nodes.captions} if nodes.captions else {"key": nodes.keys}
+    naming: dict[str, list[Any]] = {"key": nodes.keys}
+    if nodes.has_captions:
+        naming["caption"] = nodes.names
+    return naming | ({"label": nodes.labels} if nodes.has_labels else {})
 
 
-def _memberships(level: StoredLevel) -> Iterator[Iterator[tuple[int, float, float, bool]]]:
-    """For each community, its members' position, fitness, share and core flag."""
-    columns = [column.tolist() for column in (level.members, level.node_fitness, level.share, level.core)]
+def _memberships(level: StoredLevel) -> Iterator[Iterator[tuple[int, float, float, bool, bool]]]:
+    """For each community, its members' position, fitness, share, and whether they are core and at home."""
+    columns = [
+        each.tolist() for each in (level.members, level.node_fitness, level.share, level.core, level.home)
+    ]
     for start, end in pairwise(level.offsets.tolist()):
         yield zip(*(column[start:end] for column in columns), strict=True)
 
@@ -91,18 +112,21 @@ def _communities(result: StoredResult, level: StoredLevel, nodes: Nodes) -> Iter
     for child, parent, containment in result.parents:
         parents[child].append({"id": parent, "containment": containment})
     naming = _naming(nodes)
-    for id_, fitness, rows in zip(
-        level.ids.tolist(), level.fitness.tolist(), _memberships(level), strict=True
-    ):
+    for i, (id_, rows) in enumerate(zip(level.ids.tolist(), _memberships(level), strict=True)):
         members = [
             {name: column[node] for name, column in naming.items()}
-            | {"fitness": node_fitness, "share": share, "core": core}
-            for node, node_fitness, share, core in rows
+            | {"fitness": node_fitness, "share": share, "core": core, "home": home}
+            for node, node_fitness, share, core, home in rows
         ]
+        vias = [{name: getattr(via, name) for name in _OF_A_VIA} for via in result.vias.get(id_, ())]
         yield {
             "id": id_,
             "size": len(members),
-            "fitness": fitness,
+            "fitness": float(level.fitness[i]),
+            "caption": level.captions[i],
+            "significant": level.significant[i],
+            "changed": level.changed[i],
+            **({"via": vias} if result.analysis.settings.selection.via else {}),
             "parents": parents[id_],
             "members": members,
         }

@@ -36,8 +36,13 @@ class _Match:
     sources: list[tuple[int, int]]  # old and new, where most of the old one went into the new
 
 
-def assign_ids(old: Communities, found: Tables, same_levels: bool, next_id: int) -> tuple[Tables, Changes]:
-    """`found` with ids: that of the old community for one that lives on, and else from `next_id` up."""
+def assign_ids(
+    old: Communities, found: Tables, same_levels: bool, next_id: int
+) -> tuple[Tables, Indices, Changes]:
+    """`found` with ids: that of the old community for one that lives on, and else from `next_id` up.
+
+    Also gives the id of each row of `found`, and what befell the communities.
+    """
     matches = _match_levels(old, Communities(found.communities, found.memberships), same_levels)
     ids = np.full(len(found.communities), -1)
     for each in matches:
@@ -57,7 +62,7 @@ def assign_ids(old: Communities, found: Tables, same_levels: bool, next_id: int)
         merged=_with_several_parts([(int(ids[now]), was) for m in matches for was, now in m.sources], ended),
         kept=int((~born).sum()),
     )
-    return _with_ids(found, ids), changes
+    return _with_ids(found, ids), ids, changes
 
 
 def _with_several_parts(pairs: list[tuple[int, int]], transient: Indices) -> dict[int, list[int]]:
@@ -71,15 +76,15 @@ def _with_several_parts(pairs: list[tuple[int, int]], transient: Indices) -> dic
 
 
 def _with_ids(found: Tables, ids: Indices) -> Tables:
-    tables = [found.communities.copy(), found.memberships.copy(), found.parents.copy()]
+    tables = [found.communities.copy(), found.memberships.copy(), found.parents.copy(), found.vias.copy()]
     for rows in tables:
         rows["id"] = ids[rows["id"]]
     tables[2]["parent"] = ids[tables[2]["parent"]]
-    return Tables(*map(by_id, tables))
+    return Tables(*map(by_id, tables[:3]), vias=by_id(tables[3]))
 
 
 def _match_levels(old: Communities, new: Communities, same_levels: bool) -> list[_Match]:
-    """Where α has changed, each new level continues the old one that it is most like."""
+    """Where the levels have changed, each new level continues the old one that it is most like."""
     olds, news = _by_level(old), _by_level(new)
     tried = {
         (was, now): _match_level(olds[was], news[now])

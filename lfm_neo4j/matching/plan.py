@@ -9,25 +9,29 @@ from lfm_neo4j.model.digests import digests
 from lfm_neo4j.model.edits import difference
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.member_lists import MemberLists
+from lfm_neo4j.model.records import Analysis
 from lfm_neo4j.model.results import Detected, Plan, Previous, Stored
-from lfm_neo4j.model.tables import MEMBER, Table, by_id, having, table
+from lfm_neo4j.model.tables import ABSENT, MEMBER, Table, Tables, by_id, having, table
+
+_SAME_SCALE = 1.3  # levels whose numbers of communities differ by more may be other scales
+_REVISIONS_PER_SWAP = 2  # it is raised as the swap begins, and again when it has ended
 
 
 def match(found: Detected, previous: Previous) -> Plan:
     """Give the detected communities their ids, and find what differs from the stored result."""
-    graph = found.graph
-    stored, keyed, analysis = previous.stored, previous.keyed, previous.analysis
-    trusted = graph.key is not None and (analysis is None or analysis.key == graph.key)
-    old = Communities(stored.communities, _old_members(stored, keyed if trusted else keyed[:0], graph))
-    same_levels = analysis is not None and analysis.settings.alphas == found.alphas
-    result, changes = assign_ids(old, found.tables, same_levels, previous.next_id)
+    graph, stored, keyed, analysis = found.graph, previous.stored, previous.keyed, previous.analysis
+    old = Communities(stored.communities, _old_members(stored, keyed, graph))
+    same_levels = analysis is not None and _has_same_levels(found, analysis)
+    result, ids, changes = assign_ids(old, found.tables, same_levels, previous.next_id)
 
     born = np.array(changes.born, np.int64)
     kept = np.setdiff1d(result.communities["id"], born, assume_unique=True)
+    joins, leaves = _joins_and_leaves(old, result, kept)
+    _date_changes(result, previous, kept[joins + leaves == 0])
     memberships = difference(having(stored.memberships, kept), result.memberships, ("id", "node"))
     result.communities["digest"] = digests(result, found.words)  # of the numbers as they will be stored
     communities = difference(stored.communities, result.communities)
-    expected = result.memberships if graph.key else result.memberships[:0]
+    expected = result.memberships[graph.identities.keyed[graph.positions()[result.memberships["node"]]]]
     rekeyed = kept[_hashes(having(keyed, kept), kept) != _hashes(having(expected, kept), kept)]
 
     lists = MemberLists.of(result.primary_memberships)
@@ -38,6 +42,9 @@ def match(found: Detected, previous: Previous) -> Plan:
         previous=previous,
         result=result,
         changes=changes,
+        joins=int(joins.sum()),
+        leaves=int(leaves.sum()),
+        unsplit=sorted(ids[found.unsplit].tolist()),
         next_id=previous.next_id + len(born),
         born=born,
         ended=communities.removed["id"],
@@ -47,6 +54,40 @@ def match(found: Detected, previous: Previous) -> Plan:
         stale=np.flatnonzero(hashes[lists.nodes] != lists.hashes()),
         strays=previous.members[~np.isin(previous.members, lists.nodes)],
     )
+
+
+def _has_same_levels(found: Detected, analysis: Analysis) -> bool:
+    """Whether each level continues the stored one of its number. In a tree, α does not tell levels apart."""
+    if analysis.settings.alphas != found.alphas:
+        return False
+    counts = [
+        sorted((old.communities, new.communities))
+        for old, new in zip(analysis.levels, found.levels, strict=True)
+    ]
+    return len(set(found.alphas)) == len(counts) or all(more <= _SAME_SCALE * fewer for fewer, more in counts)
+
+
+def _joins_and_leaves(old: Communities, result: Tables, kept: Indices) -> tuple[Indices, Indices]:
+    """For each community that lives on, how many members are new in it, and how many are gone."""
+    was, now = having(old.members, kept), having(result.memberships, kept)
+    was_rows, now_rows = (np.searchsorted(kept, rows["id"]) for rows in (was, now))
+    stayed = np.isin(now_rows << 32 | now["node"], was_rows << 32 | was["node"])
+    shared = np.bincount(now_rows[stayed], minlength=len(kept))
+    old_sizes = np.maximum(
+        having(old.communities, kept)["size"], shared
+    )  # with the members that were deleted
+    return np.bincount(now_rows, minlength=len(kept)) - shared, old_sizes - shared
+
+
+def _date_changes(result: Tables, previous: Previous, unchanged: Indices) -> None:
+    """Set `changed` to the coming revision, but for the ids `unchanged`.
+
+    Format 1 did not store it. All that is known there is that the members are those of the stored revision.
+    """
+    revision = previous.analysis.revision if previous.analysis else 0
+    stored = having(previous.stored.communities, unchanged)["changed"]
+    result.communities["changed"] = revision + _REVISIONS_PER_SWAP
+    result.communities["changed"][result.rows(unchanged)] = np.where(stored == ABSENT, revision, stored)
 
 
 def _hashes(members: Table, ids: Indices) -> NDArray[np.uint64]:

@@ -10,19 +10,27 @@ from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.tables import Tables
 
 
-def node_words(graph: Graph, key_words: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """By node number: a hash that changes with the node's key, and when another node takes that key."""
-    identities = np.fromiter(map(zlib.crc32, map(str.encode, graph.element_ids)), np.uint64, len(graph.nodes))
-    words = np.zeros(int(graph.nodes.max()) + 1, np.uint64)
-    words[graph.nodes] = scramble(key_words) + identities
+def node_words(graph: Graph) -> NDArray[np.uint64]:
+    """By node number: a hash that changes with the node's identity, and when another node takes that."""
+    identities = graph.identities
+    rules = _hashes([repr((label, *names)) for label, names in identities.rules.properties.items()])
+    own = _hashes(graph.element_ids) << np.uint64(32) | _hashes(list(map(repr, identities.keys)))
+    words = np.zeros(int(graph.nodes.max(initial=0)) + 1, np.uint64)
+    words[graph.nodes] = scramble(own) + rules[identities.label_codes]
     return words
 
 
+def _hashes(texts: list[str]) -> NDArray[np.uint64]:
+    return np.fromiter(map(zlib.crc32, map(str.encode, texts)), np.uint64, len(texts))
+
+
 def digests(tables: Tables, words: NDArray[np.uint64]) -> Indices:
-    rows = tables.memberships
-    mixed = words[rows["node"]]
-    for name in ("fitness", "share"):
-        mixed = scramble(mixed) + rows[name].view(np.uint64)
-    return set_hashes(tables.rows(rows["id"]), scramble(mixed) + rows["core"], len(tables.communities)).view(
-        np.int64
-    )
+    """For each community, a hash of its memberships and its typical via nodes."""
+    total = np.zeros(len(tables.communities), np.uint64)
+    for rows in (tables.memberships, tables.vias):
+        mixed = words[rows["node"]]
+        for name in (rows.dtype.names or ())[2:]:
+            column = rows[name]
+            mixed = scramble(mixed) + (column.view if column.itemsize == 8 else column.astype)(np.uint64)
+        total += set_hashes(tables.rows(rows["id"]), mixed, len(total))
+    return total.view(np.int64)

@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.model.arrays import Indices
-from lfm_neo4j.model.records import Key
+from lfm_neo4j.model.keys import Identities, as_caption, one_property
+from lfm_neo4j.model.records import Key, Properties
 from lfm_neo4j.settings import Selection
+
+_LONGEST_NAME = 60
 
 
 class NodeIndex:
@@ -48,16 +51,47 @@ class Links:
 
 @dataclass(frozen=True)
 class Graph:
-    """The selected nodes that have a link, in the order of their keys, and the links between them."""
+    """The selected nodes that have a link, in the order of their names, and the links between them."""
 
     selection: Selection
-    key: str | None
-    keys: list[Key]  # element ids where there is no key property
+    keys: list[Key]  # distinct names: the key, `Label:key` where that is ambiguous, or else the element id
+    identities: Identities
     nodes: Indices  # each node's number in `index`
     index: NodeIndex
     links: Links  # between positions in `keys`
     counts: dict[str, int]
+    is_via: NDArray[np.bool_]  # on the other side of a two-sided graph, and so no member
+    captions: NDArray[np.object_]  # the values of the caption properties, or None
+    caption_properties: Properties
+
+    @property
+    def key(self) -> str | None:
+        """The key property, where all members go by one and the same."""
+        return one_property(self.identities.rules.properties, self.selection.via)
 
     @property
     def element_ids(self) -> list[str]:
         return self.index.element_ids(self.nodes)
+
+    def positions(self) -> Indices:
+        """By node number: the position in `keys`, or −1."""
+        positions = np.full(len(self.index) + 1, -1)
+        positions[self.nodes] = np.arange(len(self.nodes))
+        return positions
+
+    def names(self, positions: Indices) -> list[str]:
+        """The caption; else the key, after the label if there are several; else the label and a number."""
+        labels = self.identities.labels
+        via = set(self.selection.via)
+        several = {label: len(via if label in via else set(labels) - via) > 1 for label in labels}
+        names = []
+        for node in positions.tolist():
+            label, key = labels[self.identities.label_codes[node]], self.identities.keys[node]
+            name = as_caption(self.captions[node])
+            if name is None and key is None:
+                name = f"{label or 'node'} {str(self.keys[node]).rpartition(':')[2]}"
+            elif name is None:
+                name = f"{label} {key}" if several[label] else str(key)
+            name = " ".join(name.split())
+            names.append(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+        return names

@@ -1,11 +1,13 @@
 """What is stored about an analysis and its runs, apart from the communities themselves."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from lfm_neo4j.settings import Settings
 
 Key = int | str
+Properties = Mapping[str, Sequence[str]]  # by label; a node goes by the first of these labels that it has
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,9 @@ class LevelSummary:
     overlap: float  # the share of the assigned nodes that are in two or more communities
     unassigned: int
     mean_fitness: float
+    significant: int | None = (
+        None  # how many of the communities are more than chance; only the tree tests each
+    )
 
 
 @dataclass(frozen=True)
@@ -48,13 +53,14 @@ class HistogramPeak:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The search that chose the levels."""
+    """The search that chose the levels. The tree's has no curve and no histogram."""
 
     significant: bool
     primary_level: int
     curve: list[CurvePoint]
     histogram: list[HistogramPeak]  # most frequent first
     link_sample: list[int] = field(repr=False)  # hashes, to tell how far the graph has moved since
+    memo: str = field(default="", repr=False)  # what the tree needs to go on from this result
 
 
 @dataclass(frozen=True)
@@ -96,13 +102,17 @@ class Analysis:
     name: str
     revision: int
     settings: Settings
-    key: str | None  # the key property in use: given, or taken from a constraint
+    key: str | None  # the key property, given or inferred, where all members go by one and the same
     nodes: int
     links: int
     levels: list[LevelSummary]  # finest first
     sweep: Sweep | None  # None where α was given
     next_id: int
     settled: bool  # False from a swap until the member properties have followed it
+    keys: Properties = field(default_factory=dict)  # for each label that occurs; none where element ids serve
+    captions: Properties = field(default_factory=dict)
+    weighted: bool = False
+    unsplit: list[int] = field(default_factory=list)  # the finest communities that are above --max-size
 
     @property
     def significant(self) -> bool | None:

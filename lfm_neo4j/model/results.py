@@ -1,6 +1,6 @@
 """What the steps hand on: the result that was detected, the one that is stored, and the plan between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ class Detected:
     sweep: Sweep | None
     words: NDArray[np.uint64]  # what the digests of the communities were made with
     drift: float  # how much of the graph has changed since that sweep
+    unsplit: list[int] = field(default_factory=list)  # the rows of the communities above --max-size
+    notes: list[str] = field(default_factory=list)
 
     @property
     def alphas(self) -> tuple[float, ...]:
@@ -32,12 +34,21 @@ class Detected:
 
 
 @dataclass(frozen=True)
+class StoredKeys:
+    """The members' identities, as the communities list them. All four are aligned."""
+
+    keys: list[Key]
+    rows: Indices  # of the community
+    labels: NDArray[np.object_]  # None where format 1 did not say
+    is_home: NDArray[np.bool_]  # of use only for the finest level of a tree
+
+
+@dataclass(frozen=True)
 class Stored(Tables):
     """A community whose `id` is missing or repeated has a negative one here."""
 
     element_ids: dict[int, str]  # of the communities, by id
-    keys: list[Key]  # the members' keys that are stored on the communities
-    key_rows: Indices  # whose each of those is
+    keys: StoredKeys
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,9 @@ class Plan:
     previous: Previous
     result: Tables
     changes: Changes
+    joins: int  # this and the next count memberships of the communities that live on
+    leaves: int
+    unsplit: list[int]
     next_id: int
     born: Indices  # this and the next two hold ids
     ended: Indices

@@ -1,6 +1,6 @@
-"""A result as three tables, whether it was just found or read from the database."""
+"""A result as tables, whether it was just found or read from the database."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from lfm_neo4j.model.arrays import Indices
 
 Table = NDArray[np.void]
+ABSENT = -1  # a flag or a number that is not stored
 
 COMMUNITY = np.dtype(
     [
@@ -19,10 +20,16 @@ COMMUNITY = np.dtype(
         ("size", "i8"),
         ("fitness", "f8"),
         ("digest", "i8"),
+        ("significant", "i1"),  # 1, 0 or ABSENT
+        ("caption", "O"),
+        ("changed", "i8"),  # the revision at which its members last changed
+        ("vias", "i8"),  # how many typical via nodes it has
     ]
 )
 MEMBER = np.dtype([("id", "i8"), ("node", "i8")])
-MEMBERSHIP = np.dtype([("id", "i8"), ("node", "i8"), ("fitness", "f8"), ("share", "f8"), ("core", "?")])
+# `home` is 1 or 0 in a tree, and else ABSENT.
+MEMBERSHIP = np.dtype([*MEMBER.descr, ("fitness", "f8"), ("share", "f8"), ("core", "?"), ("home", "i1")])
+VIA = np.dtype([*MEMBER.descr, ("rank", "i8"), ("members", "i8"), ("score", "f8")])
 PARENT = np.dtype([("id", "i8"), ("parent", "i8"), ("containment", "f8")])
 
 
@@ -33,6 +40,7 @@ class Tables:
     communities: Table
     memberships: Table
     parents: Table
+    vias: Table = field(default_factory=lambda: np.empty(0, VIA), kw_only=True)
 
     def rows(self, ids: Indices) -> Indices:
         """Where the communities with these ids are in `communities`."""
@@ -57,3 +65,12 @@ def by_id(rows: Table) -> Table:
 
 def having(rows: Table, ids: Indices) -> Table:
     return rows[np.isin(rows["id"], ids)]
+
+
+def as_flags(values: Any) -> Indices:
+    """Stored booleans as 1 and 0, and anything else as ABSENT."""
+    return np.array([value if type(value) is bool else ABSENT for value in values], np.int8)
+
+
+def as_booleans(flags: Indices) -> list[bool | None]:
+    return np.array([False, True, None], object)[flags].tolist()

@@ -1,4 +1,4 @@
-"""The statements that write communities, memberships and parent links, as jobs over tables."""
+"""The statements that write communities and their relationships, as jobs over tables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.model.arrays import stretches
 from lfm_neo4j.model.edits import Edits
 from lfm_neo4j.model.graph import NodeIndex
-from lfm_neo4j.model.tables import Table
+from lfm_neo4j.model.tables import ABSENT, Table, as_booleans
 from lfm_neo4j.publishing.node_finder import NodeFinder
 from lfm_neo4j.storage.names import ANY_COMMUNITY, our_membership, our_parent_link
 
@@ -26,7 +26,9 @@ def _community(node: str, element_id: str, number: str) -> str:
 
 _EACH_ROW = "UNWIND range(0, size($id) - 1) AS i"
 _DESCRIPTION = """level: $level[i], primary: $primary[i], alpha: $alpha[i], size: $size[i],
-fitness: $fitness[i], lfmDigest: $digest[i], lfmKeys: $keys[i], lfmTextKeys: $textKeys[i]"""
+fitness: $fitness[i], lfmSignificant: $significant[i], lfmCaption: $caption[i], lfmChanged: $changed[i],
+lfmDigest: $digest[i], lfmKeys: $keys[i], lfmTextKeys: $textKeys[i], lfmLabels: $labels[i],
+lfmGuests: $guests[i]"""
 
 _STAGE = f"""
 {_EACH_ROW}
@@ -50,7 +52,7 @@ UNWIND range($start[g], $stop[g] - 1) AS i
 _ADD_MEMBERSHIPS = f"""
 {_EACH_MEMBER}
 {seek("m", "$member[i]", "%s")}
-CREATE (m)-[:IN_COMMUNITY {{fitness: $fitness[i], share: $share[i], core: $core[i]}}]->(c)
+CREATE (m)-[:IN_COMMUNITY {{fitness: $fitness[i], share: $share[i], core: $core[i], lfmHome: $home[i]}}]->(c)
 RETURN count(*)
 """
 
@@ -63,7 +65,7 @@ MATCH (m)-[r:IN_COMMUNITY]->(c) WHERE {our_membership("r")}
 """
 _UPDATE_MEMBERSHIPS = f"""
 {_EACH_MEMBERSHIP}
-SET r.fitness = $fitness[i], r.share = $share[i], r.core = $core[i]
+SET r.fitness = $fitness[i], r.share = $share[i], r.core = $core[i], r.lfmHome = $home[i]
 RETURN count(*)
 """
 _REMOVE_MEMBERSHIPS = f"{_EACH_MEMBERSHIP} DELETE r RETURN count(*)"
@@ -83,6 +85,20 @@ MATCH (c)-[r:PARENT_COMMUNITY]->(p) WHERE {our_parent_link("r", "c", "p")}
 """
 _UPDATE_PARENTS = f"{_EACH_PARENT_LINK} SET r.containment = $containment[i] RETURN count(*)"
 _REMOVE_PARENTS = f"{_EACH_PARENT_LINK} DELETE r RETURN count(*)"
+
+_ADD_VIAS = f"""
+{_EACH_ROW}
+{_community("c", "$community[i]", "$id[i]")}
+{seek("via", "$node[i]", "%s")}
+CREATE (via)-[:LFM_TYPICAL_OF {{rank: $rank[i], members: $members[i], score: $score[i]}}]->(c)
+RETURN count(*)
+"""
+_REMOVE_VIAS = f"""
+{_EACH_ROW}
+{_community("c", "$community[i]", "$id[i]")}
+CALL (c) {{ MATCH (c)<-[r:LFM_TYPICAL_OF]-() DELETE r }}
+RETURN count(*)
+"""
 
 _IN_THE_TWIN = "EXISTS { (m)-[:IN_COMMUNITY]->(:LFMCommunity {analysis: $analysis, id: c.id}) }"
 
@@ -129,6 +145,19 @@ class CommunityWriter:
             self.add_memberships(edits.added),
         ]
 
+    def add_vias(self, rows: Table) -> Job:
+        finder = self.finder
+        assert finder is not None
+
+        def parameters(part: Table) -> dict[str, Any]:
+            nodes = part["node"]
+            return _columns(part) | {"node": self.index.element_ids(nodes), "key": finder.keys_of(nodes)}
+
+        return self._job(_ADD_VIAS % finder.confirms("via", "$key[i]"), rows, parameters)
+
+    def remove_vias(self, communities: Table) -> Job:
+        return self._job(_REMOVE_VIAS, communities, lambda part: _columns(part, "id"))
+
     def add_parents(self, rows: Table) -> Job:
         return self._job(_ADD_PARENTS, rows, self._pairs)
 
@@ -156,6 +185,7 @@ class CommunityWriter:
     def _members(self, rows: Table) -> dict[str, Any]:
         starts, stops = stretches(rows["id"])
         return _columns(rows, "fitness", "share", "core") | {
+            "home": None if (rows["home"] == ABSENT).all() else as_booleans(rows["home"]),
             "id": rows["id"][starts].tolist(),
             "start": starts.tolist(),
             "stop": stops.tolist(),
@@ -169,15 +199,9 @@ class CommunityWriter:
         ids = np.ascontiguousarray(memberships["id"])
 
         def describe(rows: Table) -> dict[str, Any]:
-            numbers: list[Any] = [None] * len(rows)
-            texts = numbers.copy()
-            if self.finder and self.finder.key:
-                bounds = [np.searchsorted(ids, rows["id"], side).tolist() for side in ("left", "right")]
-                for i, (start, stop) in enumerate(zip(*bounds, strict=True)):
-                    keys = self.finder.keys_of(memberships["node"][start:stop])
-                    # A list property holds values of one type.
-                    numbers[i] = [key for key in keys if type(key) is int] or None
-                    texts[i] = [key for key in keys if type(key) is str] or None
-            return _columns(rows) | {"keys": numbers, "textKeys": texts}
+            assert self.finder is not None
+            first, last = np.searchsorted(ids, [rows["id"][0], rows["id"][-1] + 1])
+            lists = self.finder.key_lists(memberships[first:last], rows["id"].copy(), rows["level"] == 0)
+            return _columns(rows) | lists | {"significant": as_booleans(rows["significant"])}
 
         return describe

@@ -7,7 +7,7 @@ from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.cypher import lock
 from lfm_neo4j.storage.additions import holds_additions, our_link
 from lfm_neo4j.storage.lease import Lease
-from lfm_neo4j.storage.names import HIDDEN, seek_ours
+from lfm_neo4j.storage.names import HIDDEN, OUR_TYPES, seek_ours
 
 _LIST = f"""
 MATCH (c:{HIDDEN}) WHERE c.analysis = $analysis
@@ -25,7 +25,7 @@ _HELD = f"{_EACH} WITH c WHERE c.lfmCopied IS NOT NULL OR {holds_additions('c')}
 
 _DELETE_OUR_LINKS = f"""
 {_EACH}
-MATCH (c)-[r:IN_COMMUNITY|PARENT_COMMUNITY]-(other) WHERE {our_link("r", "c", "other")}
+MATCH (c)-[r:{"|".join(OUR_TYPES)}]-(other) WHERE {our_link("r", "c", "other")}
 WITH r LIMIT $limit
 DELETE r
 RETURN count(*)

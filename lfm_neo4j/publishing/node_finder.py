@@ -1,30 +1,75 @@
 """Finding a node again after the read, when its element id may have been reused."""
 
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.graph import Graph
-from lfm_neo4j.storage.names import node_filter
+from lfm_neo4j.model.keys import one_property
+from lfm_neo4j.model.tables import Table, having
+from lfm_neo4j.selection import ANY_LABEL
+from lfm_neo4j.storage.selected import key_expression, node_filter
 
 
 class NodeFinder:
     """The nodes of a graph, to be found again later, when their element ids may have been reused."""
 
     def __init__(self, graph: Graph) -> None:
-        self.key = graph.key
         self.index = graph.index
-        self._selection = graph.selection
-        self._keys = np.empty(int(graph.nodes.max()) + 1, object)
-        if self.key:
-            self._keys[graph.nodes] = np.fromiter(graph.keys, object, len(graph.keys))
+        self._selection, self._identities, self._positions = (
+            graph.selection,
+            graph.identities,
+            graph.positions(),
+        )
+        self._labels = np.array(graph.identities.labels, object)
+        self._keyed = graph.identities.keyed
 
     def keys_of(self, nodes: Indices) -> list[Any]:
-        return self._keys[nodes].tolist()
+        """As `confirms` takes them."""
+        return self._identities.values[self._positions[nodes]].tolist()
 
     def confirms(self, node: str, key: str) -> str:
         """A condition: the variable `node` is selected, and has the key that the expression `key` gives."""
-        selected = node_filter(self._selection, node)
-        return f"{node}.{quote(self.key)} = {key} AND {selected}" if self.key else selected
+        selected, properties = node_filter(self._selection, node), self._identities.rules.properties
+        if not self._keyed.any():
+            return selected
+        if name := one_property(properties):
+            properties = {ANY_LABEL: [name]}
+        same = f"{key_expression(properties, node)} = {key}"
+        return f"{same if self._keyed.all() else f'({key} IS NULL OR {same})'} AND {selected}"
+
+    def key_lists(self, memberships: Table, ids: Indices, with_guests: Any) -> dict[str, list[Any]]:
+        """What each of the communities `ids` stores of its members, to know them again after a reload.
+
+        `keys` has the integer keys and `textKeys` the others, as a list property holds values of one type.
+        For the two in a row, `labels` has each one's label, or one for all, and `guests` the positions of
+        those whose home is elsewhere, where `with_guests` asks for that.
+        """
+        rows = having(memberships, ids)
+        positions = self._positions[rows["node"]]
+        keyed = self._keyed[positions]
+        rows, positions = rows[keyed], positions[keyed]
+        keys = self._identities.keys[positions]
+        is_text = np.fromiter(map(isinstance, keys, repeat(str)), bool, len(keys))
+        places = 2 * np.searchsorted(ids, rows["id"]) + is_text
+        order = np.argsort(places, kind="stable")
+        cuts = np.searchsorted(places[order], np.arange(2 * len(ids) + 1)).tolist()
+        listed, labels = (
+            keys[order].tolist(),
+            self._labels[self._identities.label_codes[positions[order]]].tolist(),
+        )
+        guests = np.flatnonzero(rows["home"][order] == 0)
+        guest_cuts = np.searchsorted(guests, cuts[::2]).tolist()
+
+        lists: dict[str, list[Any]] = {"keys": [], "textKeys": [], "labels": [], "guests": []}
+        for i, wanted in enumerate(with_guests):
+            first, middle, last = cuts[2 * i : 2 * i + 3]
+            own = labels[first:last]
+            own_guests = guests[guest_cuts[i] : guest_cuts[i + 1]] - first if wanted else guests[:0]
+            lists["keys"].append(listed[first:middle] or None)
+            lists["textKeys"].append(listed[middle:last] or None)
+            lists["labels"].append((own if len(set(own)) > 1 else own[:1]) or None)
+            lists["guests"].append(own_guests.tolist() or None)
+        return lists

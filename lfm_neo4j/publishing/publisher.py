@@ -126,6 +126,8 @@ class _Publisher:
             writer.describe(described, plan.result.memberships),
             *writer.edit_memberships(memberships),
             *writer.edit_parents(parents),
+            writer.remove_vias(having(stored.communities[stored.communities["vias"] > 0], described["id"])),
+            writer.add_vias(having(plan.result.vias, described["id"])),
         ]
         rows = sum(job.rows for job in jobs) + len(arriving) + len(leaving)
 
@@ -158,6 +160,7 @@ class _Publisher:
         missed += self._run(
             "Linking levels", writer.add_parents(result.parents[_touch(result.parents, arriving)])
         )
+        missed += self._run("Linking via nodes", writer.add_vias(having(result.vias, arriving)))
         return len(memberships), missed
 
     def _copy_additions(self, writer: CommunityWriter, twinned: Indices, held: Indices) -> None:

@@ -60,6 +60,10 @@ _TAKE_OVER = [
     MATCH (c)-[r:PARENT_COMMUNITY]->(source) WHERE {our_parent_link("r", "c", "source")}
       AND (c:LFMCommunity OR elementId(c) IN $originals)
     CREATE (c)-[:PARENT_COMMUNITY {{containment: r.containment}}]->(target)""",
+    f"{_EACH_ROW} MATCH (target)<-[r:LFM_TYPICAL_OF]-() DELETE r",
+    f"""{_EACH_ROW}
+    MATCH (via)-[r:LFM_TYPICAL_OF]->(source)
+    CREATE (via)-[copy:LFM_TYPICAL_OF]->(target) SET copy = properties(r)""",
 ]
 _DELETE_COPIES = f"""
 UNWIND $ids AS id

@@ -1,32 +1,35 @@
-"""Reading the selected graph into arrays, and checking its keys and weights."""
+"""Reading the selected graph into arrays, and checking its weights."""
 
-from collections.abc import Callable, Iterator
-from itertools import repeat
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.database.connection import Database, Transaction
-from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, read_pages
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import Graph, Links, NodeIndex
+from lfm_neo4j.model.keys import KeyRules
+from lfm_neo4j.model.records import Properties
 from lfm_neo4j.progress import Progress, silent
+from lfm_neo4j.reading.identities import identify
 from lfm_neo4j.reading.links import merge_links, weight_error, weight_of, with_gaps
 from lfm_neo4j.reading.query import UserQuery
-from lfm_neo4j.reading.rows import Rows
-from lfm_neo4j.reading.selection import count_at_most, only_ours_lead_out, type_filter
+from lfm_neo4j.reading.rows import Rows, node_columns
+from lfm_neo4j.reading.selection import count_at_most, link_filter, only_ours_lead_out, type_filter
+from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import OUR_TYPES, node_filter
+from lfm_neo4j.storage.names import OUR_TYPES
+from lfm_neo4j.storage.selected import node_filter
 
 _LINKS_PER_PAGE = 100_000
 
 # The ends of links travel as id(), which costs both sides half of what elementId() does. It is deprecated, so
 # the language is pinned to a version that has it. No such id outlives the transaction.
 _SELECTED = "CYPHER 5 MATCH (n) WHERE {selected} WITH DISTINCT n {in_pages}"
-_NODE_PAGES = "RETURN [n IN page | id(n)], [n IN page | elementId(n)], {keys}"
+_NODE_PAGES = "RETURN [n IN page | id(n)], [n IN page | elementId(n)], {columns}"
 _LINK_PAGES = """
 CALL (page) {{
   UNWIND page AS n
@@ -36,12 +39,6 @@ CALL (page) {{
 RETURN sources, targets, weights
 """
 
-_WITH_KEY = """
-UNWIND $ids AS id
-MATCH (n) WHERE elementId(n) = id AND {selected}
-RETURN id, labels(n) AS labels, n[$key] AS key
-"""
-
 _STILL_WITHOUT_WEIGHT = """
 MATCH (n) WHERE elementId(n) = $source
 MATCH (n)-[r{types}]->(m) WHERE elementId(m) = $target AND r[$weight] IS NULL
@@ -49,30 +46,49 @@ RETURN 1 LIMIT 1
 """
 
 
-def read_graph(db: Database, selection: Selection, key: str | None, progress: Progress = silent) -> Graph:
-    return GraphReader(db, selection, key).read(NodeIndex(), progress)
+def read_graph(db: Database, selection: Selection, rules: KeyRules, progress: Progress = silent) -> Graph:
+    return GraphReader(db, selection, rules).read(NodeIndex(), progress)
 
 
 class GraphReader:
-    """Knows how large the graph can be before it reads."""
+    """Knows how large the graph can be before it reads; for a query, only how many nodes it can have.
 
-    def __init__(self, db: Database, selection: Selection, key: str | None) -> None:
-        self._db, self._selection, self._key = db, selection, key
+    A node with no link is left out, unless `keep_unlinked`. A graph with no link is refused, unless
+    `may_be_empty`.
+    """
+
+    def __init__(
+        self,
+        db: Database,
+        selection: Selection,
+        rules: KeyRules,
+        captions: Properties | None = None,
+        *,
+        keep_unlinked: bool = False,
+        may_be_empty: bool = False,
+    ) -> None:
+        self._db, self._selection, self._rules, self._captions = db, selection, rules, captions or {}
+        self._keep_unlinked, self._may_be_empty = keep_unlinked, may_be_empty
+        self._columns = node_columns(selection, rules, self._captions)
         self._query = None if selection.query is None else UserQuery(db, selection)
-        counts = self._query.count_at_most() if self._query else count_at_most(db, selection)
-        self.most_nodes, self.most_relationships = counts
+        self.most_nodes, most_relationships = count_at_most(db, selection)
+        self.most_relationships = 0 if self._query else most_relationships
 
     def read(self, index: NodeIndex, progress: Progress = silent) -> Graph:
+        def report(done: int) -> None:
+            self.most_relationships = done if self._query else self.most_relationships
+            progress("Reading", done, None if self._query else max(done, self.most_relationships))
+
         def new_rows() -> Rows:
-            progress("Reading", 0, self.most_relationships)
+            report(0)
             return Rows(
                 index,
                 self._selection.default_weight,
-                lambda done: progress("Reading", done, max(done, self.most_relationships)),
+                report,
             )
 
         if self._query:
-            return self._build(self._query.read(self._key, new_rows))
+            return self._build(self._query.read(self._columns, new_rows))
         fitting = _LINKS_PER_PAGE * self.most_nodes // max(self.most_relationships, 1)
         page_size = min(max(fitting, 1), PAGE_SIZE)
         return self._build(read_pages(self._db, lambda tx, size: self._scan(tx, size, new_rows()), page_size))
@@ -82,11 +98,11 @@ class GraphReader:
         selected = _SELECTED.format(
             selected=node_filter(selection, "n"), in_pages=IN_PAGES if page_size > 1 else "WITH [n] AS page\n"
         )
-        keys = f"[n IN page | n.{quote(self._key)}]" if self._key else "null"
         listed = []
-        for ids, element_ids, values in tx.run(selected + _NODE_PAGES.format(keys=keys), pageSize=page_size):
+        node_pages = selected + _NODE_PAGES.format(columns=self._columns)
+        for ids, element_ids, *columns in tx.run(node_pages, pageSize=page_size):
             listed.append(np.array(ids, np.int64))
-            rows.add_nodes(rows.index.numbers(element_ids), values or element_ids)
+            rows.add_nodes(rows.index.numbers(element_ids), *columns)
         numbers = _numbering(joined(listed), joined(rows.nodes), rows.index)
         for sources, targets, weights in tx.run(selected + self._link_pages(), pageSize=page_size):
             rows.add_links(
@@ -96,8 +112,12 @@ class GraphReader:
 
     def _link_pages(self) -> str:
         selection = self._selection
-        target_selected = node_filter(selection, "m")
-        if self.most_relationships > _LINKS_PER_PAGE and only_ours_lead_out(self._db, selection):
+        target_selected = link_filter(selection, "n", "m")
+        if (
+            self.most_relationships > _LINKS_PER_PAGE
+            and not selection.via
+            and only_ours_lead_out(self._db, selection)
+        ):
             # Looking at the labels of each target is much of the server's work.
             target_selected = f"CASE WHEN r:{'|'.join(OUR_TYPES)} THEN {target_selected} ELSE true END"
         return _LINK_PAGES.format(
@@ -105,92 +125,52 @@ class GraphReader:
         )
 
     def _build(self, rows: Rows) -> Graph:
-        listed = joined(rows.nodes)
+        selection, listed = self._selection, joined(rows.nodes)
         sources, targets, weights = rows.take_links()
-        size = len(rows.index)
-        keys = np.empty(size, object)
-        keys[listed] = np.fromiter(rows.keys, object, len(rows.keys))
-        self._check_weights(rows, keys)
+        self._check_weights(rows)
+        is_via = _is_via(rows, selection)
 
         # Without a label, only the nodes that the relationships reach need a key.
-        needed = listed if self._selection.labels else listed[_touched(sources, targets, size)[listed]]
-        ordered = self._by_key(needed, keys, rows.index)
-        rank = np.full(size, -1, np.int32)
-        rank[ordered] = np.arange(len(ordered))
-        sources, targets = rank[sources], rank[targets]
-        sound = (sources >= 0) & (targets >= 0)
-        if weights is not None:
-            sound &= ~np.isnan(weights) | (sources == targets)
-            weights = weights[sound]
-        sources, targets = sources[sound], targets[sound]
-        links = merge_links(sources, targets, weights, self._selection)
+        needs_key = _touched(sources, targets, len(is_via))
+        needed = listed if selection.labels or self._keep_unlinked else listed[needs_key[listed]]
+        found = identify(self._db, selection, self._rules, rows, needed)
+        links, read, unsound = _links_between(
+            found.ordered, len(is_via), sources, targets, weights, selection
+        )
         del sources, targets
-        if not len(links):
-            raise self._no_links(len(listed))
+        members = int((~is_via[listed]).sum())
+        if not (len(links) or self._may_be_empty or (self._keep_unlinked and members)):
+            raise self._no_links(members)
 
-        linked = _touched(links.sources, links.targets, len(ordered))
-        position = np.cumsum(linked, dtype=np.int32) - 1
-        nodes = ordered[linked]
+        linked = _touched(links.sources, links.targets, len(found.ordered))
+        kept = linked | (self._keep_unlinked & ~is_via[found.ordered])
+        position, nodes = np.cumsum(kept, dtype=np.int32) - 1, found.ordered[kept]
         counts = {
-            "nodes": len(listed),
-            "relationships": len(sound),
+            "nodes": members,
+            "relationships": read,
             "links": len(links),
             **links.left_out,
-            "isolated": len(listed) - len(nodes),
-            "changed_while_reading": int((~sound).sum()) + len(needed) - len(ordered),
+            "isolated": members - int((~is_via[found.ordered[linked]]).sum()),
+            "changed_while_reading": unsound + len(needed) - len(found.ordered),
+            **({"via_nodes": int(is_via[nodes].sum())} if selection.via else {}),
         }
-        links = Links(position[links.sources], position[links.targets], links.weights, links.left_out)
-        return Graph(self._selection, self._key, keys[nodes].tolist(), nodes, rows.index, links, counts)
-
-    def _by_key(self, nodes: Indices, keys: NDArray[np.object_], index: NodeIndex) -> Indices:
-        """The nodes with integer keys in order, then those with text, less any that vanished meanwhile."""
-        kinds = np.fromiter(map({int: 1, str: 2}.get, map(type, keys[nodes]), repeat(0)), np.int8, len(nodes))
-        numbered, named = nodes[kinds == 1], nodes[kinds == 2]
-        self._check_keyless(index.element_ids(nodes[kinds == 0]))
-        ordered = joined(
-            [
-                numbered[np.argsort(keys[numbered].astype(np.int64), kind="stable")],
-                np.array(sorted(named.tolist(), key=keys.item), np.int64),
-            ]
+        label_sets = list(rows.label_set_numbers)
+        used = np.unique(rows.by_node(joined(rows.label_sets), np.int32)[nodes]).tolist()
+        labels = {ANY_LABEL}.union(*(label_sets[each] for each in used))
+        return Graph(
+            selection=selection,
+            keys=found.names[nodes].tolist(),
+            identities=found.identities.only(nodes),
+            nodes=nodes,
+            index=rows.index,
+            links=Links(position[links.sources], position[links.targets], links.weights, links.left_out),
+            counts=counts,
+            is_via=is_via[nodes],
+            captions=rows.by_node(rows.captions)[nodes],
+            caption_properties={label: names for label, names in self._captions.items() if label in labels},
         )
-        repeats = np.flatnonzero(keys[ordered[1:]] == keys[ordered[:-1]])
-        if not len(repeats):
-            return ordered
-        twins = ordered[np.union1d(repeats, repeats + 1)]
-        return ordered[~np.isin(ordered, np.setdiff1d(twins, self._check_unique(twins, index)))]
 
-    def _look_again(self, element_ids: list[str]) -> Iterator[Any]:
-        """Those of the nodes that are still selected. A deleted one seems to have no properties."""
-        statement = _WITH_KEY.format(selected=node_filter(self._selection, "n"))
-        for first in range(0, len(element_ids), 1000):
-            yield from self._db.read(statement, ids=element_ids[first : first + 1000], key=self._key)
-
-    def _check_keyless(self, element_ids: list[str]) -> None:
-        for element_id, labels, value in self._look_again(element_ids):
-            where = f"the node {element_id} with the labels {labels}"
-            if value is None:
-                raise InputError(
-                    f"--key {self._key!r} is missing on {where}. "
-                    "Set it on every selected node, narrow the selection, or choose another --key."
-                )
-            if type(value) not in (int, str):
-                raise InputError(
-                    f"--key {self._key!r} is {value!r:.80} on {where}, which is neither text nor an integer. "
-                    "Convert it, or choose another --key."
-                )
-
-    def _check_unique(self, nodes: Indices, index: NodeIndex) -> Indices:
-        """Refuse nodes that still share a key. Returns those that are left of them."""
-        holders: dict[str, str] = {}
-        for element_id, _, value in self._look_again(index.element_ids(nodes)):
-            if value is not None and holders.setdefault(repr(value), element_id) != element_id:
-                raise InputError(
-                    f"--key {self._key!r} is not unique: more than one selected node has {value!r:.80}. "
-                    "Merge those nodes, narrow the selection, or choose another --key."
-                )
-        return index.numbers(list(holders.values()))
-
-    def _check_weights(self, rows: Rows, keys: NDArray[np.object_]) -> None:
+    def _check_weights(self, rows: Rows) -> None:
         statement = _STILL_WITHOUT_WEIGHT.format(types=type_filter(self._selection))
         for source, target, value in rows.bad_weights:
             ends = rows.index.element_ids(np.array([source, target]))
@@ -199,11 +179,15 @@ class GraphReader:
                 or self._query
                 or self._db.read(statement, source=ends[0], target=ends[1], weight=self._selection.weight)
             ):
-                raise weight_error(value, self._selection, f"from {keys[source]!r} to {keys[target]!r}")
+                keys = rows.by_node(rows.keys)[[source, target]]
+                names = [end if key is None else key for key, end in zip(keys, ends, strict=True)]
+                raise weight_error(value, self._selection, "from {!r} to {!r}".format(*names))
 
     def _no_links(self, nodes: int) -> InputError:
         if self._query:
             cure = "Change --query so that it returns pairs of different nodes"
+        elif self._selection.via:
+            cure = "Check --label, --via and --type: a relationship must join a --label node and a --via node"
         elif self._selection.labels or self._selection.types:
             cure = "Check --label and --type: both ends of a relationship must be selected"
         else:
@@ -212,6 +196,28 @@ class GraphReader:
             f"The selection has {nodes:,} nodes and no links "
             f"(self-loops and zero weights do not count). {cure}."
         )
+
+
+def _is_via(rows: Rows, selection: Selection) -> NDArray[np.bool_]:
+    """By node number. A node that has labels of both sides is a member."""
+    members = set(selection.labels)
+    of_set = [bool(selection.via) and members.isdisjoint(labels) for labels in rows.label_set_numbers]
+    return rows.by_node(np.array(of_set, bool)[joined(rows.label_sets)], bool)
+
+
+def _links_between(
+    ordered: Indices, size: int, sources: Indices, targets: Indices, weights: Any, selection: Selection
+) -> tuple[Links, int, int]:
+    """Between positions in `ordered`. Also the relationships read, and those that changed under the read."""
+    rank = np.full(size, -1, np.int32)
+    rank[ordered] = np.arange(len(ordered))
+    sources, targets = rank[sources], rank[targets]
+    sound = (sources >= 0) & (targets >= 0)
+    if weights is not None:
+        sound &= ~np.isnan(weights) | (sources == targets)
+        weights = weights[sound]
+    sources, targets = sources[sound], targets[sound]
+    return merge_links(sources, targets, weights, selection), len(sound), int((~sound).sum())
 
 
 def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[list[int]], Indices]:

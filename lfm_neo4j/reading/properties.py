@@ -7,7 +7,8 @@ from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.database.pages import IN_PAGES, node_values, read_pages
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import OUR_LABELS, node_filter
+from lfm_neo4j.storage.names import OUR_LABELS
+from lfm_neo4j.storage.selected import node_filter
 
 _SELECTED_VALUES = """
 MATCH (n) WHERE {selected}

@@ -1,4 +1,4 @@
-"""Selecting by the user's own query, which only ever runs in read mode."""
+"""Selecting by the user's own query, which runs once, and only ever in read mode."""
 
 import itertools
 import re
@@ -7,15 +7,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from lfm_neo4j.database.connection import Database, TooBig, Transaction, server_code
-from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD, node_values
+from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD
 from lfm_neo4j.errors import DatabaseError, InputError
 from lfm_neo4j.model.arrays import distinct, joined
 from lfm_neo4j.reading.rows import Rows
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.names import not_ours
 
-_COUNT = "RETURN count(*), count(CASE WHEN NOT (source IS :: NODE AND target IS :: NODE) THEN 1 END)"
-_COUNT_NODES = "MATCH (n) RETURN count(n)"
+_ANY_BUT_NODES = "WITH * WHERE NOT (source IS :: NODE AND target IS :: NODE) RETURN 1 LIMIT 1"
 _BETWEEN_USERS_NODES = f"WITH * WHERE {not_ours('source')} AND {not_ours('target')}"
 
 _PACKED = f"""
@@ -27,8 +26,27 @@ RETURN [n IN sources[first..first + {PAGE_SIZE}] | elementId(n)],
 """
 _ROW_BY_ROW = "RETURN elementId(source), elementId(target), %s"
 
+_NODES = """
+UNWIND $ids AS id
+OPTIONAL MATCH (n) WHERE elementId(n) = id
+WITH collect(n) AS page
+RETURN [n IN page | elementId(n)], {columns}
+"""
+
+# Two relationships that meet at a node between the ends: in one pattern, or as one type that is named twice.
+_PROJECTION = re.compile(
+    r"->\s*\([^()]*\)\s*<-|<-(\[[^\]]*\])?-\s*\([^()]*\)\s*-(\[[^\]]*\])?->"
+    r"|\[\s*\w*\s*:\s*(\w+)\b.*\[\s*\w*\s*:\s*\3\b|\*\s*2\s*\]",
+    re.DOTALL,
+)
+
 _WRITES = "--query writes to the database, and may only read. Remove its CREATE, MERGE, SET or DELETE."
 _NOT_NODES = "--query must return `source` and `target` as nodes. Return the nodes, not their ids or keys."
+
+
+def looks_like_projection(query: str) -> bool:
+    """Whether the query seems to link the nodes that share a third."""
+    return any(_PROJECTION.search(part) for part in re.split(r"\bUNION\b", query, flags=re.IGNORECASE))
 
 
 class UserQuery:
@@ -51,23 +69,25 @@ class UserQuery:
             )
         self._weighted = "weight" in columns
 
-    def count_at_most(self) -> tuple[int, int]:
-        """Upper bounds on the nodes and the relationships."""
-        with _blaming_the_query():
-            ((rows, not_nodes),) = self._db.reading(lambda tx: list(self._run(tx, _COUNT)))
-        if not_nodes:
-            raise InputError(_NOT_NODES)
-        return min(2 * rows, self._db.read(_COUNT_NODES)[0][0]), rows
-
-    def read(self, key: str | None, new_rows: Callable[[], Rows]) -> Rows:
-        """In packed pages, or row by row where the server has no room to pack the whole answer."""
+    def read(self, columns: str, new_rows: Callable[[], Rows]) -> Rows:
+        """`columns` are those of `node_columns`."""
         with _blaming_the_query():
             try:
-                return self._db.reading(
-                    lambda tx: self._gather(tx, self._packed(tx), key, new_rows()), PAGES_AHEAD
-                )
-            except TooBig:
-                return self._db.reading(lambda tx: self._gather(tx, self._row_by_row(tx), key, new_rows()))
+                return self._read(columns, new_rows)
+            except DatabaseError as error:
+                failed = ".Statement." in server_code(error)
+                if failed and self._db.reading(lambda tx: list(self._run(tx, _ANY_BUT_NODES))):
+                    raise InputError(_NOT_NODES) from error
+                raise
+
+    def _read(self, columns: str, new_rows: Callable[[], Rows]) -> Rows:
+        """In packed pages, or row by row where the server has no room to pack the whole answer."""
+        try:
+            return self._db.reading(
+                lambda tx: self._gather(tx, self._packed(tx), columns, new_rows()), PAGES_AHEAD
+            )
+        except TooBig:
+            return self._db.reading(lambda tx: self._gather(tx, self._row_by_row(tx), columns, new_rows()))
 
     def _explain(self, tx: Transaction) -> tuple[list[str], str | None]:
         result = tx.run(f"{self._options}EXPLAIN {self._body}", self._parameters)
@@ -85,13 +105,15 @@ class UserQuery:
         while page := list(itertools.islice(records, PAGE_SIZE)):
             yield zip(*page, strict=True)
 
-    def _gather(self, tx: Transaction, pages: Iterator[Any], key: str | None, rows: Rows) -> Rows:
+    def _gather(self, tx: Transaction, pages: Iterator[Any], columns: str, rows: Rows) -> Rows:
         for sources, targets, weights in pages:
             ends = rows.index.numbers(sources), rows.index.numbers(targets)
             rows.add_links(*ends, weights if self._weighted else None)
         nodes = distinct(joined(rows.sources + rows.targets))
-        element_ids = rows.index.element_ids(nodes)
-        rows.add_nodes(nodes, node_values(tx, element_ids, [key])[0] if key else element_ids)
+        for first in range(0, len(nodes), PAGE_SIZE):
+            ids = rows.index.element_ids(nodes[first : first + PAGE_SIZE])
+            found, *values = tx.run(_NODES.format(columns=columns), ids=ids).single(strict=True)
+            rows.add_nodes(rows.index.numbers(found), *values)
         return rows
 
 

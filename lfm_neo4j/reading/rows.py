@@ -1,14 +1,21 @@
 """The nodes and relationships of a selection as they arrive, gathered into arrays."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lfm_neo4j.database.cypher import string
 from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.keys import KeyRules
+from lfm_neo4j.model.records import Properties
 from lfm_neo4j.reading.links import weight_array
+from lfm_neo4j.selection import ANY_LABEL, Selection
+from lfm_neo4j.storage.selected import caption_expression, key_expression
 
 _SUSPECTS = 100
 
@@ -19,7 +26,10 @@ class Rows:
     def __init__(self, index: NodeIndex, default_weight: float | None, report: Callable[[int], None]) -> None:
         self.index = index
         self.nodes: list[Indices] = []
-        self.keys: list[Any] = []  # aligned with all of `nodes`
+        self.keys: list[Any] = []  # aligned with all of `nodes`, as are the next two
+        self.captions: list[Any] = []
+        self.label_sets: list[Indices] = []  # numbers in `label_set_numbers`
+        self.label_set_numbers: defaultdict[tuple[str, ...], int] = defaultdict(itertools.count().__next__)
         self.sources: list[Indices] = []
         self.targets: list[Indices] = []
         self.weights: list[NDArray[np.float64]] = []  # empty without weights
@@ -28,9 +38,21 @@ class Rows:
         self._report = report
         self._count = 0
 
-    def add_nodes(self, nodes: Indices, keys: Sequence[Any]) -> None:
+    def add_nodes(self, nodes: Indices, keys: Any, captions: Any, labels: Sequence[Sequence[str]]) -> None:
+        """With what `node_columns` gives for them. One list of `labels` stands for all."""
         self.nodes.append(nodes)
-        self.keys += keys
+        self.keys += keys or [None] * len(nodes)
+        self.captions += captions or [None] * len(nodes)
+        numbers = np.fromiter(
+            map(self.label_set_numbers.__getitem__, map(tuple, labels)), np.int32, len(labels)
+        )
+        self.label_sets.append(np.broadcast_to(numbers, len(nodes)))
+
+    def by_node(self, values: Any, dtype: Any = object) -> NDArray[Any]:
+        """A column that is aligned with all of `nodes`, as an array by node number."""
+        column = np.full(len(self.index), None if dtype is object else 0, dtype)
+        column[joined(self.nodes)] = np.fromiter(values, object, len(values)) if dtype is object else values
+        return column
 
     def add_links(self, sources: Indices, targets: Indices, values: Sequence[Any] | None) -> None:
         self.sources.append(sources.astype(np.int32))
@@ -51,3 +73,15 @@ class Rows:
         whole = joined(self.sources, np.int32), joined(self.targets, np.int32), weights
         self.sources, self.targets, self.weights = [], [], []
         return whole
+
+
+def node_columns(selection: Selection, rules: KeyRules, captions: Properties) -> str:
+    """Three expressions over a `page` of nodes: their keys, their captions and their labels."""
+
+    def each(expression: str) -> str:
+        return expression if expression == "null" else f"[n IN page | {expression}]"
+
+    one_label = len(selection.all_labels) == 1 and rules.properties.keys() <= {*selection.labels, ANY_LABEL}
+    labels = f"[[{string(selection.labels[0])}]]" if one_label else each("labels(n)")
+    keys, names = each(key_expression(rules.properties, "n")), each(caption_expression(captions, "n"))
+    return f"{keys} AS keys, {names} AS captions, {labels} AS labels"

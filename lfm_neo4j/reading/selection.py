@@ -1,19 +1,26 @@
 """A selection as Cypher, and what can be known of it without reading it."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from lfm_neo4j.database.catalog import known_names
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import OUR_LABELS, OUR_TYPES
+from lfm_neo4j.storage.names import OUR_LABELS, OUR_TYPES, is_our_property, not_ours
+from lfm_neo4j.storage.selected import has_label, node_filter
 
-_UNIQUE_PROPERTIES = """
-SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes, properties
-WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND (type CONTAINS 'UNIQUE' OR type CONTAINS 'KEY')
-RETURN properties
+_SOME_PROPERTIES = f"""
+CALL () {{
+  MATCH (n) WHERE {not_ours("n")} WITH n LIMIT 5000 RETURN keys(n) AS names
+  UNION
+  MATCH (a)-[r]->(b) WHERE {not_ours("a")} AND {not_ours("b")} WITH r LIMIT 5000 RETURN keys(r) AS names
+}}
+UNWIND names AS name
+RETURN collect(DISTINCT name)
 """
 
 
@@ -22,9 +29,12 @@ def type_filter(selection: Selection) -> str:
     return ":" + "|".join(map(quote, selection.types)) if selection.types else ""
 
 
-def key_of(key: str | None, node: str) -> str:
-    """An expression: what identifies the variable `node`."""
-    return f"{node}.{quote(key)}" if key else f"elementId({node})"
+def link_filter(selection: Selection, near: str, far: str) -> str:
+    """A condition: a relationship from the selected node `near` to the node `far` is part of the graph."""
+    selected = node_filter(selection, far)
+    if not selection.via:
+        return selected
+    return f"{selected} AND ({has_label(near, selection.labels)}) <> ({has_label(far, selection.labels)})"
 
 
 def check_known(db: Database, kind: str, name: str, flag: str) -> None:
@@ -32,7 +42,8 @@ def check_known(db: Database, kind: str, name: str, flag: str) -> None:
     known = known_names(db, kind)
     if name in known:
         return
-    by_lower_case = {each.lower(): each for each in sorted(known) if each not in OUR_LABELS}
+    ours = _our_names(db, kind, known)
+    by_lower_case = {each.lower(): each for each in sorted(known) if each not in ours}
     if near := difflib.get_close_matches(name.lower(), by_lower_case, n=1):
         cure = f"Did you mean {by_lower_case[near[0]]!r}?"
     elif by_lower_case:
@@ -43,26 +54,65 @@ def check_known(db: Database, kind: str, name: str, flag: str) -> None:
     raise InputError(f"{flag} {name!r}: the database has no such {kind}. {cure}")
 
 
+def _our_names(db: Database, kind: str, known: list[str]) -> Collection[str]:
+    """Those of the known names that only we use."""
+    if kind == "label":
+        return OUR_LABELS
+    if kind == "type":
+        patterns, ours = _in_patterns(OUR_TYPES), _in_patterns(OUR_LABELS)
+        pairs = zip(OUR_TYPES, patterns, strict=True)
+        return [name for name, each in pairs if _arriving(db, [each], [""]) == _arriving(db, [each], ours)]
+    if "LFMAnalysis" not in known_names(db, "label"):
+        return [name for name in known if name.startswith("lfm")]
+    theirs = db.read(_SOME_PROPERTIES)[0][0]  # the server does not tell who uses a property
+    return [
+        name for name in known if name.startswith("lfm") or (is_our_property(name) and name not in theirs)
+    ]
+
+
+def split_properties(text: str, known: Collection[str]) -> list[str]:
+    """The properties in `first,last`. A name that the database has is one, whatever it holds."""
+    return [text] if text in known else [part.strip() for part in text.split(",") if part.strip()] or [text]
+
+
+def resolve_by_label(
+    db: Database, given: Mapping[str, str], flag: str, check: bool = True
+) -> dict[str, list[str]]:
+    """The properties for each label. With `check`, refuses a label or a property that the database lacks."""
+    known = known_names(db, "property") if given else []
+    resolved = {}
+    for label, text in given.items():
+        if label != ANY_LABEL and f"{label}={text}" in known:  # one property, with = in its name
+            label, text = ANY_LABEL, f"{label}={text}"
+        if check and label != ANY_LABEL:
+            check_known(db, "label", label, flag)
+        resolved[label] = split_properties(text, known)
+        for name in sorted(set(resolved[label]).difference(known)) if check else ():
+            check_known(db, "property", name, flag)
+    return resolved
+
+
+def with_whole_key_names(db: Database, selection: Selection) -> Selection:
+    """The selection, where `--key a=b` is taken for one property if the database has one of that name."""
+    known = known_names(db, "property") if selection.keys else []
+    whole = [f"{label}={text}" for label, text in selection.keys.items() if f"{label}={text}" in known]
+    others = {label: text for label, text in selection.keys.items() if f"{label}={text}" not in whole}
+    return replace(selection, key=whole[-1], keys=others) if whole else selection
+
+
 def check_selection(db: Database, selection: Selection) -> None:
-    for label in selection.labels:
-        if label in OUR_LABELS:
-            raise InputError(
-                f"--label {label!r} marks results, which are never input. Name one of your labels."
-            )
-        check_known(db, "label", label, "--label")
+    for flag, labels in (("--label", selection.labels), ("--via", selection.via)):
+        for label in labels:
+            if label in OUR_LABELS:
+                raise InputError(
+                    f"{flag} {label!r} marks results, which are never input. Name one of your labels."
+                )
+            check_known(db, "label", label, flag)
     for name in selection.types:
         check_known(db, "type", name, "--type")
-    for flag, prop in (("--key", selection.key), ("--weight", selection.weight)):
-        if prop:
-            check_known(db, "property", prop, flag)
-
-
-def find_key(db: Database, selection: Selection) -> str | None:
-    """The key that was given, or else that of a single label's only uniqueness constraint."""
-    if selection.key or len(selection.labels) != 1:
-        return selection.key
-    unique = [row["properties"] for row in db.read(_UNIQUE_PROPERTIES, label=selection.labels[0])]
-    return unique[0][0] if len(unique) == 1 and len(unique[0]) == 1 else None
+    resolve_by_label(db, selection.given_keys, "--key")
+    if selection.weight:
+        check_known(db, "property", selection.weight, "--weight")
 
 
 def _count(db: Database, patterns: Iterable[str]) -> int:
@@ -81,7 +131,7 @@ def _in_patterns(names: Iterable[str]) -> list[str]:
 
 def count_at_most(db: Database, selection: Selection) -> tuple[int, int]:
     """Upper bounds on the selected nodes and relationships."""
-    types, labels = _in_patterns(selection.types) or [""], _in_patterns(selection.labels)
+    types, labels = _in_patterns(selection.types) or [""], _in_patterns(selection.all_labels)
     if labels:
         leaving = _count(db, (f"({label})-[{name}]->()" for label in labels for name in types))
         return _count(db, (f"({label})" for label in labels)), min(leaving, _arriving(db, types, labels))

@@ -1,26 +1,22 @@
 """Reading a selection outward from one node, with no scan."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lfm_neo4j.database.connection import Transaction
-from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import Links, NodeIndex
-from lfm_neo4j.model.records import Key
+from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.reading.links import merge_links, weight_array, weight_error, weight_of, with_gaps
-from lfm_neo4j.reading.selection import key_of, type_filter
+from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import node_filter
+from lfm_neo4j.storage.selected import key_expression, node_filter
 
 _PLAIN_ROUNDS = 8  # a community that needs more is long and thin, and worth reading ahead for
 _MOST_AHEAD = 2_000  # nodes in one round
 _HUB = 1_000  # relationships; such a node is read only when it must be
-
-_FIND = "MATCH (n{label}) WHERE {key} IN $keys AND {selected} RETURN elementId(n) AS id, {key} AS key LIMIT 3"
 
 _LINKS = """
 MATCH (n) WHERE elementId(n) IN $ids
@@ -28,7 +24,7 @@ CALL (n) {{
   MATCH (n)-[r{types}]-(m) WHERE {selected}
   RETURN collect(elementId(m)) AS others, collect(startNode(r) = n) AS leaving, collect({weight}) AS weights
 }}
-RETURN elementId(n) AS id, {key} AS key, others, leaving, weights
+RETURN elementId(n) AS id, labels(n) AS labels, {key} AS key, others, leaving, weights
 """
 
 # With DISTINCT end nodes the server searches breadth first, and lists no paths.
@@ -43,39 +39,35 @@ RETURN collect(DISTINCT elementId(ahead))
 """
 
 
-def find_nodes(
-    tx: Transaction, selection: Selection, key: str | None, values: Sequence[Key], labels: Sequence[str] = ()
-) -> dict[str, Any]:
-    """A few selected nodes whose key is one of `values`, by element id. With `labels`, indexes can serve."""
-    parts = (
-        _FIND.format(label=label, key=key_of(key, "n"), selected=node_filter(selection, "n"))
-        for label in [f":{quote(label)}" for label in labels] or [""]
-    )
-    return {row["id"]: row["key"] for row in tx.run(" UNION ".join(parts), keys=list(values))}
-
-
 @dataclass(frozen=True)
 class _Row:
     id: str
+    labels: list[str]
     key: Any
     others: list[str]
     leaving: list[bool]
     weights: list[Any]
 
+    @property
+    def name(self) -> Any:
+        return self.id if self.key is None else self.key
+
 
 class Surroundings:
     """The nodes whose links have been read, and those links. Nodes are numbers in `index`."""
 
-    def __init__(self, tx: Transaction, selection: Selection, key: str | None) -> None:
+    def __init__(self, tx: Transaction, selection: Selection, rules: KeyRules) -> None:
         self.index = NodeIndex()
-        self.keys: dict[int, Any] = {}  # of the nodes that have been read
+        self.keys: dict[int, Any] = {}  # the values, of the nodes that have been read
+        self.labels: dict[int, list[str]] = {}
         self.rounds = 0
         self._tx, self._selection = tx, selection
         self._links: list[Links] = []
-        parts = {"types": type_filter(selection), "selected": node_filter(selection, "m")}
-        weight = weight_of(selection, "r")
-        self._links_statement = _LINKS.format(key=key_of(key, "n"), weight=weight, **parts)
-        self._ahead_statement = _AHEAD.format(**parts)
+        types, key = type_filter(selection), key_expression(rules.properties, "n")
+        self._links_statement = _LINKS.format(
+            types=types, selected=link_filter(selection, "n", "m"), key=key, weight=weight_of(selection, "r")
+        )
+        self._ahead_statement = _AHEAD.format(types=types, selected=node_filter(selection, "m"))
 
     @property
     def links(self) -> tuple[Indices, Indices, np.ndarray | None]:
@@ -98,8 +90,9 @@ class Surroundings:
         own = self.index.numbers([row.id for row in rows])
         self._links.append(self._new_links(rows, own))
         self.keys |= {node: row.key for node, row in zip(own.tolist(), rows, strict=True)}
+        self.labels |= {node: row.labels for node, row in zip(own.tolist(), rows, strict=True)}
         for node in set(nodes.tolist()) - set(own.tolist()):  # deleted meanwhile
-            self.keys[node] = self.index.element_ids(np.array([node]))[0]
+            self.keys[node], self.labels[node] = self.index.element_ids(np.array([node]))[0], []
 
     def _ahead_of(self, wanted: list[str], each: int) -> list[str]:
         """Up to `each` unread nodes near each of the wanted ones."""
@@ -118,6 +111,6 @@ class Surroundings:
         values = with_gaps([value for row in rows for value in row.weights])
         weights = weight_array(values, self._selection.default_weight)
         for bad in np.flatnonzero(np.isnan(weights) & (sources != targets)):
-            where = f"{'from' if leaving[bad] else 'to'} {rows[places[bad]].key!r}"
+            where = f"{'from' if leaving[bad] else 'to'} {rows[places[bad]].name!r}"
             raise weight_error(values[bad], self._selection, where)
         return merge_links(sources[new], targets[new], weights[new], self._selection)

@@ -13,6 +13,7 @@ from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.reading.named_nodes import Nodes, members_of, network_of, with_captions, with_keys
 from lfm_neo4j.report.maps import is_small
 from lfm_neo4j.report.render import render
+from lfm_neo4j.selection import ByLabel
 from lfm_neo4j.settings import DEFAULT_NAME
 from lfm_neo4j.storage.result import StoredResult, read_result
 
@@ -32,17 +33,17 @@ def write_report(
     name: str = DEFAULT_NAME,
     *,
     database: str | None = None,
-    caption: str | None = None,
+    caption: ByLabel | None = None,
     progress: Progress = silent,
 ) -> ReportSummary:
-    """Write the page, whole or not at all. Nodes go by the property `caption`, or else by their keys."""
+    """Write the page, whole or not at all. Nodes go by `caption`, or else as in the analysis."""
     path = Path(path)
     check_target(path)
     progress("Reading the result", 0, None)
     result = read_result(driver, name, database=database)
     db = Database(driver, database)
     nodes = with_captions(db, with_keys(db, _nodes_to_draw(db, result)), caption)
-    if nodes.key is None and caption is None:
+    if nodes.keys and not (nodes.has_keys or nodes.has_captions):
         log.warning("The analysis has no key, so nodes go by element ids. Name them with --caption.")
     progress("Drawing", 0, None)
     page, left_out = render(result, nodes)
@@ -53,7 +54,7 @@ def write_report(
 
 def _nodes_to_draw(db: Database, result: StoredResult) -> Nodes:
     """With their links, where the network is small enough to draw and can still be read."""
-    if is_small(result.analysis.nodes, result.analysis.links):
+    if result.analysis.links and is_small(result.analysis.nodes, result.analysis.links):
         try:
             nodes = network_of(db, result)
         except InputError as error:

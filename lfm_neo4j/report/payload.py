@@ -18,7 +18,7 @@ _LONGEST_NAME = 200
 def page_data(result: StoredResult, nodes: Nodes, listing: Listing) -> dict[str, Any]:
     """Nodes are numbered by their place in `names`. With `nodes.links`, all of them are named and drawn."""
     named = listing.nodes if nodes.links is None else np.arange(len(nodes.keys))
-    names = nodes.names
+    names, keys = nodes.names, nodes.distinct_keys
     levels = [
         {
             "level": level.stored.level,
@@ -30,13 +30,13 @@ def page_data(result: StoredResult, nodes: Nodes, listing: Listing) -> dict[str,
     ]
     return {
         "names": [shortened(names[node]) for node in named],
-        "keys": [shortened(str(nodes.keys[node])) for node in named]
-        if nodes.captions and nodes.key
+        "keys": [shortened(str(keys[node])) for node in named]
+        if nodes.has_captions and nodes.has_keys
         else None,
         "trimmed": listing.left_out is not None,
         "primary": result.primary.level,
         "levels": levels,
-        "communities": _communities(result, listing, named),
+        "communities": _communities(result, listing, named, captioned=not nodes.captions_given),
         "network": network_map(len(names), nodes.links, result.primary) if nodes.links else None,
         "aspect": ASPECT,
     }
@@ -46,20 +46,26 @@ def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
-def _communities(result: StoredResult, listing: Listing, named: np.ndarray) -> list[dict[str, Any]]:
+def _communities(
+    result: StoredResult, listing: Listing, named: np.ndarray, captioned: bool
+) -> list[dict[str, Any]]:
+    """Without their stored captions, where the page was asked to name nodes in another way."""
     children = Counter(parent for _, parent, _ in result.parents)
     listed: dict[int, dict[str, Any]] = {
         community["id"]: community | {"parents": [], "childCount": children[community["id"]]}
         for level in listing.levels
-        for community in _communities_of(level, named)
+        for community in _communities_of(level, named, captioned)
     }
+    for community, vias in result.vias.items():
+        if community in listed:
+            listed[community]["vias"] = [[shortened(via.name), via.members] for via in vias]
     for child, parent, containment in sorted(result.parents, key=lambda link: -link[2]):
         if child in listed:
             listed[child]["parents"].append([parent, round(100 * containment)])
     return list(listed.values())
 
 
-def _communities_of(level: ListedLevel, named: np.ndarray) -> Iterator[dict[str, Any]]:
+def _communities_of(level: ListedLevel, named: np.ndarray, captioned: bool) -> Iterator[dict[str, Any]]:
     stored = level.stored
     for i in level.communities:
         start, end = stored.offsets[i : i + 2]
@@ -69,6 +75,9 @@ def _communities_of(level: ListedLevel, named: np.ndarray) -> Iterator[dict[str,
             "id": int(stored.ids[i]),
             "level": stored.level,
             "size": int(end - start),
+            "homes": int(stored.home[start:end].sum()),
+            **({"caption": stored.captions[i]} if captioned and stored.captions[i] else {}),
+            **({"chance": 1} if stored.significant[i] is False else {}),
             "shared": int(np.sum(level.held[stored.members[start:end]] > 1)),
             "fitness": float(f"{stored.fitness[i]:.3g}"),
             "core": int(stored.core[rows].sum()),  # the first so many of `members`

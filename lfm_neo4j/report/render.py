@@ -4,12 +4,14 @@ from datetime import UTC
 
 import jinja2
 
+from lfm_neo4j.model.keys import describe
 from lfm_neo4j.model.records import Analysis
 from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.charts import draw_charts
 from lfm_neo4j.report.listing import listings
 from lfm_neo4j.report.maps import MOST_COMMUNITIES
 from lfm_neo4j.report.payload import page_data, shortened
+from lfm_neo4j.settings import SWEEP, TREE
 from lfm_neo4j.storage.result import StoredResult
 
 MOST_BYTES = 8_000_000
@@ -30,6 +32,7 @@ def render(result: StoredResult, nodes: Nodes, most_bytes: int = MOST_BYTES) -> 
     template = _ENVIRONMENT.get_template("report.html")
     fixed = {
         "analysis": result.analysis,
+        "is_tree": result.analysis.settings.hierarchy == TREE,
         "run": result.last_run,
         "facts": _facts(result.analysis),
         "charts": draw_charts(result.analysis, result.primary.sizes),
@@ -53,12 +56,18 @@ def _facts(analysis: Analysis) -> dict[str, str]:
             "Relationships": ", ".join(selection.types) or "all types",
             "Weight": selection.weight or "none",
         }
+    if selection.via:
+        graph["Tied by shared"] = ", ".join(selection.via)
     if selection.aggregate:
         graph["Parallel links"] = selection.aggregate
     return graph | {
         "Direction": "heeded" if selection.directed else "ignored",
-        "Key": analysis.key or "none",
-        "Resolution α": "found by a search" if settings.swept else "given",
+        "Key": analysis.key or describe(analysis.keys) or "none",
+        "Levels": {TREE: "a tree", SWEEP: "from a sweep over α"}.get(
+            settings.hierarchy or "", "at the given α"
+        ),
+        **({"Most homes": f"{settings.max_size:,} in a finest community"} if settings.max_size else {}),
+        **({"Fitness": settings.fitness} if settings.fitness else {}),
         "Method": f"LFM, {'refined' if settings.refine else 'raw'}, random seed {settings.seed}, "
         f"communities of {settings.min_size} or more",
     }

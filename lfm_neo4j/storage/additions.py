@@ -21,6 +21,7 @@ def our_link(link: str, node: str, other: str) -> str:
         f"CASE type({link}) "
         f"WHEN 'IN_COMMUNITY' THEN endNode({link}) = {node} AND {our_membership(link)} "
         f"WHEN 'PARENT_COMMUNITY' THEN coalesce({our_parent_link(link, node, other)}, false) "
+        f"WHEN 'LFM_TYPICAL_OF' THEN endNode({link}) = {node} "
         "ELSE false END"
     )
 

@@ -10,7 +10,8 @@ from lfm_neo4j.errors import DatabaseError
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.tables import Table
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import member_properties, node_filter, our_membership
+from lfm_neo4j.storage.names import member_properties, our_membership
+from lfm_neo4j.storage.selected import node_filter
 
 # Of a sum. The server adds one by one, so its error grows with the rows. Where it errs more, all is read.
 _ROUNDING, _ROUNDING_PER_ROW = 1e-13, 1e-17
@@ -18,7 +19,8 @@ _ROUNDING, _ROUNDING_PER_ROW = 1e-13, 1e-17
 _MEMBERSHIPS = f"""
 MATCH (c:LFMCommunity) WHERE c.analysis = $analysis
 MATCH (c)<-[r:IN_COMMUNITY]-() WHERE {our_membership("r")}
-RETURN count(*), sum(r.fitness), sum(r.share), count(CASE WHEN r.core = true THEN 1 END)
+RETURN count(*), sum(r.fitness), sum(r.share), count(CASE WHEN r.core = true THEN 1 END),
+       count(CASE WHEN r.lfmHome = true THEN 1 END), count(r.lfmHome)
 """
 _MEMBERS = """
 MATCH (n) WHERE {selected}
@@ -29,7 +31,14 @@ RETURN count(first), sum(first), sum(size(ids)), sum(ids[-1]), sum(size(fitness)
 
 def membership_columns(rows: Table) -> list[NDArray[Any]]:
     """What `read_membership_checksums` adds up."""
-    return [np.ones(len(rows), bool), rows["fitness"], rows["share"], rows["core"]]
+    return [
+        np.ones(len(rows), bool),
+        rows["fitness"],
+        rows["share"],
+        rows["core"],
+        rows["home"] == 1,
+        rows["home"] >= 0,
+    ]
 
 
 def member_columns(lists: MemberLists) -> list[NDArray[Any]]:

@@ -11,8 +11,8 @@ from lfm_neo4j.database.pages import IN_PAGES, read_pages
 from lfm_neo4j.model.arrays import Indices, floats, integers, joined
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.records import Key
-from lfm_neo4j.model.results import Stored
-from lfm_neo4j.model.tables import COMMUNITY, MEMBERSHIP, PARENT, Table, by_id, table
+from lfm_neo4j.model.results import Stored, StoredKeys
+from lfm_neo4j.model.tables import ABSENT, COMMUNITY, MEMBERSHIP, PARENT, Table, as_flags, by_id, table
 from lfm_neo4j.storage.names import our_parent_link, seek_ours
 
 _MEMBERSHIPS_PER_QUERY = 100_000
@@ -24,7 +24,9 @@ _COMMUNITIES = f"""
 {IN_PAGES}
 RETURN [c IN page | elementId(c)], [c IN page | c.id], [c IN page | c.level], [c IN page | c.primary],
        [c IN page | c.alpha], [c IN page | c.size], [c IN page | c.fitness], [c IN page | c.lfmDigest],
-       [c IN page WHERE $withKeys | c.lfmKeys], [c IN page WHERE $withKeys | c.lfmTextKeys]
+       [c IN page | c.lfmSignificant], [c IN page | c.lfmCaption], [c IN page | c.lfmChanged],
+       [c IN page | COUNT {{ (c)<-[:LFM_TYPICAL_OF]-() }}],
+       [c IN page | CASE WHEN $withKeys THEN [c.lfmKeys, c.lfmTextKeys, c.lfmLabels, c.lfmGuests] END]
 """
 
 _MEMBERSHIPS = f"""
@@ -35,7 +37,7 @@ WITH collect(row) AS rows, collect(r) AS links
 UNWIND range(0, size(rows) - 1, $pageSize) AS first
 WITH rows[first..first + $pageSize] AS rows, links[first..first + $pageSize] AS page
 RETURN rows, [r IN page | elementId(startNode(r))],
-       [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core]
+       [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core], [r IN page | r.lfmHome]
 """
 
 _PARENTS = f"""
@@ -65,8 +67,8 @@ def read_stored(
                 yield page
 
         found = pages((_LIVE if only is None else _GIVEN) + _COMMUNITIES, ids=only, withKeys=with_keys)
-        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 10
-        communities = _communities(*columns[1:8])
+        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 13
+        communities = _communities(*columns[1:12])
         order = np.argsort(communities["id"])
         communities = communities[order]
         element_ids = [columns[0][row] for row in order.tolist()]
@@ -78,14 +80,14 @@ def read_stored(
         ]
         parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
         where = dict(zip(ids.tolist(), element_ids, strict=True))
-        keys, key_rows = _keys(columns[8:], np.argsort(order))
-        return Stored(communities, by_id(joined(memberships, MEMBERSHIP)), parents, where, keys, key_rows)
+        keys = _keys(columns[12] if with_keys else [], np.argsort(order))
+        return Stored(communities, by_id(joined(memberships, MEMBERSHIP)), parents, where, keys)
 
     return read_pages(db, read)
 
 
 def _communities(
-    ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitness: Any, digest: Any
+    ids: Any, level: Any, primary: Any, alpha: Any, size: Any, fitness: Any, digest: Any, *others: Any
 ) -> Table:
     numbers = integers(ids)
     sound = np.zeros(len(numbers), bool)
@@ -94,9 +96,10 @@ def _communities(
     flags = [each is True for each in primary]
     # An altered flag has no value of its own to show in, so it spoils another that is then mended with it.
     alphas = np.where([type(each) is bool for each in primary], floats(alpha), np.nan)
-    return table(
-        COMMUNITY, numbers, integers(level), flags, alphas, integers(size), floats(fitness), integers(digest)
-    )
+    basics = integers(level), flags, alphas, integers(size), floats(fitness), integers(digest)
+    significant, caption, changed, vias = others
+    captions = np.array([each if type(each) is str else None for each in caption], object)
+    return table(COMMUNITY, numbers, *basics, as_flags(significant), captions, integers(changed), vias)
 
 
 def _parts(sizes: Indices, most: int) -> list[slice]:
@@ -106,9 +109,10 @@ def _parts(sizes: Indices, most: int) -> list[slice]:
 
 
 def _memberships(ids: Indices, index: NodeIndex, rows: Any, members: Any, *values: Any) -> Table:
-    fitness, share, core = values
+    home = as_flags(values[3]) if any(values[3]) or False in values[3] else ABSENT
+    fitness, share, core = values = values[:3]
     flags = core if set(map(type, core)) == {bool} else [each is True for each in core]
-    found = table(MEMBERSHIP, ids[rows], index.numbers(members), floats(fitness), floats(share), flags)
+    found = table(MEMBERSHIP, ids[rows], index.numbers(members), floats(fitness), floats(share), flags, home)
     if flags is core and not np.isnan(found["fitness"] + found["share"]).any():
         return found
     return found[[None not in row for row in zip(*values, strict=True)]]  # as in `our_membership`
@@ -125,11 +129,19 @@ def _parents(pages: Iterator[Any], element_ids: list[str], ids: Indices) -> Tabl
     return by_id(np.array(links, PARENT))
 
 
-def _keys(columns: list[list[Any]], rows: Indices) -> tuple[list[Key], Indices]:
+def _keys(lists: list[list[Any]], rows: Indices) -> StoredKeys:
+    """`lists` has the four properties of each community, which users may have altered."""
     keys: list[Key] = []
-    owners = []
-    for column in filter(None, columns):
-        lists = [each if type(each) is list else () for each in column]
-        keys += chain.from_iterable(lists)
-        owners.append(np.repeat(rows, list(map(len, lists))))
-    return keys, joined(owners)
+    labels: list[Any] = []
+    guests: list[int] = []
+    counts = []
+    for four in lists:
+        numbers, texts, own_labels, own_guests = (each if type(each) is list else [] for each in four)
+        count = len(numbers) + len(texts)
+        guests += (len(keys) + place for place in own_guests if type(place) is int and 0 <= place < count)
+        keys += numbers + texts
+        labels += own_labels if len(own_labels) == count else (own_labels[:1] or [None]) * count
+        counts.append(count)
+    is_home = np.ones(len(keys), bool)
+    is_home[guests] = False
+    return StoredKeys(keys, np.repeat(rows[: len(counts)], counts), np.array(labels, object), is_home)

@@ -1,18 +1,35 @@
 """The names that we write, and the conditions that tell our data from the users'."""
 
+import re
 from typing import NamedTuple
 
 from lfm_neo4j.database.cypher import quote, seek
-from lfm_neo4j.settings import DEFAULT_NAME, Selection
+from lfm_neo4j.settings import DEFAULT_NAME
 
 OUR_LABELS = ("LFMCommunity", "LFMStaged", "LFMReplaced", "LFMRetired", "LFMAnalysis", "LFMRun", "LFMLease")
-OUR_TYPES = ("IN_COMMUNITY", "PARENT_COMMUNITY")  # users may have relationships of these types too
+# Users may have relationships of the first two types too.
+OUR_TYPES = ("IN_COMMUNITY", "PARENT_COMMUNITY", "LFM_TYPICAL_OF")
 ANY_OF_OURS = "|".join(OUR_LABELS)
 HIDDEN = "LFMStaged|LFMReplaced"  # not yet part of the result, and no longer
 ANY_COMMUNITY = f"LFMCommunity|{HIDDEN}|LFMRetired"
 
-DESCRIPTION = ("level", "primary", "alpha", "size", "fitness", "lfmDigest", "lfmKeys", "lfmTextKeys")
+DESCRIPTION = (
+    *("level", "primary", "alpha", "size", "fitness", "lfmSignificant", "lfmCaption", "lfmChanged"),
+    *("lfmDigest", "lfmKeys", "lfmTextKeys", "lfmLabels", "lfmGuests"),
+)
 OUR_PROPERTIES = ("analysis", "id", *DESCRIPTION, "retiredAt", "lfmCopied")
+
+
+_ON_RECORDS = """name formatVersion revision settings key nodes links significant primaryLevel settled nextId
+linkSample number startedAt finishedAt status error counts timings born ended grew shrank kept split splitFrom
+splitInto merged mergedFrom mergedInto holder since expiresAt token step swapping"""
+_ON_LINKS = "share core containment rank members score"
+
+
+def is_our_property(name: str) -> bool:
+    """Whether we write a property of this name anywhere. Users may have one of that name too."""
+    listed = name in OUR_PROPERTIES or name in f"{_ON_RECORDS} {_ON_LINKS}".split()
+    return listed or bool(re.match("lfm|(levels|curve|histogram)[A-Z]", name))
 
 
 def not_ours(node: str) -> str:
@@ -51,10 +68,3 @@ def member_properties(analysis: str) -> MemberProperties:
     """The three properties that an analysis writes on members."""
     suffix = "" if analysis == DEFAULT_NAME else f"_{analysis}"
     return MemberProperties(f"lfmCommunities{suffix}", f"lfmFitness{suffix}", f"lfmCommunity{suffix}")
-
-
-def node_filter(selection: Selection, node: str) -> str:
-    """A condition: the variable `node` is selected."""
-    if not selection.labels:
-        return not_ours(node)
-    return f"{node}:{'|'.join(map(quote, selection.labels))} AND {not_ours(node)}"

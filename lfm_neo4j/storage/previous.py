@@ -7,7 +7,6 @@ holds; if the checksums differ from ours, everything is read.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import repeat
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from lfm_neo4j.storage.checksums import (
     read_membership_checksums,
 )
 from lfm_neo4j.storage.communities import read_stored
+from lfm_neo4j.storage.identities import find_keys
 from lfm_neo4j.storage.members import MemberReader
 from lfm_neo4j.storage.records import highest_id
 
@@ -74,7 +74,7 @@ def _read_all_memberships(db: Database, outline: Outline, graph: Graph) -> tuple
     stored = outline.stored
     if len(stored.communities):
         stored = read_stored(db, outline.name, graph.index, with_keys=True)
-    return stored, _nodes_of_keys(stored, graph)
+    return stored, _keyed_members(stored, graph, outline.analysis)
 
 
 def _read_unknown_memberships(
@@ -94,12 +94,13 @@ def _read_unknown_memberships(
     memberships = by_id(np.concatenate([known, rest.memberships]))
     if not checksums_agree(outline.membership_checksums, membership_columns(memberships)):
         return None
-    keyed = table(MEMBER, known["id"], known["node"])[: None if graph.key else 0]
-    keyed = by_id(np.concatenate([keyed, _nodes_of_keys(rest, graph)]))
+    keyed = table(MEMBER, known["id"], known["node"])[
+        graph.identities.keyed[graph.positions()[known["node"]]]
+    ]
+    keyed = by_id(np.concatenate([keyed, _keyed_members(rest, graph, outline.analysis)]))
     return replace(outline.stored, memberships=memberships), keyed
 
 
-def _nodes_of_keys(stored: Stored, graph: Graph) -> Table:
-    places = dict(zip(graph.keys, range(len(graph.keys)), strict=True)) if stored.keys and graph.key else {}
-    found = np.fromiter(map(places.get, stored.keys, repeat(-1)), np.int64, len(stored.keys))
-    return by_id(table(MEMBER, stored.communities["id"][stored.key_rows], np.append(graph.nodes, -1)[found]))
+def _keyed_members(stored: Stored, graph: Graph, analysis: Analysis | None) -> Table:
+    nodes = np.append(graph.nodes, -1)[find_keys(stored.keys, graph, analysis)]
+    return by_id(table(MEMBER, stored.communities["id"][stored.keys.rows], nodes))

@@ -2,9 +2,9 @@
 
 import json
 from collections import defaultdict
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from datetime import datetime
-from typing import Any
+from typing import Any, get_args
 
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import LFMError, NotFoundError
@@ -17,10 +17,11 @@ from lfm_neo4j.model.records import (
     RunRecord,
     Sweep,
 )
+from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Settings, check_name
 from lfm_neo4j.storage.names import ANY_COMMUNITY
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 lacks some properties, and is read as it is: the next run adds them
 _MOST_RUNS = 2**31 - 1  # the highest that Cypher takes as a position in a list
 
 _ANALYSIS = "MATCH (a:LFMAnalysis {name: $analysis}) RETURN properties(a)"
@@ -133,16 +134,22 @@ def _column(prefix: str, field: str) -> str:
 
 def _as_columns(prefix: str, kind: type, rows: list[Any] | None) -> dict[str, Any]:
     """Records as aligned lists, which Cypher can read: `curveAlpha`, `curveScore` and so on."""
-    cast = {each.name: each.type for each in fields(kind) if callable(each.type)}
-    return {
-        _column(prefix, name): None if rows is None else [cast[name](getattr(row, name)) for row in rows]
-        for name in cast
-    }
+    columns = {}
+    for each in fields(kind):
+        cast: Any = (get_args(each.type) or [each.type])[0]
+        values = [getattr(row, each.name) for row in rows or ()]
+        columns[_column(prefix, each.name)] = (
+            None if rows is None or None in values else list(map(cast, values))
+        )
+    return columns
 
 
 def _from_columns(prefix: str, kind: type, stored: dict[str, Any]) -> list[Any]:
-    columns = [stored[_column(prefix, each.name)] for each in fields(kind)]
-    return [kind(*row) for row in zip(*columns, strict=True)]
+    names = [
+        each.name for each in fields(kind) if each.default is MISSING or _column(prefix, each.name) in stored
+    ]
+    rows = zip(*(stored[_column(prefix, name)] for name in names), strict=True)
+    return [kind(**dict(zip(names, row, strict=True))) for row in rows]
 
 
 def _analysis(stored: dict[str, Any]) -> Analysis:
@@ -151,11 +158,14 @@ def _analysis(stored: dict[str, Any]) -> Analysis:
     if "significant" in stored:
         curve = _from_columns("curve", CurvePoint, stored)
         histogram = _from_columns("histogram", HistogramPeak, stored)
-        sweep = Sweep(stored["significant"], stored["primaryLevel"], curve, histogram, stored["linkSample"])
+        verdict = stored["significant"], stored["primaryLevel"]
+        sweep = Sweep(*verdict, curve, histogram, stored["linkSample"], stored.get("lfmMemo", ""))
+    settings = Settings.from_json(stored["settings"])
+    keys = {label: [stored["key"]] for label in settings.selection.labels or [ANY_LABEL] if "key" in stored}
     return Analysis(
         name=stored["name"],
         revision=stored["revision"],
-        settings=Settings.from_json(stored["settings"]),
+        settings=settings,
         key=stored.get("key"),
         nodes=stored["nodes"],
         links=stored["links"],
@@ -163,6 +173,10 @@ def _analysis(stored: dict[str, Any]) -> Analysis:
         sweep=sweep,
         next_id=stored["nextId"],
         settled=stored["settled"],
+        keys=json.loads(stored["lfmKeys"]) if "lfmKeys" in stored else keys,
+        captions=json.loads(stored.get("lfmCaptions", "{}")),
+        weighted=stored.get("lfmWeighted", bool(settings.selection.weight)),
+        unsplit=stored.get("lfmUnsplit", []),
     )
 
 
@@ -178,6 +192,11 @@ def save_analysis(tx: Transaction, analysis: Analysis) -> int:
         "primaryLevel": analysis.primary.level,
         "significant": analysis.significant,
         "linkSample": sweep.link_sample if sweep else None,
+        "lfmMemo": sweep.memo if sweep and sweep.memo else None,
+        "lfmKeys": json.dumps(analysis.keys),
+        "lfmCaptions": json.dumps(analysis.captions),
+        "lfmWeighted": analysis.weighted,
+        "lfmUnsplit": analysis.unsplit or None,
         "nextId": analysis.next_id,
         "settled": analysis.settled,
         **_as_columns("levels", LevelSummary, analysis.levels),

@@ -1,7 +1,8 @@
 """A stored analysis, read whole and consistently."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import neo4j
@@ -11,14 +12,37 @@ from numpy.typing import NDArray
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.pages import node_values
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.model.arrays import distinct
+from lfm_neo4j.model.arrays import distinct, stretches
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.records import Analysis, Key, LevelSummary, RunRecord
-from lfm_neo4j.model.tables import Tables, having
+from lfm_neo4j.model.tables import ABSENT, Table, Tables, as_booleans, having
 from lfm_neo4j.settings import DEFAULT_NAME
 from lfm_neo4j.storage.communities import read_stored
 from lfm_neo4j.storage.lease import consistently
+from lfm_neo4j.storage.naming import read_naming
 from lfm_neo4j.storage.records import last_good_run, require_analysis
+
+_VIAS = """
+MATCH (via)-[r:LFM_TYPICAL_OF]->(c:LFMCommunity {analysis: $analysis})
+WITH via, r, c ORDER BY c.id, r.rank
+RETURN collect(elementId(via)), collect([c.id, r.members, r.score])
+"""
+
+
+@dataclass(frozen=True)
+class TypicalVia:
+    """A via node that the members of a community share far more than others do."""
+
+    label: str
+    key: Key  # or its element id
+    caption: str | None
+    members: int  # how many of them are linked to it
+    score: float
+    element_id: str = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.caption or f"{self.label} {self.key}"
 
 
 @dataclass(frozen=True)
@@ -35,9 +59,14 @@ class StoredLevel:
     fitness: NDArray[np.float64]
     offsets: NDArray[np.int64]
     members: NDArray[np.int64]  # positions in `StoredResult.keys`
-    node_fitness: NDArray[np.float64]  # this and the next two are aligned with `members`
+    node_fitness: NDArray[np.float64]  # this and the next three are aligned with `members`
     share: NDArray[np.float64]
     core: NDArray[np.bool_]
+    # True for one membership of each node: the tree's choice, else the one with the largest share.
+    home: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool))
+    captions: list[str | None] = field(default_factory=list)  # this and the next two are aligned with `ids`
+    significant: list[bool | None] = field(default_factory=list)  # None where it was not tested
+    changed: list[int | None] = field(default_factory=list)  # the revision of the last change of members
 
     @property
     def sizes(self) -> NDArray[np.int64]:
@@ -53,6 +82,9 @@ class StoredResult:
     keys: list[Key]  # ascending, one for each member: its key, or its element id where there is none
     element_ids: list[str]
     properties: dict[str, list[Any]]  # the member properties that were asked for, aligned with `keys`
+    labels: list[str] = field(default_factory=list)  # likewise: with its key, a member's identity
+    captions: list[str | None] = field(default_factory=list)  # likewise
+    vias: dict[int, list[TypicalVia]] = field(default_factory=dict)  # by community id, the best first
 
     @property
     def primary(self) -> StoredLevel:
@@ -77,11 +109,9 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
     stored = read_stored(db, name, index)
     members = distinct(stored.memberships["node"])
     element_ids = index.element_ids(members)
-    names = [*properties, analysis.key] if analysis.key else properties
-    columns = db.reading(lambda tx: node_values(tx, element_ids, names))
-    keys: list[Any] = element_ids
-    if analysis.key:  # a node may have lost its key since the run
-        keys = [key if type(key) in (int, str) else own for key, own in zip(columns.pop(), keys, strict=True)]
+    columns = db.reading(lambda tx: node_values(tx, element_ids, properties))
+    naming = read_naming(db, element_ids, analysis.keys, analysis.captions)
+    keys = _or_element_ids(naming.keys, element_ids)
 
     numbers = [i for i, key in enumerate(keys) if type(key) is int]
     texts = [i for i, key in enumerate(keys) if type(key) is str]
@@ -89,7 +119,8 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
     position = np.zeros(len(index), np.int64)
     position[members[order]] = np.arange(len(order))
     stored.memberships["node"] = position[stored.memberships["node"]]
-    keys, element_ids, *columns = ([column[i] for i in order] for column in (keys, element_ids, *columns))
+    columns = [keys, element_ids, naming.labels, naming.captions, *columns]
+    keys, element_ids, labels, captions, *columns = ([column[i] for i in order] for column in columns)
     return StoredResult(
         analysis,
         last_good_run(db, name),
@@ -98,27 +129,65 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
         keys,
         element_ids,
         dict(zip(properties, columns, strict=True)),
+        labels,
+        captions,
+        _read_vias(db, analysis) if analysis.settings.selection.via else {},
     )
 
 
-def _peopled(stored: Tables) -> NDArray[np.bool_]:
+def _or_element_ids(keys: list[Key | None], element_ids: list[str]) -> list[Any]:
+    """A node may have lost its key since the run."""
+    return [own if key is None else key for key, own in zip(keys, element_ids, strict=True)]
+
+
+def _read_vias(db: Database, analysis: Analysis) -> dict[int, list[TypicalVia]]:
+    element_ids, links = db.read(_VIAS, analysis=analysis.name)[0]
+    labels, keys, captions = read_naming(db, element_ids, analysis.keys, analysis.captions)
+    vias = defaultdict(list)
+    rows = zip(labels, _or_element_ids(keys, element_ids), captions, links, element_ids, strict=True)
+    for label, key, caption, (community, members, score), element_id in rows:
+        vias[community].append(TypicalVia(label, key, caption, members, score, element_id))
+    return dict(vias)
+
+
+def _has_members(stored: Tables) -> NDArray[np.bool_]:
     """Users may have deleted all the members of a community since the run."""
     return np.isin(stored.communities["id"], stored.memberships["id"])
 
 
 def _level(stored: Tables, summary: LevelSummary) -> StoredLevel:
-    communities = stored.communities[(stored.communities["level"] == summary.level) & _peopled(stored)]
+    communities = stored.communities[(stored.communities["level"] == summary.level) & _has_members(stored)]
     ids = communities["id"].copy()
     rows = having(stored.memberships, ids)
     rows = rows[np.lexsort((rows["node"], -rows["fitness"], rows["id"]))]
     offsets = np.append(np.searchsorted(rows["id"], ids), len(rows))
-    columns = (rows[name].copy() for name in ("node", "fitness", "share", "core"))
-    fitness = communities["fitness"].copy()
-    return StoredLevel(summary.level, summary.alpha, summary.primary, ids, fitness, offsets, *columns)
+    return StoredLevel(
+        level=summary.level,
+        alpha=summary.alpha,
+        primary=summary.primary,
+        ids=ids,
+        fitness=communities["fitness"].copy(),
+        offsets=offsets,
+        members=rows["node"].copy(),
+        node_fitness=rows["fitness"].copy(),
+        share=rows["share"].copy(),
+        core=rows["core"].copy(),
+        home=_homes(rows),
+        captions=communities["caption"].tolist(),
+        significant=as_booleans(communities["significant"]),
+        changed=[None if each == ABSENT else each for each in communities["changed"].tolist()],
+    )
+
+
+def _homes(rows: Table) -> NDArray[np.bool_]:
+    order = np.lexsort((-rows["fitness"], -rows["share"], -rows["home"], rows["node"]))
+    home = np.zeros(len(rows), bool)
+    home[order[stretches(rows["node"][order])[0]]] = True
+    return home
 
 
 def _parents(stored: Tables) -> list[tuple[int, int, float]]:
-    ids = stored.communities["id"][_peopled(stored)]
+    ids = stored.communities["id"][_has_members(stored)]
     links = having(stored.parents[np.isin(stored.parents["parent"], ids)], ids)
     return links[np.lexsort((links["parent"], -links["containment"], links["id"]))].tolist()
 

@@ -289,7 +289,7 @@ def test_analyses_and_the_graph_builders_communities_live_side_by_side(analysed)
 
 def test_settings_are_remembered(driver):
     put(driver, cliques(*BLOCKS))
-    swept = run(driver, alpha=(), min_size=3).analysis
+    swept = run(driver, alpha=(), min_size=3, hierarchy="sweep").analysis
     inherited = run(driver, selection=None, alpha=())
     assert (inherited.analysis, inherited.notes) == (swept, [])
 

@@ -89,7 +89,7 @@ def by_level(driver):
 @pytest.mark.e2e
 def test_a_sweep_stores_levels_that_can_be_repeated(driver):
     put(driver, KARATE.get_edgelist())
-    analysis = run(driver, alpha=()).analysis
+    analysis = run(driver, alpha=(), hierarchy="sweep").analysis
     hierarchy = lfm_core.find_hierarchy(KARATE)
 
     covers = [lfm_core.find_cover(KARATE, level.alpha, seed=level.seed) for level in analysis.levels]
@@ -147,14 +147,13 @@ def test_our_own_nodes_are_never_input(driver, selection):
     assert (again.analysis.nodes, again.analysis.links, again.changed) == (18, 47, False)
 
 
-def test_a_single_uniqueness_constraint_gives_the_key(driver):
+def test_a_uniqueness_constraint_gives_the_key_and_a_second_changes_nothing(driver):
     put(driver, cliques(*blocks(2)))
     selection = Selection(labels=["N"])
     ask(driver, "CREATE CONSTRAINT FOR (n:N) REQUIRE n.id IS UNIQUE")
     assert run(driver, selection=selection).analysis.key == "id"
     ask(driver, "CREATE CONSTRAINT FOR (n:N) REQUIRE n.mail IS UNIQUE")
-    assert run(driver, selection=selection).analysis.key is None
-    assert one(driver, "MATCH (c:LFMCommunity) RETURN count(c.lfmKeys)") == 0
+    assert run(driver, selection=selection).analysis.key == "id"
 
 
 @pytest.mark.e2e

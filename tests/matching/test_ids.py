@@ -10,15 +10,17 @@ from lfm_neo4j.model.tables import COMMUNITY, MEMBERSHIP, PARENT, Tables
 
 def tables(*levels, first=0):
     groups = [(level, sorted(group)) for level, cover in enumerate(levels) for group in cover]
-    communities = [(i, level, True, 1, len(group), 1, 0) for i, (level, group) in enumerate(groups, first)]
-    memberships = [(i, node, 1, 1, True) for i, (_, group) in enumerate(groups, first) for node in group]
+    communities = [
+        (i, level, True, 1, len(group), 1, 0, 1, "", 0, 0) for i, (level, group) in enumerate(groups, first)
+    ]
+    memberships = [(i, node, 1, 1, True, 1) for i, (_, group) in enumerate(groups, first) for node in group]
     return Tables(np.array(communities, COMMUNITY), np.array(memberships, MEMBERSHIP), np.array([], PARENT))
 
 
 def matched(old, new, same_levels=True):
     """The new groups by id, where the old ones count from 10 and those that are born from 1,000,000."""
     stored = tables(*old, first=10)
-    renamed, changes = assign_ids(
+    renamed, _, changes = assign_ids(
         Communities(stored.communities, stored.memberships), tables(*new), same_levels, 10**6
     )
     groups = {}

@@ -6,6 +6,7 @@ import pytest
 from lfm_neo4j import Selection
 from lfm_neo4j.database import pages
 from lfm_neo4j.database.connection import Database, TooBig
+from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.reading import graph, query
 from lfm_neo4j.reading.graph import read_graph
 from tests.stores import (
@@ -18,7 +19,7 @@ KARATE = igraph.Graph.Famous("Zachary")
 
 
 def links_of(driver, **options):
-    graph = read_graph(Database(driver), Selection(**options), "id")
+    graph = read_graph(Database(driver), Selection(**options), KeyRules({"": ["id"]}))
     links = graph.links
     weights = [None] * len(links) if links.weights is None else links.weights
     ends = [(graph.keys[a], graph.keys[b]) for a, b in zip(links.sources, links.targets, strict=True)]

@@ -7,7 +7,7 @@ import pytest
 
 from tests.release.dumps import restore
 from tests.release.record import NAMES, read_back
-from tests.stores import ask, assert_tidy, result, users_data
+from tests.stores import ask, assert_tidy, groups, put, result, users_data
 
 STORED = json.loads(Path(__file__).with_name("format1.json").read_text())
 
@@ -57,4 +57,16 @@ def test_a_bare_run_changes_no_id_and_no_addition(cli, driver):
         assert len(cli("history", "--name", name, "--json").json["runs"]) == 3
         assert not cli("run", "--name", name, "--json").json["changed"]
         assert_tidy(driver, name)
+        dated = "MATCH (c:LFMCommunity {analysis: $name}) RETURN DISTINCT c.lfmChanged, c.lfmCaption IS NULL"
+        assert ask(driver, dated, name=name) == [[STORED[name]["status"]["revision"], False]]
     assert (additions(driver), users_data(driver), [result(driver, name) for name in NAMES]) == before
+
+
+def test_its_keys_outlive_a_reload_and_a_move_to_the_tree(cli, driver):
+    restore(driver, STORED)
+    before = groups(driver)
+    links = ask(driver, "MATCH (a:N)-[:L]->(b:N) RETURN a.id, b.id")
+    ask(driver, "MATCH (n:N) DETACH DELETE n")
+    put(driver, links[::-1])
+    assert cli("run", "--hierarchy", "tree", "--json").json["changes"]["ended"] == 0
+    assert all(groups(driver)[number] >= keys for number, keys in before.items())

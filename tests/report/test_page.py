@@ -87,3 +87,37 @@ def test_the_power_law_is_fitted_only_to_enough_communities():
     assert fit_power_law(sizes).exponent == pytest.approx(2.2, abs=0.1)
     assert fit_power_law(sizes[:20]) is None
     assert fit_power_law(np.full(500, 4)) is None
+
+
+def test_the_tree_opens_level_by_level_and_marks_chance(show):
+    fine = [range(first, first + 3) for first in range(0, 60, 3)]
+    parents = [(child, 21 if child <= 16 else 22, 1.0) for child in range(1, 21)]
+    parents += [(21, 23, 1.0), (22, 24, 1.0)]
+    halves = [range(48), range(48, 60)]
+    sweep = Sweep(True, 0, [], [], [])
+    page = show(result_of([fine, halves, halves], parents, sweep, chance={2, 22, 24}))
+
+    def boxes(selector=""):
+        return page.locator(f"[data-box]{selector}").evaluate_all("all => all.map(box => +box.dataset.box)")
+
+    assert (boxes(), boxes(".chance")) == ([23, 24], [24])
+    widths = [page.locator(f"[data-box='{each}']").bounding_box()["width"] for each in (23, 24)]
+    assert widths[0] / widths[1] == pytest.approx(4, rel=0.02)
+    for opened in (23, 21):
+        page.click(f"[data-box='{opened}']")
+    assert (boxes(), boxes(".chance")) == ([23, 24, 21, *range(1, 13)], [24, 2])
+    page.click("text=4 smaller")
+    page.click("[data-box='16']")
+    assert page.locator(".leaves .chip").all_text_contents() == [f"Person number {n}" for n in (45, 46, 47)]
+    page.click("[data-box='24']")
+    assert boxes() == [23, 24, 22]
+    page.click("[data-box='24']")
+    assert boxes() == [23, 24]
+
+    expect(page.locator("#verdict")).to_contain_text("19 of the 20 communities")
+    expect(page.locator("#legend [data-community='2']")).to_contain_text("not significant")
+    expect(page.locator("#drawing .chance")).to_have_count(1)
+    page.set_viewport_size({"width": 390, "height": 900})
+    for opened in (23, 21):
+        page.click(f"[data-box='{opened}']")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -7,10 +7,10 @@ import neo4j
 
 from lfm_neo4j.commands.run.background import in_background
 from lfm_neo4j.commands.run.journal import Journal, RunResult
-from lfm_neo4j.commands.run.notes import notes_on_graph, notes_on_settings
+from lfm_neo4j.commands.run.notes import notes_on_graph, notes_on_plan, notes_on_result
 from lfm_neo4j.commands.run.preparation import prepare
 from lfm_neo4j.database.connection import Database
-from lfm_neo4j.detection import detect, executor_for, load_core
+from lfm_neo4j.detection import Compute, detect, executor_for
 from lfm_neo4j.matching import match
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.progress import Progress, silent
@@ -37,21 +37,20 @@ def run(
     db, options, index = Database(driver, database), options or RunOptions(), NodeIndex()
     journal = Journal(db, prepare(db, options))
     with executor_for(options.scheduler) as executor, _lease_unless_dry(db, journal, progress) as lease:
-        reader, settings, last = journal.prepared.reader, journal.prepared.settings, journal.prepared.last
+        prepared, last = journal.prepared, journal.prepared.last
         with in_background(
             lambda checkpoint: read_outline(db, options.name, last, index, checkpoint)
         ) as outline:
-            with in_background(lambda _: load_core(), finish=True):
-                graph = reader.read(index, progress)
-            journal.end_phase("read", notes_on_graph(graph, last, settings, options))
+            graph = prepared.read_graph(index, progress)
+            homes = prepared.read_homes(db, outline, graph)
+            journal.end_phase("read", notes_on_graph(graph, prepared))
 
-            found = detect(
-                graph, settings.method, last.sweep if last else None, options.workers, executor, progress
-            )
-            journal.end_phase("detect", notes_on_settings(found, last, journal.settings_of(found)))
+            compute = Compute(options.workers, executor, progress)
+            found = detect(graph, prepared.method, last.sweep if last else None, homes, compute)
+            journal.end_phase("detect", notes_on_result(found, last, journal.settings_of(found)))
 
             plan = match(found, read_previous(db, outline(), graph, found.tables))
-            journal.end_phase("match")
+            journal.end_phase("match", notes_on_plan(plan, prepared.settings))
 
         journal.describe(found, plan)
         if lease is None:

@@ -4,9 +4,10 @@ import logging
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from lfm_neo4j.commands.example_queries import query_to_try
+from lfm_neo4j.commands.run.largest import ListedCommunity, largest_communities
 from lfm_neo4j.commands.run.memory import MemoryEstimate
 from lfm_neo4j.commands.run.preparation import Preparation
 from lfm_neo4j.database.connection import Database, Transaction
@@ -30,6 +31,7 @@ class RunResult:
     memory: MemoryEstimate
     notes: list[str]
     query: str  # Cypher to try next
+    largest: list[ListedCommunity] = field(default_factory=list)  # of the primary level
 
 
 class Journal:
@@ -62,6 +64,7 @@ class Journal:
     def describe(self, found: Detected, plan: Plan) -> None:
         """Make the records of the result that is about to be published."""
         graph, settings = found.graph, self.settings_of(found)
+        self._largest = largest_communities(plan)
         self._analysis = Analysis(
             name=self.prepared.options.name,
             revision=self._record.revision,
@@ -73,8 +76,13 @@ class Journal:
             sweep=found.sweep,
             next_id=plan.next_id,
             settled=True,
+            keys=dict(graph.identities.rules.properties),
+            captions=graph.caption_properties,
+            weighted=graph.links.weights is not None,
+            unsplit=plan.unsplit,
         )
         sizes = {"communities": len(plan.result.communities), "memberships": len(plan.result.memberships)}
+        sizes |= {"joins": plan.joins, "leaves": plan.leaves}
         self._outcome = replace(
             self._record, settings=settings, counts=graph.counts | sizes, changes=plan.changes
         )
@@ -111,8 +119,8 @@ class Journal:
 
     def _result(self, analysis: Analysis, record: RunRecord, changed: bool) -> RunResult:
         dry_run, memory = self.prepared.options.dry_run, self.prepared.memory
-        query = query_to_try(analysis.name, analysis.key)
-        return RunResult(analysis, record, changed, dry_run, memory, self._notes, query)
+        query = query_to_try(analysis)
+        return RunResult(analysis, record, changed, dry_run, memory, self._notes, query, self._largest)
 
 
 def _save(tx: Transaction, analysis: Analysis, record: RunRecord) -> tuple[Analysis, RunRecord]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 from lfm_neo4j.errors import LFMError
-from lfm_neo4j.settings import Settings
+from lfm_neo4j.settings import TREE, Settings
 
 # Bytes. benchmarks/end_to_end.py prints the estimate beside the measured peak.
 _PROGRAM = 270e6
@@ -37,18 +37,18 @@ class MemoryEstimate:
     def check(self) -> None:
         if self.needed_bytes > self.available_bytes:
             raise LFMError(
-                f"The graph does not fit in this machine's memory: the run needs {self}. Nothing was read. "
-                "Select less with --label and --type, use a larger machine, or try anyway with --force."
+                f"The graph does not fit in this machine's memory: the run needs {self}. Nothing was "
+                "written. Select less with --label and --type, use a larger machine, or try with --force."
             )
 
 
 def estimate_memory(nodes: int, relationships: int, settings: Settings) -> MemoryEstimate:
     selection = settings.selection
-    per_node = _NODE + _NODE_AND_LEVEL * (len(settings.alphas) or min(settings.max_levels, 4))
+    per_node = _NODE + _NODE_AND_LEVEL * (len(settings.alphas) or min(settings.max_levels, 6))
     per_relationship = _RELATIONSHIP
     if selection.weight or selection.query or selection.directed or selection.aggregate in ("count", "sum"):
         per_relationship += _WEIGHT
-    if not settings.alphas:
+    if not settings.alphas or settings.hierarchy == TREE:
         per_node += _SWEEP_NODE
         per_relationship += _SWEEP_RELATIONSHIP
     needed = _PROGRAM + nodes * per_node + relationships * per_relationship

@@ -2,15 +2,25 @@
 
 import logging
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
+from lfm_neo4j.commands.run.background import in_background
 from lfm_neo4j.commands.run.memory import MemoryEstimate, estimate_memory
 from lfm_neo4j.database.connection import Database
+from lfm_neo4j.detection import choose_fitness, load_core
 from lfm_neo4j.inheritance import inherit
+from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.model.graph import Graph, NodeIndex
 from lfm_neo4j.model.records import Analysis
+from lfm_neo4j.progress import Progress
 from lfm_neo4j.reading import GraphReader
-from lfm_neo4j.reading.selection import check_selection, find_key
-from lfm_neo4j.settings import RunOptions, Settings
+from lfm_neo4j.reading.captions import find_captions
+from lfm_neo4j.reading.keys import find_key_rules
+from lfm_neo4j.reading.selection import check_selection, with_whole_key_names
+from lfm_neo4j.settings import TREE, Method, RunOptions, Settings
+from lfm_neo4j.storage.identities import read_homes
+from lfm_neo4j.storage.previous import Outline
 from lfm_neo4j.storage.records import read_analysis
 
 log = logging.getLogger(__name__)
@@ -21,21 +31,65 @@ class Preparation:
     options: RunOptions
     last: Analysis | None  # as the last run left it
     settings: Settings  # the options, and for the rest what that run used
+    method: Method
     reader: GraphReader
-    memory: MemoryEstimate
     began: float  # on the monotonic clock
+
+    @property
+    def repeats_selection(self) -> bool:
+        return self.last is not None and self.last.settings.selection == self.settings.selection
+
+    @property
+    def memory(self) -> MemoryEstimate:
+        """For a query, from the rows that have been read so far."""
+        nodes, relationships = self.reader.most_nodes, self.reader.most_relationships
+        nodes = min(nodes, 2 * relationships) if self.settings.selection.query else nodes
+        return estimate_memory(nodes, relationships, self.settings)
+
+    def check_memory(self) -> None:
+        if not self.options.force:
+            self.memory.check()
+
+    def read_graph(self, index: NodeIndex, progress: Progress) -> Graph:
+        def checking(phase: str, done: int, total: int | None) -> None:
+            if self.settings.selection.query:  # its size shows only as it is read
+                self.check_memory()
+            progress(phase, done, total)
+
+        with in_background(lambda _: load_core(), finish=True):
+            return self.reader.read(index, checking)
+
+    def read_homes(self, db: Database, outline: Callable[[], Outline], graph: Graph) -> list[Indices]:
+        """Those of the stored tree, if this run goes on from it."""
+        if not (self.last and self.method.hierarchy == TREE and self.method.alphas):
+            return []
+        return read_homes(db, self.last, outline().stored, graph)
 
 
 def prepare(db: Database, options: RunOptions) -> Preparation:
-    """Refuses a selection that names what the database lacks, or that cannot fit in memory."""
-    began = time.monotonic()
-    last = read_analysis(db, options.name)
-    settings = inherit(options, last.settings if last else None)
-    check_selection(db, settings.selection)
-    reader = GraphReader(db, settings.selection, find_key(db, settings.selection))
-    memory = estimate_memory(reader.most_nodes, reader.most_relationships, settings)
-    if not options.force:
-        memory.check()
-    if options.dry_run:
-        log.info("The run needs %s.", memory)
-    return Preparation(options, last, settings, reader, memory, began)
+    """Refuses a selection that names what the database lacks, or that cannot fit in memory.
+
+    The names of the last run's selection may be gone: its graph has been emptied then.
+    """
+    began, last = time.monotonic(), read_analysis(db, options.name)
+    stored = last.settings if last else None
+    if options.selection:
+        options = replace(options, selection=with_whole_key_names(db, options.selection))
+    fitness = choose_fitness(options.fitness, stored)
+    settings = inherit(options, stored, fitness.name, fitness.digest)
+    selection = settings.selection
+    repeated = stored is not None and stored.selection == selection
+    if not repeated:
+        check_selection(db, selection)
+    rules = find_key_rules(db, selection, last.keys if last and repeated else None, settings.infer_keys)
+    captions = find_captions(
+        db, selection.all_labels, settings.captions, not stored or stored.captions != settings.captions
+    )
+    reader = GraphReader(
+        db, selection, rules, captions, keep_unlinked=settings.singletons, may_be_empty=repeated
+    )
+    prepared = Preparation(options, last, settings, settings.method(fitness.function), reader, began)
+    prepared.check_memory()
+    if options.dry_run and not selection.query:
+        log.info("The run needs %s.", prepared.memory)
+    return prepared

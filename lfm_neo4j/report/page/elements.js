@@ -13,8 +13,16 @@ const clipped = (text) => html("span", { class: "clip", title: text }, text);
 const figure = (text) => html("span", { class: "figure" }, text);
 const dot = (community) => html("span", { class: "dot", style: `background:${community.colour}` });
 
+const chanceTag = (community) => community.chance && html("span", { class: "tag chance" }, "not significant");
+
+function viaChips({ vias, size }) {
+  if (!vias) return [];
+  const chip = ([name, members]) => html("span", { class: "chip via" }, clipped(name), figure(`${number(members)} of ${number(size)}`));
+  return [html("h4", {}, "Typical of its members"), html("div", { class: "chips" }, vias.map(chip))];
+}
+
 function communityLabel(community) {
-  return [dot(community), html("span", { class: "id" }, `#${community.id}`), clipped(titleOf(community))];
+  return [dot(community), html("span", { class: "id" }, `#${community.id}`), clipped(titleOf(community)), chanceTag(community)];
 }
 
 function communityRow(community, text = number(community.size)) {

@@ -11,7 +11,7 @@ function showLegend(level) {
 function branch(community) {
   const details = html("details", {}, html("summary", {}, communityLabel(community), figure(counted(community.size, "member"))));
   const open = () =>
-    details.append(html("div", { class: "branch" }, memberChips(community, 12), childList(community, branch)));
+    details.append(html("div", { class: "branch" }, viaChips(community), memberChips(community, 12), childList(community, branch)));
   details.addEventListener("toggle", open, { once: true });
   return details;
 }
@@ -48,6 +48,8 @@ function communityDetails(community) {
   return [
     html("h3", {}, dot(community), ` Community #${community.id}`),
     note(`Level ${community.level} · ${counted(community.size, "member")}, ${number(community.shared)} shared · fitness ${community.fitness}`),
+    community.chance && html("p", { class: "notice no" }, "Not significant: chance would give a group like this."),
+    viaChips(community),
     memberChips(community, 30),
     parents.length > 0 && html("h4", {}, "Lies within"),
     parents.map(([id, percent]) => communityRow(byId.get(id), `${percent}%`)),

@@ -55,4 +55,5 @@ window.addEventListener("resize", () => {
 });
 
 showTree();
+if ($("tiers")) showTiers();
 showLevel(state.level);

@@ -69,7 +69,8 @@ function drawMap(level) {
     mark.y = margin + scale * (upright ? along : across);
     mark.r = scale * radius;
     const rim = svg("circle", { class: "rim", cx: mark.x, cy: mark.y, r: mark.r });
-    const attributes = { class: mark.slices.length > 1 ? "mark shared" : "mark", ...mark.target };
+    const chance = mark.slices.length > 0 && mark.slices.every(({ community }) => community.chance);
+    const attributes = { class: `mark${mark.slices.length > 1 ? " shared" : ""}${chance ? " chance" : ""}`, ...mark.target };
     mark.element = svg("g", attributes, svg("title", {}, mark.tip), disc(mark), rim);
   }
   const heaviest = Math.max(1, ...map.links.map((link) => link[2] ?? 1));

@@ -26,8 +26,9 @@ function memberships(node, level) {
     .sort((a, b) => b.share - a.share);
 }
 
-/** A community goes by its firmest members. */
+/** A community goes by its caption, or else by its firmest members. */
 function titleOf(community) {
+  if (community.caption) return community.caption + (community.size > 3 ? ", …" : "");
   const names = community.members.slice(0, 3).map((node) => data.names[node]);
   return names.join(", ") + (community.size > names.length ? ", …" : "");
 }

@@ -1,0 +1,105 @@
+"""The call to the core: a tree, a sweep, or the levels at known α."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from lfm_neo4j.detection.core_graph import CoreGraph, to_core
+from lfm_neo4j.detection.drift import drift, link_sample
+from lfm_neo4j.detection.executor import Compute
+from lfm_neo4j.detection.levels import empty_level, levels_of, with_singletons
+from lfm_neo4j.detection.tables import as_tables, summaries
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.model.digests import digests, node_words
+from lfm_neo4j.model.graph import Graph
+from lfm_neo4j.model.records import CurvePoint, HistogramPeak, Sweep
+from lfm_neo4j.model.results import Detected
+from lfm_neo4j.settings import TREE, Method
+
+if TYPE_CHECKING:
+    from lfm_core import Hierarchy
+
+
+def detect(
+    graph: Graph, method: Method, last: Sweep | None, homes: Sequence[Indices], compute: Compute
+) -> Detected:
+    """While `method` has the α of the `last` search, goes on from that: at those α, or from its `homes`."""
+    last = last if method.swept and method.alphas else None
+    moved, notes, unsplit = 0.0, [], []
+    if len(graph.links):
+        core, found = _search(graph, method, last, homes, compute)
+        levels, notes, unsplit = levels_of(found, core, method.hierarchy == TREE), found.notes, found.unsplit
+        sample = link_sample(graph.links, core.key_words) if method.swept else []
+        sweep = _record_of_search(found, method, last, sample)
+        primary = sweep.primary_level if sweep else found.primary_level
+        moved = drift(sweep.link_sample, sample) if sweep else 0.0
+    else:
+        levels, primary = [empty_level(alpha, method) for alpha in method.alphas or [1.0]], 0
+        sweep = Sweep(False, 0, [], [], []) if method.swept else None
+    if method.singletons:
+        levels = with_singletons(levels, graph, method.hierarchy == TREE)
+    tables, words = as_tables(levels, primary, graph), node_words(graph)
+    tables.communities["digest"] = digests(tables, words)
+    return Detected(graph, tables, summaries(levels, primary, graph), sweep, words, moved, unsplit, notes)
+
+
+def _search(
+    graph: Graph, method: Method, last: Sweep | None, homes: Sequence[Indices], compute: Compute
+) -> tuple[CoreGraph, "Hierarchy"]:
+    import lfm_core
+
+    is_tree = method.hierarchy == TREE
+    phase = "Building the tree" if is_tree else "Finding communities" if method.alphas else "Sweeping α"
+    compute.progress(phase, 0, None)
+    given: dict[str, Any] = {
+        "min_size": method.min_size,
+        "workers": compute.workers,
+        "executor": compute.executor,
+        "progress": lambda done, total: compute.progress(phase, done, total),
+        **({"fitness": method.fitness} if method.fitness else {}),
+        **({"seeds": method.grow_from} if method.grow_from else {}),
+    }
+    try:
+        core = to_core(graph)
+        if not is_tree:
+            return core, _covers(core, method, given | {"refine": method.refine})
+        start = (
+            lfm_core.TreeStart([each[core.members] for each in homes], last.memo)
+            if last and last.memo
+            else None
+        )
+        find: Any = lfm_core.find_two_sided if len(core.vias) else lfm_core.find_tree
+        limits = {"max_levels": method.max_levels, "max_size": method.max_size}
+        return core, find(core.prepared, seed=method.seed, start=start, **limits, **given)
+    except lfm_core.InputError as error:
+        flags = "--alpha and --weight" if method.fitness is None else "--fitness, --alpha and --weight"
+        raise InputError(f"The graph cannot be analysed with this {flags}: {error}.") from error
+
+
+def _covers(core: CoreGraph, method: Method, given: dict[str, Any]) -> "Hierarchy":
+    """The levels at the α of `method`, or those of a new sweep if it has none."""
+    import lfm_core
+
+    search: dict[str, Any] = {"seed": method.seed, "max_levels": method.max_levels}
+    if isinstance(core.prepared, lfm_core.TwoSided):
+        known: dict[str, Any] = {"alphas": method.alphas, "level_seeds": method.seeds}
+        return lfm_core.find_two_sided(core.prepared, hierarchy="sweep", **search, **known, **given)
+    if not method.alphas:
+        return lfm_core.find_hierarchy(core.prepared, **search, **given)
+    given = {"grow_from" if name == "seeds" else name: value for name, value in given.items()}
+    return lfm_core.find_levels(core.prepared, method.alphas, method.seeds, **given)
+
+
+def _record_of_search(
+    found: "Hierarchy", method: Method, last: Sweep | None, sample: list[int]
+) -> Sweep | None:
+    if not method.swept or (last and method.hierarchy != TREE):
+        return last
+    curve = [CurvePoint(p.alpha, p.communities, p.overlap, p.agreement, p.score) for p in found.curve]
+    peaks = [
+        HistogramPeak(p.mean_fitness, p.count, p.communities, min(p.alphas), max(p.alphas))
+        for p in found.histogram
+    ]
+    sweep = Sweep(bool(found.significant), int(found.primary_level), curve, peaks, sample, found.memo)
+    return replace(sweep, link_sample=last.link_sample) if last and last.memo else sweep

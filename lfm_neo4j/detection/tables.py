@@ -1,0 +1,89 @@
+"""The levels as the tables that are stored, with a caption for each community."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from lfm_neo4j.detection.levels import Level
+from lfm_neo4j.model.arrays import Indices, joined
+from lfm_neo4j.model.graph import Graph
+from lfm_neo4j.model.records import LevelSummary
+from lfm_neo4j.model.tables import ABSENT, COMMUNITY, MEMBERSHIP, PARENT, VIA, Table, Tables, table
+
+_NAMES_IN_A_CAPTION = 3
+
+
+def as_tables(levels: list[Level], primary: int, graph: Graph) -> Tables:
+    """A community's id is its row."""
+    communities, memberships, parents, vias = [], [], [], []
+    first = 0
+    for number, level in enumerate(levels):
+        count = len(level.fitness)
+        significant = ABSENT if level.significant is None else level.significant
+        basics = (
+            first + np.arange(count),
+            number,
+            number == primary,
+            level.alpha,
+            _sizes(level),
+            level.fitness,
+        )
+        via_counts = np.bincount(level.vias["id"], minlength=count)
+        communities.append(
+            table(COMMUNITY, *basics, 0, significant, _captions(level, graph), ABSENT, via_counts)
+        )
+        memberships.append(_renumbered(level.memberships, first, node=graph.nodes[level.memberships["node"]]))
+        vias.append(_renumbered(level.vias, first, node=graph.nodes[level.vias["node"]]))
+        parents.append(_renumbered(level.parents, first, parent=first + count + level.parents["parent"]))
+        first += count
+    kept = joined(communities, COMMUNITY), joined(memberships, MEMBERSHIP), joined(parents, PARENT)
+    return Tables(*kept, vias=joined(vias, VIA))
+
+
+def _renumbered(rows: Table, first: int, **columns: Indices) -> Table:
+    rows = rows.copy()
+    for name, column in {"id": first + rows["id"], **columns}.items():
+        rows[name] = column
+    return rows
+
+
+def _sizes(level: Level) -> Indices:
+    return np.bincount(level.memberships["id"], minlength=len(level.fitness))
+
+
+def _captions(level: Level, graph: Graph) -> np.ndarray:
+    """The names of each community's most central members."""
+    rows, sizes = level.memberships, _sizes(level)
+    order = np.lexsort((-level.centrality.astype(np.float32), rows["id"]))  # so that rounding breaks no tie
+    ranks = np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    names = graph.names(rows["node"][order[ranks < _NAMES_IN_A_CAPTION]])
+    cuts = pairwise([0, *np.cumsum(np.minimum(sizes, _NAMES_IN_A_CAPTION)).tolist()])
+    return np.array([_listed(names[start:stop]) for start, stop in cuts], object)
+
+
+def _listed(names: list[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)
+
+
+def summaries(levels: list[Level], primary: int, graph: Graph) -> list[LevelSummary]:
+    return [_summary(level, number, number == primary, graph) for number, level in enumerate(levels)]
+
+
+def _summary(level: Level, number: int, primary: bool, graph: Graph) -> LevelSummary:
+    sizes = _sizes(level) if len(level.fitness) else np.zeros(1, np.int64)
+    held = np.bincount(level.memberships["node"], minlength=len(graph.keys))[~graph.is_via]
+    return LevelSummary(
+        level=number,
+        alpha=level.alpha,
+        seed=level.seed,
+        primary=primary,
+        communities=len(level.fitness),
+        memberships=len(level.memberships),
+        smallest=int(sizes.min()),
+        median_size=float(np.median(sizes)),
+        largest=int(sizes.max()),
+        overlap=int((held > 1).sum()) / max(1, int((held > 0).sum())),
+        unassigned=int((held == 0).sum()),
+        mean_fitness=level.mean_fitness,
+        significant=None if level.significant is None else int(level.significant.sum()),
+    )

@@ -1,0 +1,70 @@
+"""Which properties name the nodes to people: those that were given, else the usual ones."""
+
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+
+from lfm_neo4j.database.catalog import known_names
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.database.cypher import quote
+from lfm_neo4j.reading.selection import resolve_by_label
+from lfm_neo4j.selection import ANY_LABEL
+from lfm_neo4j.storage.names import OUR_LABELS
+
+# Best first, in lower case and without underscores. LABEL is the node's label, and + joins two properties.
+USUAL_CAPTIONS = (
+    *("name", "LABELname", "displayname", "fullname", "firstname+lastname", "title", "LABELtitle"),
+    *("label", "caption", "username", "screenname", "symbol", ".*name", "code"),
+)
+_SAMPLE, _MOST_LABELS = 100, 200
+_LEAST_DISTINCT = 0.7  # of the sample: a job's title or a country's name tells nobody apart
+
+_SAMPLED_VALUES = """
+MATCH (n:{label}) WITH n LIMIT {sample}
+RETURN {number} AS label,
+       collect([name IN $names | CASE WHEN n[name] IS :: STRING THEN left(n[name], 200) END]) AS rows
+"""
+
+
+def find_captions(
+    db: Database, labels: Sequence[str], given: Mapping[str, str], check: bool = True
+) -> dict[str, list[str]]:
+    """For the nodes of these labels, or with none for all. `check` is as in `resolve_by_label`."""
+    captions = resolve_by_label(db, given, "--caption", check)
+    if ANY_LABEL in captions:
+        return captions
+    labels = labels or sorted(set(known_names(db, "label")) - set(OUR_LABELS))
+    return captions | usual_captions(db, [label for label in labels if label not in captions])
+
+
+def usual_captions(db: Database, labels: Sequence[str]) -> dict[str, list[str]]:
+    """For each label, the first usual property that tells apart most nodes of a sample."""
+    any_usual = "|".join(USUAL_CAPTIONS).replace("LABEL", ".*").replace("+", "|")
+    names = sorted(name for name in known_names(db, "property") if re.fullmatch(any_usual, _plain(name)))
+    labels = labels[:_MOST_LABELS]
+    if not (names and labels):
+        return {}
+    parts = (
+        _SAMPLED_VALUES.format(label=quote(label), sample=_SAMPLE, number=number)
+        for number, label in enumerate(labels)
+    )
+    samples = dict(map(tuple, db.read(" UNION ALL ".join(parts), names=names)))
+    chosen = {labels[number]: _choose(labels[number], names, samples[number]) for number in sorted(samples)}
+    return {label: names for label, names in chosen.items() if names}
+
+
+def _choose(label: str, names: list[str], rows: list[list[str | None]]) -> list[str]:
+    for usual in USUAL_CAPTIONS:
+        parts = [part.replace("LABEL", re.escape(_plain(label))) for part in usual.split("+")]
+        places = [[i for i, name in enumerate(names) if re.fullmatch(part, _plain(name))] for part in parts]
+        for columns in itertools.product(*places):
+            values = [value for row in rows if None not in (value := tuple(row[i] for i in columns))]
+            if 2 * len(values) >= len(rows) and (
+                usual == "name" or len(set(values)) >= _LEAST_DISTINCT * len(values)
+            ):
+                return [names[i] for i in columns]
+    return []
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())

@@ -1,0 +1,127 @@
+"""Finding the node that a user names by its key: `alice`, `Person:alice`, or `Ann,Lee` for two properties."""
+
+import csv
+import logging
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.database.cypher import quote
+from lfm_neo4j.errors import InputError
+from lfm_neo4j.files import plain_integer
+from lfm_neo4j.model.keys import KeyRules, as_key, describe, one_property, qualified
+from lfm_neo4j.model.records import Key
+from lfm_neo4j.reading.properties import NodeIndexes
+from lfm_neo4j.selection import ANY_LABEL, Selection
+from lfm_neo4j.storage.selected import key_expression, node_filter
+
+log = logging.getLogger(__name__)
+
+_FIND = "MATCH (n{label}) WHERE {condition} AND {selected} RETURN elementId(n), labels(n), {key} LIMIT 3"
+
+Found = dict[str, tuple[str, Key | None]]  # by element id: the label and the key
+
+
+def check_key(key: Key) -> None:
+    if not isinstance(key, str) and not (isinstance(key, Integral) and plain_integer(str(key))):
+        raise InputError(f"KEY is {key!r:.80}. Give text, or an integer that fits 64 bits.")
+
+
+def find_node(db: Database, selection: Selection, rules: KeyRules, key: Key) -> str:
+    """The element id of the selected node with this key: through the indexes if it can be, else by a scan."""
+    lookup, key = _Lookup(db, selection, rules), key if isinstance(key, str) else int(key)
+    label, _, rest = str(key).partition(":")
+    found = (
+        lookup.by_element_id(key)
+        or (rest and rules.of(label) and lookup.by_key(rest, label))
+        or lookup.by_key(key)
+    )
+    if not found:
+        raise not_found(rules, key)
+    nodes = [node for node, (_, own) in found.items() if own == key] or list(found)
+    if len(labels := sorted({found[node][0] for node in nodes})) > 1:
+        choices = " or ".join(qualified(label, key) for label in labels)
+        raise InputError(f"Nodes of several labels have the key {key!r:.80}. Name the label too: {choices}.")
+    if len(nodes) > 1:
+        raise not_unique(rules, labels[0], key)
+    return nodes[0]
+
+
+class _Lookup:
+    def __init__(self, db: Database, selection: Selection, rules: KeyRules) -> None:
+        self._db, self._selection, self._rules = db, selection, rules
+        self._indexes = NodeIndexes(db)
+
+    def by_element_id(self, key: Key) -> Found:
+        return self._find([(ANY_LABEL, "elementId(n) = $id")], id=key) if str(key).count(":") == 2 else {}
+
+    def by_key(self, key: Key, only: str | None = None) -> Found:
+        """First under the labels whose key has an index, then under the others."""
+        rules = {only: self._rules.of(only)} if only else self._rules.properties
+        places = [(label, names) for label, names in rules.items() if names]
+        if ANY_LABEL in rules and not self._selection.labels:
+            places += [(label, rules[ANY_LABEL]) for label in self._indexes.labels(rules[ANY_LABEL][0])]
+        elif self._selection.labels:
+            places = [(label, names) for label, names in places if label != ANY_LABEL]
+        scanned = [
+            each for each in places if len(each[1]) == 1 and each[0] not in self._indexes.labels(each[1][0])
+        ]
+        found = self._under([each for each in places if each not in scanned], key)
+        if found:  # another label that was asked for may have the key too
+            scanned = [each for each in scanned if each[0] != ANY_LABEL]
+        if more := self._under(scanned, key):
+            log.info(
+                "Finding the node took a scan. An index on its label and %r avoids that.", scanned[0][1][0]
+            )
+        return found | more
+
+    def _under(self, places: list[tuple[str, Sequence[str]]], key: Key) -> Found:
+        parts = next(csv.reader([str(key)]), []) if "\n" not in str(key) and "\r" not in str(key) else []
+        conditions = [
+            (label, " AND ".join(f"n.{quote(name)} IN $parts[{i}]" for i, name in enumerate(names)))
+            if len(names) > 1
+            else (label, f"n.{quote(names[0])} IN $whole")
+            for label, names in places
+            if len(names) in (1, len(parts))
+        ]
+        return self._find(conditions, whole=_spellings(key), parts=list(map(_spellings, parts)))
+
+    def _find(self, conditions: list[tuple[str, str]], **parameters: Any) -> Found:
+        shared = {
+            "selected": node_filter(self._selection, "n"),
+            "key": key_expression(self._rules.properties, "n"),
+        }
+        statements = [
+            _FIND.format(label=f":{quote(label)}" if label else "", condition=condition, **shared)
+            for label, condition in conditions
+        ]
+        rows = self._db.read(" UNION ".join(statements), **parameters) if statements else []
+        labelled = ((node, self._rules.label_of(labels), value) for node, labels, value in rows)
+        return {node: (label, as_key(value, len(self._rules.of(label)))) for node, label, value in labelled}
+
+
+def _spellings(key: Key) -> list[Key]:
+    """The key as text and as a number: a command line cannot tell 7 from "7"."""
+    return [str(key), int(key)] if plain_integer(str(key)) else [key]
+
+
+def not_found(rules: KeyRules, key: Key) -> InputError:
+    if not any(rules.properties.values()):
+        return InputError(
+            f"KEY {key!r:.80} is no element id of a selected node, and no key property is known. "
+            "Name the property that holds it with --key."
+        )
+    name = one_property(rules.properties)
+    what = repr(name) if name else f"key ({describe(rules.properties)})"
+    return InputError(
+        f"No selected node has the {what} {key!r:.80}. "
+        "Check KEY and the selection, or name another property with --key."
+    )
+
+
+def not_unique(rules: KeyRules, label: str, key: Key) -> InputError:
+    return InputError(
+        f"{rules.flag(label)} is not unique: more than one selected node has {key!r:.80}. "
+        "Narrow the selection with --label, or choose another --key."
+    )
