@@ -52,7 +52,7 @@ def _weighed(ground: Ground, search: Search, crew: Workers) -> tuple[Ground, Anc
     if evened.power == 1:
         return ground, anchor
     other = find_anchor(evened.component(ground.main[0]), search, crew)
-    return (ground, anchor) if anchor.saving >= WEIGHTS_SUFFICE * other.saving else (evened, other)
+    return (ground, anchor) if anchor.saving > WEIGHTS_SUFFICE * other.saving else (evened, other)
 
 
 def within_size(graph: Graph, labels: np.ndarray, max_size: int | None, search: Search) -> np.ndarray:

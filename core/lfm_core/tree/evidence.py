@@ -62,7 +62,10 @@ def community_evidence(graph: Graph, labels: np.ndarray) -> tuple[np.ndarray, np
     inside = ratio(label_sums(labels, graph.own_links(labels)), volumes)
     links = effective_links(volumes, label_sums(labels, graph.squares))
     price = sizes * np.log(np.bincount(graph.scopes)[scopes] / sizes)
-    return links * divergence(inside, ratio(volumes, graph.totals[scopes])), price
+    # Nodes whose links all happen to be light are not for that a smaller target.
+    ends = label_sums(labels, graph.degrees)
+    chance = np.maximum(ratio(volumes, graph.totals[scopes]), ratio(ends, np.bincount(scopes, ends)[scopes]))
+    return links * divergence(inside, chance), price
 
 
 def community_savings(graph: Graph, labels: np.ndarray) -> np.ndarray:

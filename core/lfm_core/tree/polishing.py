@@ -12,6 +12,7 @@ from .graph import (
     chosen,
     label_count,
     label_sums,
+    label_values,
     pull_scratch,
     ratio,
     renumbered,
@@ -104,4 +105,10 @@ def settled(
     rate = ratio(fit(graph, labels).resolution, graph.totals)
     resolution = rate * np.bincount(inner.scopes, graph.strengths)
     labels = moved(inner, nested(labels, inner.scopes), resolution, margin, graph.strengths)
-    return without_small(inner, inner.pieces(labels), min_size)
+    pieces = inner.pieces(labels)
+    broken_off = 2 * label_sums(pieces) <= label_sums(labels)[label_values(pieces, labels)]
+    if broken_off.any():
+        alone, volumes = np.arange(len(broken_off), dtype=LABEL), label_sums(pieces, graph.strengths)
+        joined = moved(inner.contracted(pieces), alone, resolution, np.where(broken_off, 0.0, np.inf), volumes)
+        pieces = inner.pieces(joined[pieces])
+    return without_small(inner, pieces, min_size)

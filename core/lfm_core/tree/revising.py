@@ -8,6 +8,7 @@ from .building import within_size
 from .evidence import community_savings, effective_links, fit
 from .graph import (
     LABEL,
+    NONE,
     Graph,
     chosen,
     label_count,
@@ -16,7 +17,7 @@ from .graph import (
     ratio,
     renumbered,
 )
-from .growing import Search, natural_homes
+from .growing import Search
 from .ladder import Ladder
 from .memo import Memo
 from .polishing import main_parents, moved, without, without_small
@@ -26,7 +27,10 @@ MOST_GROWTH = 1.3  # of the links, or as much loss, since the tree was found afr
 MOST_SHIFT = 0.1  # in the share of the link weight inside a level's homes
 MARGIN = 1 / 3  # of its links: what a node or a community must gain to change its home
 CLEARLY_MORE = 1.25  # times the links that its members have at home: what a new group must hold
+LOOSE = 2 / 3  # of the share of their links that the members of its home have there
+LEAST_HELD = 0.4  # of its members' links, by a new group
 CLOSE = 0.4  # two communities merge if the links between them are this dense, beside those inside
+LEAST_SHARE = 0.2  # and are this much of all their links
 FEWEST_TO_MERGE = 8  # links
 CLEAN_CUT, LEAST_MODULARITY = 0.9, 0.25  # of the parts that a community falls into, on its inner links
 
@@ -58,19 +62,15 @@ def revised(
     graph: Graph, old: list[np.ndarray], memo: Memo, max_size: int | None, search: Search
 ) -> tuple[Ladder, Memo]:
     """From the finest level up. Each is revised on the communities of the one below, so they nest."""
-    grown = natural_homes(graph, 1.0, search if len(graph.totals) == 1 else search.between_levels)
-    natural = graph.pieces(moved(graph, grown, fit(graph, grown).resolution))
-    homes = _with_new_groups(graph, renumbered(old[0]), natural)
-    homes = _reconnected(graph, moved(graph, homes, 1.0, MARGIN * graph.strengths))
-    homes = _divided(graph, homes, graph.pieces(_common(homes, natural)), finest=True)
-    homes = _joined(graph, without_small(graph, homes, search.min_size), max_size)
+    units = ratio(graph.totals, np.bincount(graph.scopes, graph.squares))  # links for a weight of 1
+    leaves = (graph.sizes - 1) * ratio(graph.strengths, graph.degrees)  # they hold a node where it is
+    homes = _with_new_groups(graph, renumbered(old[0]))
+    homes = _reconnected(graph, moved(graph, homes, 1.0, (MARGIN * graph.strengths + leaves) * (old[0] >= 0)))
+    homes = _divided(graph, homes, units)
+    homes = _joined(graph, without_small(graph, homes, search.min_size), units, max_size)
     levels = [within_size(graph, homes, max_size, search)]
-    for given in old[1:]:
-        children, parents = levels[-1], renumbered(given)
-        between, volumes = graph.contracted(children), label_sums(children, graph.strengths)
-        parents = renumbered(main_parents(children, parents))
-        homes = between.pieces(moved(between, parents, 1.0, MARGIN * volumes, volumes))[children]
-        levels.append(_joined(graph, _divided(graph, homes, children, finest=False)))
+    for parents in old[1:]:
+        levels.append(_revised_above(graph, levels[-1], renumbered(parents), units))
 
     counts = [label_count(homes) for homes in levels]
     distinct = [level for level, count in enumerate(counts) if level == 0 or count < counts[level - 1]]
@@ -79,22 +79,49 @@ def revised(
     return Ladder([levels[level] for level in distinct], primary), memo
 
 
-def _common(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """A label for each pair of labels."""
-    return np.unique(labels.astype(np.int64) << 32 | others, return_inverse=True)[1].astype(LABEL)
+def _revised_above(graph: Graph, children: np.ndarray, parents: np.ndarray, units: np.ndarray) -> np.ndarray:
+    between, volumes = graph.contracted(children), label_sums(children, graph.strengths)
+    known = 2 * label_sums(children, 1.0 * (parents >= 0)) >= label_sums(children)
+    groups = renumbered(np.where(known, main_parents(children, parents), NONE))
+    found, new = _groups_among(between, moved(between, groups, 1.0, np.inf), groups < 0, np.zeros(len(between)))
+    groups = between.pieces(moved(between, chosen(new, found, groups), 1.0, MARGIN * volumes, volumes))
+    whole = label_sums(groups) == np.bincount(between.scopes)[label_values(groups, between.scopes)]
+    groups = chosen(whole[groups], groups, _divided(between, groups, units))
+    return _joined(graph, groups[children], units)
 
 
-def _with_new_groups(graph: Graph, homes: np.ndarray, natural: np.ndarray) -> np.ndarray:
-    """A significant natural community becomes a home if it holds its members clearly better than theirs do.
+def _clustered(inner: Graph, volumes: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """Nodes join, and then their groups, while their links outweigh the scope's rate times both volumes."""
+    parts, resolution = np.arange(len(inner), dtype=LABEL), rates * np.bincount(inner.scopes, volumes)
+    while True:
+        joined = moved(inner, np.arange(len(inner), dtype=LABEL), resolution, volumes=volumes)
+        if label_count(joined) == len(inner):
+            return parts
+        inner, volumes, parts = inner.contracted(joined), label_sums(joined, volumes), joined[parts]
 
-    One that is mostly made of whole homes is not new: any union holds its members better.
-    """
-    known, common = homes >= 0, _common(homes, natural)
-    taken = label_sums(common)[common] / np.append(label_sums(homes), np.inf)[homes]
-    new = 2 * label_sums(natural, 1.0 * (taken > 0.5)) < label_sums(natural)
-    held, at_home = label_sums(natural, graph.own_links(natural)), graph.own_links(homes) * known
-    new &= (held > CLEARLY_MORE * label_sums(natural, at_home)) & (community_savings(graph, natural) > 0)
-    return chosen(new[natural], natural, homes)
+
+def _with_new_groups(graph: Graph, homes: np.ndarray) -> np.ndarray:
+    """Among the nodes that their homes hold loosely or not at all, a significant group becomes a home."""
+    filled = moved(graph, homes, 1.0, np.inf)
+    at_home = graph.own_links(homes) * (homes >= 0)
+    usual = ratio(label_sums(filled, at_home), label_sums(filled, graph.strengths))[filled]
+    groups, new = _groups_among(graph, filled, (homes < 0) | (at_home < LOOSE * usual * graph.strengths), at_home)
+    return chosen(new & (community_savings(graph, groups) > 0)[groups], groups, homes)
+
+
+def _groups_among(graph: Graph, homes: np.ndarray, loose: np.ndarray, at_home: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Groups of the loose nodes, at the resolution of the homes; and the nodes that theirs holds better."""
+    if not loose.any():
+        return homes, loose
+    inner = graph.inside(np.where(loose, graph.scopes, NONE).astype(LABEL))
+    rates = ratio(fit(graph, homes).resolution, graph.totals)[label_values(inner.scopes, graph.scopes[loose])]
+    groups = np.full(len(graph), NONE, LABEL)
+    groups[loose] = _clustered(inner, graph.strengths[loose], rates)
+    takers = loose & (graph.own_links(groups) > at_home)
+    groups = chosen(takers, groups, graph.scopes)
+    held = label_sums(groups, graph.own_links(groups))
+    least = np.maximum(CLEARLY_MORE * label_sums(groups, at_home), LEAST_HELD * label_sums(groups, graph.strengths))
+    return groups, takers & (held > least)[groups]
 
 
 def _reconnected(graph: Graph, homes: np.ndarray) -> np.ndarray:
@@ -104,26 +131,18 @@ def _reconnected(graph: Graph, homes: np.ndarray) -> np.ndarray:
     return without(graph, pieces, minor & (community_savings(graph, pieces) == 0))
 
 
-def _divided(graph: Graph, homes: np.ndarray, atoms: np.ndarray, finest: bool) -> np.ndarray:
+def _divided(graph: Graph, homes: np.ndarray, units: np.ndarray) -> np.ndarray:
     """A community is divided where its parts have hardly more links than separate communities have."""
-    inner, volumes = graph.inside(homes), label_sums(homes, graph.strengths)
-    rates = ratio(fit(graph, homes).resolution, graph.totals)[label_values(homes, graph.scopes)] / 2
-    parts = atoms
-    while True:
-        between = inner.contracted(parts)
-        alone = np.arange(len(between), dtype=LABEL)
-        joined = moved(between, alone, rates * volumes, volumes=label_sums(parts, graph.strengths))
-        if label_count(joined) == len(between):
-            break
-        parts = joined[parts]
-    found = fit(inner, parts)
+    homes = renumbered(homes)
+    inner = graph.inside(homes)
+    rates = ratio(fit(graph, homes).resolution, graph.totals)[label_values(homes, graph.scopes)]
+    parts = _clustered(inner, graph.strengths, rates / 2)
+    found = fit(inner, parts)._replace(links=inner.totals * units[label_values(homes, graph.scopes)] / 2)
     stands = (found.inside >= CLEAN_CUT) & (found.modularity >= LEAST_MODULARITY) & (found.saving > 0)
-    if not finest:
-        stands &= label_sums(homes) < np.bincount(graph.scopes)[label_values(homes, graph.scopes)]
     return chosen(stands[homes], inner.pieces(parts), homes)
 
 
-def _joined(graph: Graph, homes: np.ndarray, max_size: int | None = None) -> np.ndarray:
+def _joined(graph: Graph, homes: np.ndarray, units: np.ndarray, max_size: int | None = None) -> np.ndarray:
     """Pairs of communities merge that are linked nearly as densely as each is inside."""
     while True:
         between = graph.contracted(homes)
@@ -134,8 +153,9 @@ def _joined(graph: Graph, homes: np.ndarray, max_size: int | None = None) -> np.
             between.rows.weights / volumes[first] / volumes[second],
             np.maximum(density[first], density[second]),
         )
-        links = between.rows.weights * ratio(volumes, label_sums(homes, graph.squares))[first]
-        close = (closeness >= CLOSE) & (links >= FEWEST_TO_MERGE) & (first < second)
+        links = between.rows.weights * units[between.scopes[first]]
+        share = between.rows.weights / np.sqrt(volumes[first]) / np.sqrt(volumes[second])
+        close = (closeness >= CLOSE) & (share >= LEAST_SHARE) & (links >= FEWEST_TO_MERGE) & (first < second)
         close &= between.sizes[first] + between.sizes[second] <= (max_size or np.inf)
         if not close.any():
             return homes

@@ -14,6 +14,7 @@ from .polishing import polished
 
 FEW_LINKS = 1_000  # up to here a component is compared with its rewirings
 REWIRINGS, DEVIATIONS = 12, 3.5
+WEIGHTS_DOUBT = 1.5  # random weights make a community look up to about this much clearer
 HOPELESS, SURE = 0.6, 1.5  # no rewiring is needed to judge a clarity outside these
 
 
@@ -49,7 +50,7 @@ def _bare(graph: Graph) -> Graph:
 def _clarity(graph: Graph, bare: Graph, homes: np.ndarray) -> np.ndarray:
     """Each community's evidence over its price: with the weights or without, whichever is more."""
     clarity = ratio(*community_evidence(graph, homes))
-    return clarity if bare is graph else np.maximum(clarity, ratio(*community_evidence(bare, homes)))
+    return clarity if bare is graph else np.maximum(clarity / WEIGHTS_DOUBT, ratio(*community_evidence(bare, homes)))
 
 
 def _chance_clarity(graph: Graph, search: Search) -> float:

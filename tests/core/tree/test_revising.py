@@ -1,0 +1,170 @@
+"""A tree that goes on from an earlier one is steady, and still shows what has changed."""
+
+import itertools
+
+import igraph
+import numpy as np
+import pytest
+
+from benchmarks import generators
+from benchmarks.scores import kept_share
+from lfm_core import overlapping_nmi
+from lfm_core.tree import TreeStart, find_tree
+
+from ...datasets import dataset
+from .promises import check_shape, facts, member_sets
+
+
+@pytest.fixture(scope="module")
+def before():
+    graph, _ = generators.three_levels((10, 3, 1.5, 1), tops=3)
+    tree = find_tree(graph)
+    assert [len(level) for level in tree.levels] == [75, 15, 3]
+    return graph, tree
+
+
+def start_for(graph, tree):
+    new = graph.vcount() - tree.primary.node_count
+    return TreeStart([np.append(level.homes, [-1] * new).astype(int) for level in tree.levels], tree.memo)
+
+
+def after(graph, tree, **options):
+    revised = find_tree(graph, start=start_for(graph, tree), **options)
+    check_shape(revised, graph, options.get("max_size"))
+    return revised
+
+
+def residents(level, community):
+    return np.flatnonzero(level.homes == community).tolist()
+
+
+def home_sets(level):
+    return {frozenset(residents(level, community)) for community in range(len(level))}
+
+
+def linked(graph, pairs, share=1.0):
+    pairs = list(pairs)
+    drawn = np.random.default_rng(0).random(len(pairs)) < share
+    return (graph + list(itertools.compress(pairs, drawn))).simplify()
+
+
+def without_links(graph, first, second):
+    copy = graph.copy()
+    copy.delete_edges(copy.es.select(_between=(first, second)))
+    return copy
+
+
+def strangers(tree):
+    """Two finest communities with different parents at the top."""
+    fine, top = tree.levels[0], tree.levels[-1]
+    return [residents(fine, fine.homes[residents(top, community)[0]]) for community in (0, 1)]
+
+
+def test_an_unchanged_graph_gives_the_same_tree_whatever_the_labels(before):
+    graph, tree = before
+    labels = [10**12 - 7 * level.homes.astype(np.int64) for level in tree.levels]
+    assert facts(find_tree(graph, start=TreeStart(labels, tree.memo))) == facts(tree)
+
+
+@pytest.mark.parametrize("memo", ["", "{}", "[1]", '{"format": 99}', None])
+def test_an_unreadable_memo_gives_a_fresh_tree(before, memo):
+    graph, tree = before
+    homes = [np.zeros(graph.vcount(), int)] * 3
+    assert facts(find_tree(graph, start=TreeStart(homes, memo))) == facts(tree)
+
+
+def test_a_few_new_links_move_no_home(before):
+    graph, tree = before
+    revised = after(generators.with_more_links(graph, 0.001), tree)
+    assert list(map(home_sets, revised.levels)) == list(map(home_sets, tree.levels))
+
+
+def test_a_real_network_keeps_its_ids():
+    graph = dataset("pgp").graph
+    tree = find_tree(graph)
+    revised = find_tree(generators.with_more_links(graph, 0.001), start=tree)
+    assert all(kept_share(*pair) > 0.98 for pair in zip(tree.levels, revised.levels, strict=True))
+    assert len(member_sets(revised.levels[0]) - member_sets(tree.levels[0])) < 0.1 * len(tree.levels[0])
+
+
+@pytest.mark.parametrize("new_nodes", [True, False])
+def test_a_new_group_appears(before, new_nodes):
+    graph, tree = before
+    n = graph.vcount()
+    if new_nodes:
+        group = range(n, n + 20)
+        graph = linked(graph + 20 + [(node, 37 * node % n) for node in group], itertools.combinations(group, 2), 0.5)
+    else:
+        group = [residents(tree.levels[0], community)[0] for community in range(30)]
+        graph = linked(graph, itertools.combinations(group, 2))
+    revised = after(graph, tree)
+    assert frozenset(group) in home_sets(revised.levels[0])
+    assert [len(level) for level in revised.levels] == [76, 15, 3]
+
+
+def test_two_groups_merge(before):
+    graph, tree = before
+    first, second = strangers(tree)
+    revised = after(linked(graph, itertools.product(first, second), 0.3), tree)
+    assert home_sets(revised.levels[0]) - home_sets(tree.levels[0]) == {frozenset(first + second)}
+
+
+def test_a_group_falls_apart(before):
+    graph, tree = before
+    group, _ = strangers(tree)
+    revised = after(without_links(graph, group, group), tree)
+    assert len(revised.levels[0]) == 74
+    assert len(set(revised.levels[0].homes[group])) > 2
+
+
+@pytest.mark.parametrize("bridges", [0, 2])
+@pytest.mark.parametrize("level", [0, 1])
+def test_a_group_falls_in_two(before, level, bridges):
+    graph, tree = before
+    group = residents(tree.levels[level], 0)
+    group.sort(key=lambda node: tree.levels[0].homes[node])
+    first, second = (group[:12], group[12:]) if level == 0 else (group[:50], group[50:])
+    graph = without_links(graph, first, second) + list(zip(first, second[:bridges], strict=False))
+    if level == 0:
+        graph = linked(graph, [*itertools.combinations(first, 2), *itertools.combinations(second, 2)], 0.6)
+    homes = after(graph, tree).levels[level].homes
+    assert len(set(homes[first])) == len(set(homes[second])) == 1
+    assert homes[first[0]] != homes[second[0]]
+
+
+def test_a_node_follows_its_links(before):
+    graph, tree = before
+    (node, *mates), other = strangers(tree)
+    graph = linked(without_links(graph, [node], mates), itertools.product([node], other[:12]))
+    assert all(level.homes[node] == level.homes[other[0]] for level in after(graph, tree).levels)
+
+
+def test_a_group_outgrows_max_size(before):
+    graph, _ = before
+    tree, n = find_tree(graph, max_size=28), graph.vcount()
+    graph = linked(graph + 10, itertools.product(range(n, n + 10), residents(tree.levels[0], 0)), 0.3)
+    revised = after(graph, tree, max_size=28)
+    assert (revised.unsplit, len(revised.levels[0]) > len(tree.levels[0])) == ([], True)
+
+
+def test_another_graph_gets_a_fresh_tree(before):
+    graph, _ = generators.three_levels((10, 3, 1.5, 1), seed=1, tops=3)
+    assert facts(find_tree(graph, start=before[1])) == facts(find_tree(graph))
+
+
+def test_a_new_component_is_a_community_at_every_level(before):
+    graph = igraph.disjoint_union([before[0], igraph.Graph.Full(4)])
+    assert [len(level) for level in after(graph, before[1]).levels] == [76, 16, 4]
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_damaged_homes_are_mended(before, level):
+    graph, tree = before
+    homes = [each.homes.copy() for each in tree.levels]
+    homes[level][homes[min(level, 1)] == 3] = -1
+    homes[level][::50] = -1
+    homes[level][1::200] = 0
+    mended = find_tree(graph, start=TreeStart(homes, tree.memo))
+    for ours, original in zip(mended.levels, tree.levels, strict=True):
+        assert len(ours) == len(original)
+        assert overlapping_nmi(ours, original, graph.vcount()) > 0.99
