@@ -1,16 +1,19 @@
 """The core of each community: a local maximum of the fitness among its members."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from ..fitness import Fitness
 from ..groups import offsets_of, owners
 from ..network import Network
-from ..raw import Communities
-from .compiled.labels import core_links
+from ..raw import Communities, fitness_values
+from .compiled.cores import core_links, trim_cores
 from .graph import Graph
 
 Values = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # of k_in, k_tot and size
+ALPHA = 1.0  # of every level: the paper's fitness is then the share of a core's link weight that stays inside
 CLEAR_RISE = 1e-12  # as a share of the fitness
 
 
@@ -36,29 +39,34 @@ def _values(values: Values, k_in: np.ndarray, k_tot: np.ndarray, sizes: np.ndarr
     return np.where(sizes > 0, found, 0.0)
 
 
-def with_cores(network: Network, offsets: np.ndarray, members: np.ndarray, values: Values) -> Communities:
+def with_cores(
+    network: Network, offsets: np.ndarray, members: np.ndarray, fitness: Fitness | None
+) -> Communities:
     """Each core begins as the whole community. Members leave it, or come back, while that raises its fitness.
 
     All that gain move at once. Where that fails, only the one that gains most moves.
     """
     graph, volumes, sizes = Graph.of(network), network.links.volumes, np.diff(offsets)
     count, core = len(sizes), np.ones(len(members), bool)
+    values = partial(fitness_values, network, fitness, alpha=ALPHA)
+    if fitness is None:
+        trim_cores(graph.rows, volumes, offsets, members, core, np.zeros(len(graph)))
     trial, link, rise = core.copy(), np.zeros(len(members)), np.zeros(len(members))
-    fitness, k_in, k_tot = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
+    best, k_in, k_tot = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
     active, singly = np.arange(count), np.zeros(count, bool)
     places = np.arange(len(members))
     while len(active):
         starts = offsets_of(sizes[active])
         found = _Cores(graph, volumes, values, starts, members[places], trial[places])
-        better = (found.fitness > fitness[active]) & (found.size > 0)
-        for kept, new in ((fitness, found.fitness), (k_in, found.k_in), (k_tot, found.k_tot)):
+        better = (found.fitness > best[active]) & (found.size > 0)
+        for kept, new in ((best, found.fitness), (k_in, found.k_in), (k_tot, found.k_tot)):
             kept[active[better]] = new[better]
         taken = better[found.owner]
         at = places[taken]
         core[at], link[at], rise[at] = trial[at], found.link[taken], found.rise[taken]
 
         go_on, singly[active] = better | ~singly[active], ~better
-        moves = _moves(rise[places], fitness[active], starts, singly[active])
+        moves = _moves(rise[places], best[active], starts, singly[active])
         trial[places] = core[places] ^ moves
         go_on &= np.logical_or.reduceat(moves, starts[:-1])
         active, places = active[go_on], places[go_on[found.owner]]

@@ -27,27 +27,43 @@ class Fit(NamedTuple):
     def saving(self) -> np.ndarray:
         return self.evidence - self.price
 
-    @property
-    def resolution(self) -> np.ndarray:
-        """The resolution at which modularity is the likelihood of communities that are this distinct."""
-        inside, chance = np.clip(self.inside, 1e-3, 0.999), np.clip(self.chance, 1e-12, 0.999)
-        within, between = inside / chance, (1 - inside) / (1 - chance)
-        contrast = np.maximum(within / between, 1.001)
-        return np.where(contrast > 1.001, (within - between) / np.log(contrast), 1.0)
-
 
 def fit(graph: Graph, labels: np.ndarray) -> Fit:
-    totals, scopes = graph.totals, label_values(labels, graph.scopes)
-    shares = ratio(graph.strengths, totals[graph.scopes])
-    loops = np.bincount(graph.scopes, shares**2)  # chance can put no link there
-    pairs = np.bincount(scopes, label_sums(labels, shares) ** 2, len(totals))
-    sizes, nodes = label_sums(labels), np.bincount(graph.scopes)
+    scopes, sizes, nodes = label_values(labels, graph.scopes), label_sums(labels), np.bincount(graph.scopes)
     return Fit(
-        inside=ratio(np.bincount(graph.scopes, graph.own_links(labels)), totals),
-        chance=ratio(pairs - loops, 1 - loops),
-        links=effective_links(totals, np.bincount(graph.scopes, graph.squares)),
-        price=np.bincount(scopes, sizes * np.log(nodes[scopes] / np.maximum(sizes, 1)), len(totals)),
+        inside=_inside(graph, labels),
+        chance=_chance(graph, label_sums(labels, graph.strengths), scopes),
+        links=effective_links(graph.totals, np.bincount(graph.scopes, graph.squares)),
+        price=np.bincount(scopes, sizes * np.log(nodes[scopes] / np.maximum(sizes, 1)), len(nodes)),
     )
+
+
+def _inside(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    return ratio(np.bincount(graph.scopes, graph.own_links(labels)), graph.totals)
+
+
+def _chance(graph: Graph, volumes: np.ndarray, scopes: np.ndarray) -> np.ndarray:
+    """For communities of these volumes and scopes. Chance can put no link between a node and itself."""
+    pairs = np.bincount(scopes, ratio(volumes, graph.totals[scopes]) ** 2, len(graph.totals))
+    return ratio(pairs - graph.loop_chances, 1 - graph.loop_chances)
+
+
+def fitted_resolution(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """For each scope, the resolution at which modularity is the likelihood of communities this distinct."""
+    chance = _chance(graph, label_sums(labels, graph.strengths), label_values(labels, graph.scopes))
+    return _resolution(_inside(graph, labels), chance)
+
+
+def fitted_resolution_of(graph: Graph, between: Graph, volumes: np.ndarray) -> np.ndarray:
+    """The same from the graph of the communities, and their volumes."""
+    return _resolution(1 - ratio(between.totals, graph.totals), _chance(graph, volumes, between.scopes))
+
+
+def _resolution(inside: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    inside, chance = np.clip(inside, 1e-3, 0.999), np.clip(chance, 1e-12, 0.999)
+    within, between = inside / chance, (1 - inside) / (1 - chance)
+    contrast = np.maximum(within / between, 1.001)
+    return np.where(contrast > 1.001, (within - between) / np.log(contrast), 1.0)
 
 
 def effective_links(strength: np.ndarray, squares: np.ndarray) -> np.ndarray:

@@ -73,6 +73,11 @@ class Graph:
         """The summed strength of each scope."""
         return np.bincount(self.scopes, self.strengths)
 
+    @cached_property
+    def loop_chances(self) -> np.ndarray:
+        """For each scope, the chance that two link ends are at the same node."""
+        return np.bincount(self.scopes, ratio(self.strengths, self.totals[self.scopes]) ** 2)
+
     def at_links(self, values: np.ndarray) -> np.ndarray:
         """Each node's value, once for each of its links: aligned with the neighbours."""
         return np.repeat(values, self.degrees)

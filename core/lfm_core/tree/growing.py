@@ -10,10 +10,13 @@ import numpy as np
 from .. import checks
 from ..fitness import Fitness, as_fitness, compiled_fitness
 from ..groups import Groups, offsets_of, owners
+from ..network import Network
 from ..raw import raw_cover
 from ..seeds import NO_GROUPS, Seeds, as_seeds
+from .evidence import fitted_resolution
 from .graph import LABEL, NONE, Graph, chosen, ratio
 from .ground import Ground
+from .polishing import moved
 
 SCOPE_TOTAL = 2.0**40  # each of several scopes is scaled to this strength
 
@@ -78,7 +81,15 @@ def natural_homes(
     return chosen(homes >= 0, homes, np.arange(len(graph), dtype=LABEL))
 
 
-def _with_equal_scopes(graph: Graph) -> Any:
+def grown_homes(
+    graph: Graph, alpha: float, search: Search, checkpoint: Callable[[], None] = lambda: None
+) -> np.ndarray:
+    """The same after single moves, which give the nodes that the cover left out a home."""
+    homes = natural_homes(graph, alpha, search, checkpoint)
+    return moved(graph, homes, fitted_resolution(graph, homes))
+
+
+def _with_equal_scopes(graph: Graph) -> Network:
     """The kernel knows one total strength. Scaled to the same, each scope grows as if it were alone."""
     factors = graph.at_links(ratio(np.array(SCOPE_TOTAL), graph.totals)[graph.scopes])
     network = graph.with_weights(np.maximum(np.round(graph.rows.weights * factors), 1.0)).as_network()

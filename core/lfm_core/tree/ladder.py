@@ -1,6 +1,5 @@
 """The levels of one connected graph: an anchor, the steps up and down from it, and the choice among them."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,8 +10,8 @@ from ..network import Network
 from ..workers import Workers
 from .evidence import community_evidence, community_savings, effective_number, effective_number_of, fit
 from .graph import Graph, label_count, label_sums, label_values, ratio
-from .growing import Search, natural_homes
-from .polishing import moved, polished, settled, without_small, without_strays
+from .growing import Search, grown_homes
+from .polishing import merged, polished, settled, without_strays
 from .steps import groupings, natural_parts, split
 
 ALPHAS = (0.8, 0.9, 1.0, 1.2)
@@ -23,7 +22,6 @@ FEW_NODES = 2_000
 WIDE_GAP = 8.0  # between levels this far apart, another is looked for
 NEARLY_CLEAR = 0.9
 GIANT = 0.45  # of the nodes
-NEARLY_AS_TELLING = 0.5  # of the best level's saving
 
 
 class Ladder(NamedTuple):
@@ -35,7 +33,7 @@ class Anchor(NamedTuple):
     homes: np.ndarray
     saving: float  # summed over the communities that save
     net_saving: float  # over all
-    natural_scale: float  # the effective number of significant communities in the cover at α = 1
+    grown: np.ndarray  # the homes in the cover at α = 1, after single moves only
 
 
 @dataclass(eq=False)
@@ -55,24 +53,22 @@ def find_anchor(graph: Graph, search: Search, crew: Workers) -> Anchor:
     with crew.map_on(graph.as_network(search.unit)) as map_:
         anchors = map_(_anchor, [(alpha, search) for alpha in alphas])
     best = max(anchors, key=lambda anchor: (anchor.saving, anchor.net_saving))
-    return best._replace(natural_scale=anchors[alphas.index(1.0)].natural_scale)
+    return best._replace(grown=anchors[alphas.index(1.0)].grown)
 
 
 def _anchor(network: Network, alpha: float, search: Search, checkpoint: Callable[[], None]) -> Anchor:
     graph = Graph.of(network)
-    grown = natural_homes(graph, alpha, search, checkpoint)
-    grown = without_small(graph, moved(graph, grown, fit(graph, grown).resolution), 2)
-    homes = without_strays(graph, polished(graph, grown))
+    grown = grown_homes(graph, alpha, search, checkpoint)
+    homes = without_strays(graph, polished(graph, merged(graph, grown, None)))
     saving = float(community_savings(graph, homes).sum())
-    natural = label_sums(grown, graph.sizes)[community_savings(graph, grown) > 0]
-    return Anchor(homes, saving, _saving(graph, homes), effective_number_of(natural))
+    return Anchor(homes, saving, _saving(graph, homes), grown)
 
 
 def climb(
     graph: Graph, anchor: Anchor, search: Search, crew: Workers, most: int, keep_finest: bool
 ) -> Ladder:
     """At most that many levels."""
-    below = crew.start_locally(_descent, graph, anchor.homes, search)
+    below = crew.start_locally(_descent, graph, anchor, search)
     chain = _ascent(graph, anchor.homes, search)
     parents, rungs = graph.scopes, []
     for homes in reversed(chain):
@@ -82,7 +78,8 @@ def climb(
         parents = settled(graph, homes, parents, search.min_size, np.inf)
         rungs.append(_rung(graph, parents))
     kept = _distinct(rungs)
-    primary = _primary(kept, anchor.natural_scale)
+    natural = label_sums(anchor.grown, graph.sizes)[community_savings(graph, anchor.grown) > 0]
+    primary = _primary(kept, effective_number_of(natural))
     first = (
         [kept[0], primary] if keep_finest else [primary, max(kept, key=lambda rung: rung.modularity), kept[0]]
     )
@@ -132,11 +129,13 @@ def _saving(graph: Graph, homes: np.ndarray) -> float:
     return float((evidence - price).sum())
 
 
-def _descent(graph: Graph, anchor: np.ndarray, search: Search) -> list[np.ndarray]:
-    """Ever finer divisions of the anchor."""
-    chain = splits(graph, anchor, search)
-    parts = natural_parts(graph, finest := [anchor, *chain][-1], search)
-    return [*chain, parts] if label_count(parts) > label_count(finest) else chain
+def _descent(graph: Graph, anchor: Anchor, search: Search) -> list[np.ndarray]:
+    """Ever finer divisions of the anchor, without those that the next hardly differs from."""
+    chain = [anchor.homes, *splits(graph, anchor.homes, search)]
+    chain.append(natural_parts(graph, chain[-1], anchor.grown, search))
+    scales = [*(effective_number(graph, homes) for homes in chain), np.inf]
+    steps = range(1, len(chain))
+    return [chain[step] for step in steps if scales[0] < scales[step] <= scales[step + 1] / SAME_SCALE]
 
 
 def splits(
@@ -168,7 +167,10 @@ def _distinct(rungs: list[_Rung]) -> list[_Rung]:
 
 
 def _primary(rungs: list[_Rung], natural_scale: float) -> _Rung:
-    """Of the levels that save nearly as much as any, the nearest in scale to the natural communities."""
+    """The level whose saving is highest, divided by its distance in scale from the natural communities."""
     best = max(rungs, key=lambda rung: rung.saving)
-    telling = [rung for rung in rungs if rung is best or rung.saving >= NEARLY_AS_TELLING * best.saving]
-    return min(telling, key=lambda rung: abs(math.log(rung.scale / natural_scale)))
+    if best.saving <= 0:
+        return best
+    return max(
+        rungs, key=lambda rung: rung.saving * min(rung.scale / natural_scale, natural_scale / rung.scale)
+    )

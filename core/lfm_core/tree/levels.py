@@ -1,6 +1,5 @@
 """From homes to covers: each community with its guests, core, parent and verdict."""
 
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,16 +7,14 @@ import numpy as np
 from ..cover import Cover, as_cover
 from ..kernel import partition
 from ..network import Network
-from ..raw import Communities, fitness_values
+from ..raw import Communities
 from ..workers import Workers
-from .cores import with_cores
+from .cores import ALPHA, with_cores
 from .graph import LABEL, LOW_HALF, NONE, label_count, label_sums, label_values, renumbered
 from .ground import Ground
 from .growing import Search
 from .overlap import guests_of, memberships
 from .significance import verdicts
-
-ALPHA = 1.0  # of every level: a fitness is then the share of the core's link weight that stays inside
 
 
 def covers(ground: Ground, levels: list[np.ndarray], search: Search, crew: Workers) -> list[Cover]:
@@ -57,6 +54,5 @@ def _communities(ground: Ground, homes: np.ndarray, guests: np.ndarray, search: 
     offsets, order = partition.by_label(
         np.concatenate([spread, (guests & LOW_HALF).astype(LABEL)]), label_count(homes)
     )
-    values = partial(fitness_values, ground.network, search.reported, alpha=ALPHA)
-    found = with_cores(ground.network, offsets, nodes[order], values)
+    found = with_cores(ground.network, offsets, nodes[order], search.reported)
     return found._replace(homes=spread)

@@ -47,7 +47,7 @@ def guests_of(graph: Graph, homes: np.ndarray) -> np.ndarray:
     """node << 32 | community for each guest, ascending."""
     count = label_count(homes)
     starts, residents = partition.by_label(homes, count)
-    scratch = np.zeros(count, PULL), np.empty(count + 1, LABEL)
+    scratch = np.zeros(count, PULL), np.empty(count + 1, LABEL), np.empty(len(graph), LABEL)
     communities = _described(graph, homes)
     out = np.empty(len(graph.rows.neighbours), np.int64)
     guests = out[:0]

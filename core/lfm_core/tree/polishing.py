@@ -3,7 +3,7 @@
 import numpy as np
 
 from .compiled import labels as loops
-from .evidence import community_savings, fit
+from .evidence import community_savings, fitted_resolution, fitted_resolution_of
 from .graph import (
     LABEL,
     LOW_HALF,
@@ -19,7 +19,7 @@ from .graph import (
 )
 
 FEW_STRAYS = 0.05  # of the nodes
-ROUNDS = 5  # of moving and merging, each at a resolution that is fitted anew
+ROUNDS, MERGES = 3, 2  # of moving and merging; and of merging in each
 
 
 def moved(
@@ -43,24 +43,30 @@ def moved(
     return chosen(labels < 0, graph.scopes, labels)
 
 
-def merged(graph: Graph, labels: np.ndarray, resolution: np.ndarray | float) -> np.ndarray:
-    """The same for moves of whole communities."""
-    communities = graph.contracted(labels)
-    alone = np.arange(len(communities), dtype=LABEL)
-    return moved(communities, alone, resolution, volumes=label_sums(labels, graph.strengths))[labels]
+def merged(graph: Graph, labels: np.ndarray, resolution: float | None) -> np.ndarray:
+    """The same for moves of whole communities, and then of the groups that those make."""
+    between, volumes, groups = graph, graph.strengths, labels
+    merges = np.arange(label_count(labels), dtype=LABEL)
+    for _ in range(MERGES):
+        between, volumes = between.contracted(groups), label_sums(groups, volumes)
+        gamma = fitted_resolution_of(graph, between, volumes) if resolution is None else resolution
+        groups = moved(between, np.arange(len(between), dtype=LABEL), gamma, volumes=volumes)
+        merges = groups[merges]
+        if label_count(groups) == len(between):
+            break
+    return merges[labels]
 
 
 def polished(graph: Graph, labels: np.ndarray, resolution: float | None = None) -> np.ndarray:
     """Connected communities, after rounds of moving and merging. By default at a fitted resolution."""
     for turn in range(ROUNDS + 1):
         before = labels
-        gamma = fit(graph, labels).resolution if resolution is None else resolution
-        labels = graph.pieces(moved(graph, labels, gamma))
+        labels = moved(graph, labels, fitted_resolution(graph, labels) if resolution is None else resolution)
         if turn < ROUNDS:
-            labels = merged(graph, labels, gamma)
+            labels = merged(graph, graph.pieces(labels) if turn else labels, resolution)
         if np.array_equal(before, labels):
             break
-    return labels
+    return graph.pieces(labels)
 
 
 def without(graph: Graph, labels: np.ndarray, dissolved: np.ndarray) -> np.ndarray:
@@ -68,7 +74,7 @@ def without(graph: Graph, labels: np.ndarray, dissolved: np.ndarray) -> np.ndarr
     if not dissolved.any():
         return labels
     rest = renumbered(np.where(dissolved[labels], NONE, labels))
-    return graph.pieces(moved(graph, rest, fit(graph, labels).resolution, np.inf))
+    return graph.pieces(moved(graph, rest, fitted_resolution(graph, labels), np.inf))
 
 
 def without_small(graph: Graph, labels: np.ndarray, min_size: int) -> np.ndarray:
@@ -102,13 +108,15 @@ def settled(
 ) -> np.ndarray:
     """Connected communities of `min_size` or more, each within a parent, after single moves."""
     inner = graph.inside(parents) if parents.any() else graph
-    rate = ratio(fit(graph, labels).resolution, graph.totals)
+    rate = ratio(fitted_resolution(graph, labels), graph.totals)
     resolution = rate * np.bincount(inner.scopes, graph.strengths)
     labels = moved(inner, nested(labels, inner.scopes), resolution, margin, graph.strengths)
     pieces = inner.pieces(labels)
     broken_off = 2 * label_sums(pieces) <= label_sums(labels)[label_values(pieces, labels)]
     if broken_off.any():
         alone, volumes = np.arange(len(broken_off), dtype=LABEL), label_sums(pieces, graph.strengths)
-        joined = moved(inner.contracted(pieces), alone, resolution, np.where(broken_off, 0.0, np.inf), volumes)
+        joined = moved(
+            inner.contracted(pieces), alone, resolution, np.where(broken_off, 0.0, np.inf), volumes
+        )
         pieces = inner.pieces(joined[pieces])
     return without_small(inner, pieces, min_size)

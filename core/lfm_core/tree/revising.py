@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .building import within_size
-from .evidence import community_savings, effective_links, fit
+from .evidence import community_savings, effective_links, fit, fitted_resolution
 from .graph import (
     LABEL,
     NONE,
@@ -83,7 +83,9 @@ def _revised_above(graph: Graph, children: np.ndarray, parents: np.ndarray, unit
     between, volumes = graph.contracted(children), label_sums(children, graph.strengths)
     known = 2 * label_sums(children, 1.0 * (parents >= 0)) >= label_sums(children)
     groups = renumbered(np.where(known, main_parents(children, parents), NONE))
-    found, new = _groups_among(between, moved(between, groups, 1.0, np.inf), groups < 0, np.zeros(len(between)))
+    found, new = _groups_among(
+        between, moved(between, groups, 1.0, np.inf), groups < 0, np.zeros(len(between))
+    )
     groups = between.pieces(moved(between, chosen(new, found, groups), 1.0, MARGIN * volumes, volumes))
     whole = label_sums(groups) == np.bincount(between.scopes)[label_values(groups, between.scopes)]
     groups = chosen(whole[groups], groups, _divided(between, groups, units))
@@ -105,22 +107,30 @@ def _with_new_groups(graph: Graph, homes: np.ndarray) -> np.ndarray:
     filled = moved(graph, homes, 1.0, np.inf)
     at_home = graph.own_links(homes) * (homes >= 0)
     usual = ratio(label_sums(filled, at_home), label_sums(filled, graph.strengths))[filled]
-    groups, new = _groups_among(graph, filled, (homes < 0) | (at_home < LOOSE * usual * graph.strengths), at_home)
+    groups, new = _groups_among(
+        graph, filled, (homes < 0) | (at_home < LOOSE * usual * graph.strengths), at_home
+    )
     return chosen(new & (community_savings(graph, groups) > 0)[groups], groups, homes)
 
 
-def _groups_among(graph: Graph, homes: np.ndarray, loose: np.ndarray, at_home: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _groups_among(
+    graph: Graph, homes: np.ndarray, loose: np.ndarray, at_home: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Groups of the loose nodes, at the resolution of the homes; and the nodes that theirs holds better."""
     if not loose.any():
         return homes, loose
     inner = graph.inside(np.where(loose, graph.scopes, NONE).astype(LABEL))
-    rates = ratio(fit(graph, homes).resolution, graph.totals)[label_values(inner.scopes, graph.scopes[loose])]
+    rates = ratio(fitted_resolution(graph, homes), graph.totals)[
+        label_values(inner.scopes, graph.scopes[loose])
+    ]
     groups = np.full(len(graph), NONE, LABEL)
     groups[loose] = _clustered(inner, graph.strengths[loose], rates)
     takers = loose & (graph.own_links(groups) > at_home)
     groups = chosen(takers, groups, graph.scopes)
     held = label_sums(groups, graph.own_links(groups))
-    least = np.maximum(CLEARLY_MORE * label_sums(groups, at_home), LEAST_HELD * label_sums(groups, graph.strengths))
+    least = np.maximum(
+        CLEARLY_MORE * label_sums(groups, at_home), LEAST_HELD * label_sums(groups, graph.strengths)
+    )
     return groups, takers & (held > least)[groups]
 
 
@@ -135,7 +145,7 @@ def _divided(graph: Graph, homes: np.ndarray, units: np.ndarray) -> np.ndarray:
     """A community is divided where its parts have hardly more links than separate communities have."""
     homes = renumbered(homes)
     inner = graph.inside(homes)
-    rates = ratio(fit(graph, homes).resolution, graph.totals)[label_values(homes, graph.scopes)]
+    rates = ratio(fitted_resolution(graph, homes), graph.totals)[label_values(homes, graph.scopes)]
     parts = _clustered(inner, graph.strengths, rates / 2)
     found = fit(inner, parts)._replace(links=inner.totals * units[label_values(homes, graph.scopes)] / 2)
     stands = (found.inside >= CLEAN_CUT) & (found.modularity >= LEAST_MODULARITY) & (found.saving > 0)

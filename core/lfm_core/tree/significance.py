@@ -50,7 +50,11 @@ def _bare(graph: Graph) -> Graph:
 def _clarity(graph: Graph, bare: Graph, homes: np.ndarray) -> np.ndarray:
     """Each community's evidence over its price: with the weights or without, whichever is more."""
     clarity = ratio(*community_evidence(graph, homes))
-    return clarity if bare is graph else np.maximum(clarity / WEIGHTS_DOUBT, ratio(*community_evidence(bare, homes)))
+    return (
+        clarity
+        if bare is graph
+        else np.maximum(clarity / WEIGHTS_DOUBT, ratio(*community_evidence(bare, homes)))
+    )
 
 
 def _chance_clarity(graph: Graph, search: Search) -> float:

@@ -6,13 +6,12 @@ import numpy as np
 
 from .evidence import fit
 from .graph import LABEL, NONE, Graph, chosen, label_sums
-from .growing import Search, natural_homes
-from .polishing import moved, polished, without_small
+from .growing import Search, grown_homes, natural_homes
+from .polishing import polished, without_small
 from .shuffling import shuffled_inside
 
 LEAST_MODULARITY = 0.1  # of a grouping of communities, on the links between them
 CLEARLY_MORE, DEVIATIONS = 1.2, 3.0  # times what shuffled links give, and beyond that
-ALPHAS_INSIDE = (1.0,)
 FEWEST_TO_SPLIT = 6  # nodes: fewer cannot pay the price of a split
 
 
@@ -28,33 +27,31 @@ def split(
         return labels
     inner = graph.inside(np.where(tried[labels], labels, NONE).astype(LABEL))
     parts, most = inner.scopes, np.full(len(inner.totals), -np.inf if forced else 0.0)
-    for alpha in ALPHAS_INSIDE:
-        grown = natural_homes(inner, alpha, search.between_levels)
-        for resolution in (1.0, None):
-            division = without_small(inner, polished(inner, grown, resolution), search.min_size)
-            found = fit(inner, division)
-            better = (found.saving > most) & (found.price > 0) & (found.modularity > 1e-9)
-            parts, most = chosen(better[inner.scopes], division, parts), np.where(better, found.saving, most)
+    grown = natural_homes(inner, 1.0, search.between_levels)
+    for resolution in (1.0, None):
+        division = without_small(inner, polished(inner, grown, resolution), search.min_size)
+        found = fit(inner, division)
+        better = (found.saving > most) & (found.price > 0) & (found.modularity > 1e-9)
+        parts, most = chosen(better[inner.scopes], division, parts), np.where(better, found.saving, most)
     finer = np.full(len(graph), NONE, LABEL)
     finer[tried[labels]] = parts
     return chosen(finer >= 0, finer, labels)
 
 
-def natural_parts(graph: Graph, labels: np.ndarray, search: Search) -> np.ndarray:
-    """Each community is cut into its natural communities, if these are clearer than in shuffled links."""
-    parts, real = _natural_parts(graph, labels, search)
-    _, chance = _natural_parts(shuffled_inside(graph, labels, search.seed), labels, search)
+def natural_parts(graph: Graph, labels: np.ndarray, grown: np.ndarray, search: Search) -> np.ndarray:
+    """Each community is cut along the `grown` ones, if the parts are clearer than those of shuffled links."""
+    parts, real = _cut(graph, labels, grown, search.min_size)
+    shuffled = shuffled_inside(graph, labels, search.seed)
+    _, chance = _cut(shuffled, labels, grown_homes(shuffled, 1.0, search), search.min_size)
     if real.sum() - CLEARLY_MORE * chance.sum() <= DEVIATIONS * np.sqrt(real.sum() + chance.sum()):
         return labels
     return chosen((real > chance)[labels], parts, labels)
 
 
-def _natural_parts(graph: Graph, labels: np.ndarray, search: Search) -> tuple[np.ndarray, np.ndarray]:
+def _cut(graph: Graph, labels: np.ndarray, grown: np.ndarray, min_size: int) -> tuple[np.ndarray, np.ndarray]:
     """The parts; and for each community, the evidence for its parts in the links inside it."""
     inner = graph.inside(labels)
-    grown = natural_homes(graph, 1.0, search)
-    grown = moved(graph, grown, fit(graph, grown).resolution)
-    parts = without_small(inner, inner.pieces(grown), search.min_size)
+    parts = without_small(inner, inner.pieces(grown), min_size)
     return parts, fit(inner, parts).evidence
 
 

@@ -93,7 +93,9 @@ def test_a_new_group_appears(before, new_nodes):
     n = graph.vcount()
     if new_nodes:
         group = range(n, n + 20)
-        graph = linked(graph + 20 + [(node, 37 * node % n) for node in group], itertools.combinations(group, 2), 0.5)
+        graph = linked(
+            graph + 20 + [(node, 37 * node % n) for node in group], itertools.combinations(group, 2), 0.5
+        )
     else:
         group = [residents(tree.levels[0], community)[0] for community in range(30)]
         graph = linked(graph, itertools.combinations(group, 2))

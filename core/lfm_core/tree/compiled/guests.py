@@ -14,7 +14,7 @@ from .jit import Rows, entry
 COMMUNITY = record("strength inside outward usual price flow", flow_from="i8")
 PULL = record("weight links to_residents chance")
 LEAST_LINKS, LEAST_CLAIMED_LINKS, MOST_EQUAL_PARTS = 2, 3, 32
-TASTES, NO_TASTES = 2.0, 1e6  # shapes of the negative binomial: nodes whose rates differ, and a Poisson count
+TASTES, NO_TASTES = 1.0, 1e6  # shapes of the negative binomial: nodes whose rates differ, and a Poisson count
 REBATE = 0.6  # of the price, for a node that is known to be in several communities
 DOUBT = 0.5  # nats, added to the price of each equal part
 
@@ -36,6 +36,7 @@ def find_guests(
     communities: np.ndarray,
     pulls: np.ndarray,
     touched: np.ndarray,
+    queue: np.ndarray,
     out: np.ndarray,
 ) -> int:
     """Write node << 32 | community for each guest, and count them.
@@ -44,10 +45,12 @@ def find_guests(
     """
     found = 0
     for home in range(len(starts) - 1):
+        waiting = 0
         for place in range(starts[home], starts[home + 1]):
-            _add_flows(rows, holdings.homes, residents[place], communities)
-        for place in range(starts[home], starts[home + 1]):
-            node = as_int(residents[place])
+            queue[waiting] = residents[place]
+            waiting += _add_flows(rows, holdings.homes, residents[place], communities) >= LEAST_LINKS
+        for turn in range(waiting):
+            node = as_int(queue[turn])
             count, strength, squares, at_home = _add_pulls(rows, holdings, node, pulls, touched)
             count = _candidates(communities, home, strength, pulls, touched, count)
             if count == 0:
@@ -68,11 +71,15 @@ def find_guests(
 
 
 @inlined
-def _add_flows(rows: Rows, homes: np.ndarray, node: int, communities: np.ndarray) -> None:
+def _add_flows(rows: Rows, homes: np.ndarray, node: int, communities: np.ndarray) -> int:
+    """Add the node's links to other homes to the `flow` of those, and count them."""
+    home, count = homes[node], 0
     for at in range(rows.offsets[node], rows.offsets[node + 1]):
-        other = communities[homes[rows.neighbours[at]]]
-        other.flow = other.flow * (other.flow_from == homes[node]) + rows.weights[at]
-        other.flow_from = homes[node]
+        if homes[rows.neighbours[at]] != home:
+            other = communities[np.uint32(homes[rows.neighbours[at]])]
+            other.flow, other.flow_from = other.flow * (other.flow_from == home) + rows.weights[at], home
+            count += 1
+    return count
 
 
 @inlined
@@ -163,7 +170,7 @@ def _joins(
     likeness = pull.weight / community.usual
     if not equal and (pull.links < LEAST_CLAIMED_LINKS or likeness < (0.25 if hub else 0.5)):
         return False
-    shape = NO_TASTES if likeness >= 1.0 else TASTES
+    shape = NO_TASTES if hub or likeness >= 1.0 else TASTES
     by_weight = _surprise(unit * pull.weight, unit * strength * pull.chance, shape)
     return max(by_weight, _surprise(pull.links, degree * pull.chance, shape)) > community.price * (
         REBATE if equal or hub else 1.0

@@ -59,23 +59,6 @@ def own_links(rows: Rows, labels: np.ndarray, out: np.ndarray) -> None:
 
 
 @entry
-def core_links(
-    rows: Rows, offsets: np.ndarray, members: np.ndarray, core: np.ndarray, marks: np.ndarray, out: np.ndarray
-) -> None:
-    """Write each member's link weight to the core of its group. `marks` comes, and is left, all false."""
-    for group in range(len(offsets) - 1):
-        for place in range(offsets[group], offsets[group + 1]):
-            marks[members[place]] = core[place]
-        for place in range(offsets[group], offsets[group + 1]):
-            total = 0.0
-            for at in range(rows.offsets[members[place]], rows.offsets[members[place] + 1]):
-                total += rows.weights[at] * marks[rows.neighbours[at]]
-            out[place] = total
-        for place in range(offsets[group], offsets[group + 1]):
-            marks[members[place]] = False
-
-
-@entry
 def number_pieces(rows: Rows, labels: np.ndarray, queue: np.ndarray, pieces: np.ndarray) -> None:
     """Number the connected pieces of the labels, by their first nodes. `pieces` comes filled with −1."""
     count = 0
