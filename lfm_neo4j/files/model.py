@@ -1,9 +1,8 @@
 """What the readers take and what they give."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,10 @@ from numpy.typing import NDArray
 MAX_ID_LENGTH = 2_000  # in four-byte characters this still fits one entry of a Neo4j index
 
 SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
+
+# What a file can be read as, where it does not say so itself.
+NETWORK_FORMATS = ("edges", "matrix", "sif", "adjacency")
+GROUP_FORMATS = ("lines", "memberships")
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
@@ -22,6 +25,14 @@ class BrokenFile(Exception):
     def __init__(self, message: str, line: int | None = None) -> None:
         super().__init__(message)
         self.line = line
+
+
+class TwoReadings(BrokenFile):
+    """A doubt that only the file's owner can settle. `readings` describes each under its flag."""
+
+    def __init__(self, doubt: str, readings: dict[str, str], line: int | None = None) -> None:
+        choices = " ".join(f"For {reading}, pass {flag}." for flag, reading in readings.items())
+        super().__init__(f"{doubt}. {choices}", line)
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,17 @@ class FileOptions:
     encoding: str | None = None
     comments: bool | None = None  # whether all lines that start with #, % or // are comments, or none
     sheet: str | None = None
+    format: str | None = None  # one of NETWORK_FORMATS or GROUP_FORMATS
+    network: str | None = None  # which of a file's networks: its name, or its number from 1
+    two_sided: bool | None = None  # whether sources and targets are two kinds of node, each with its own ids
+    verbatim: bool | None = None  # whether NA, 3.0 and Total are ids like any other
+
+
+class Sides(NamedTuple):
+    """Two kinds of node, such as users and items. One id may name a node of each."""
+
+    names: tuple[str | None, str | None]  # None where the file has no name for a side
+    second: NDArray[np.bool_]  # aligned with the ids
 
 
 @dataclass
@@ -51,27 +73,7 @@ class NetworkFile:
     directed: bool | None = None  # None where the file does not say
     understood: list[str] = field(default_factory=list)  # how it was read, in phrases
     notes: list[str] = field(default_factory=list)  # what its owner should check, in sentences
-
-
-class Kind(Enum):
-    DATA = "data"
-    MARKED = "marked"  # starts like `#word`: a comment, or a name
-    COMMENT = "comment"
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    kind: Kind
-
-
-@dataclass
-class Table:
-    """The rows of a text file or a sheet that are not empty, each cell trimmed. They can be read once."""
-
-    rows: Iterator[Row]
-    understood: list[str]
-    delimiter: str | None = None
+    sides: Sides | None = None
 
 
 def plain_integer(text: str) -> bool:
@@ -102,3 +104,10 @@ def shown(text: str) -> str:
 
 def listed(texts: Sequence[str]) -> str:
     return ", ".join(map(shown, texts[:12])) + (", ..." if len(texts) > 12 else "")
+
+
+def check_format(options: FileOptions, formats: Sequence[str]) -> None:
+    if options.format not in (None, *formats):
+        raise BrokenFile(
+            f"--format {options.format!r} cannot be used. Give one of {', '.join(formats)}, or leave it out."
+        )

@@ -1,19 +1,26 @@
 """Reading a network, whatever its format."""
 
+from functools import partial
 from pathlib import Path
 
 import igraph
 import numpy as np
 
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.files.dialects import column_delimiter, text_table
-from lfm_neo4j.files.graphs import from_graph, graph_format, read_graph
-from lfm_neo4j.files.links import read_links
-from lfm_neo4j.files.model import BrokenFile, FileOptions, NetworkFile
-from lfm_neo4j.files.nodes import add_nodes
+from lfm_neo4j.files.edits import join_sides
+from lfm_neo4j.files.formats import declared_format, read_format
+from lfm_neo4j.files.formats.apoc import is_apoc_export, read_apoc
+from lfm_neo4j.files.formats.draft import from_igraph
+from lfm_neo4j.files.model import NETWORK_FORMATS, BrokenFile, FileOptions, NetworkFile, check_format, listed
 from lfm_neo4j.files.source import Source, opened
+from lfm_neo4j.files.tables.cells import Table
+from lfm_neo4j.files.tables.delimiters import column_delimiter, text_table
+from lfm_neo4j.files.tables.layout import find_layout
+from lfm_neo4j.files.tables.links import read_links
+from lfm_neo4j.files.tables.matrix import as_matrix, read_matrix
+from lfm_neo4j.files.tables.nodes import add_nodes
+from lfm_neo4j.files.tables.workbook import LINK_SHEETS, NODE_SHEETS, Workbook
 from lfm_neo4j.files.text import Text
-from lfm_neo4j.files.workbook import LINK_SHEETS, NODE_SHEETS, Workbook
 
 
 def read_network(
@@ -23,55 +30,86 @@ def read_network(
     key: str = "id",
     nodes: str | Path | None = None,
 ) -> NetworkFile:
-    """Read an edge list, CSV, workbook, GraphML, GML or Pajek file, gzipped or not, or take an igraph graph.
+    """Read a table, a workbook or a graph format, gzipped or not, or take an igraph graph.
 
     A node attribute called `key` supplies the ids. `nodes` is a table of further node attributes.
-    Raises InputError, with the line, where the file is broken or ambiguous.
+    Raises InputError, with the line, where the file is broken or has two readings.
     """
     options = options or FileOptions()
     if isinstance(path, igraph.Graph):
         try:
-            network = from_graph(path, options, key)
+            network = from_igraph(path, options).finish(key)
         except BrokenFile as error:
             raise InputError(f"The graph cannot be loaded: {error}") from None
     else:
         with opened(path) as source:
-            network = _read(source, options, key)
+            check_format(options, NETWORK_FORMATS)
+            network = (_read_workbook if source.workbook else _read_text)(source, options, key)
             network.understood[:0] = source.understood
+    if network.sides and options.two_sided is False:
+        join_sides(network)
+    if network.sides:
+        network.understood.append("two kinds of node")
     network.notes += _about_weights(network)
     if nodes is not None:
-        shared = FileOptions(encoding=options.encoding, comments=options.comments)
-        with opened(nodes) as source:
-            if source.workbook:
-                book = Workbook(source, shared)
-                table = book.table(book.main_sheet(NODE_SHEETS))
-            else:
-                table = text_table(Text.of(source.path, shared.encoding), shared, column_delimiter)
-            add_nodes(network, table, key)
+        _add_node_file(network, nodes, options, key)
     return network
 
 
-def _read(source: Source, options: FileOptions, key: str) -> NetworkFile:
-    if source.workbook:
-        book = Workbook(source, options)
-        links, nodes = book.main_sheet(LINK_SHEETS), book.node_sheet()
-        network = read_links(book.table(links), options)
-        if nodes is not None and nodes != links:
-            add_nodes(network, book.table(nodes), key)
-        return network
+def _read_text(source: Source, options: FileOptions, key: str) -> NetworkFile:
     text = Text.of(source.path, options.encoding)
-    if name := graph_format(text):
-        return read_graph(source, text, name, options, key)
-    return read_links(text_table(text, options, column_delimiter), options)
+    if name := declared_format(source, text, options):
+        return read_format(name, source, text, options, key)
+    return _read_table(
+        text_table(text, options, partial(column_delimiter, ending=source.ending)), options, key
+    )
+
+
+def _read_workbook(source: Source, options: FileOptions, key: str) -> NetworkFile:
+    if options.format not in (None, "edges", "matrix"):
+        raise BrokenFile(f"--format {options.format} is for text files. Save the sheet as CSV.")
+    book = Workbook(source, options)
+    links, nodes = book.main_sheet(LINK_SHEETS), book.node_sheet()
+    network = _read_table(book.table(links), options, key)
+    if nodes is not None and nodes != links:
+        add_nodes(network, book.table(nodes), key, options)
+    if others := book.other_sheets(links, nodes):
+        network.understood.append(f"sheets not loaded: {listed(others)}")
+    return network
+
+
+def _read_table(table: Table, options: FileOptions, key: str) -> NetworkFile:
+    if is_apoc_export(table, options):
+        return read_apoc(table, options).finish(key)
+    layout = find_layout(table.sample, options)
+    if matrix := as_matrix(layout, options):
+        return read_matrix(table, matrix, options)
+    return read_links(table, layout, options)
+
+
+def _add_node_file(network: NetworkFile, path: str | Path, options: FileOptions, key: str) -> None:
+    shared = FileOptions(
+        encoding=options.encoding,
+        comments=options.comments,
+        decimal=options.decimal,
+        verbatim=options.verbatim,
+    )
+    with opened(path) as source:
+        if source.workbook:
+            book = Workbook(source, shared)
+            table = book.table(book.main_sheet(NODE_SHEETS))
+        else:
+            table = text_table(Text.of(source.path, shared.encoding), shared, column_delimiter)
+        add_nodes(network, table, key, shared)
 
 
 def _about_weights(network: NetworkFile) -> list[str]:
     """Weights that can be stored, and that a run will refuse."""
     if network.weights is None:
         return []
+    missing, negative = np.isnan(network.weights), network.weights < 0
     faults = {
-        "Links with no weight: {:,}. A weighted run needs --default-weight.": np.isnan(network.weights),
-        "Links with a negative weight: {:,}. LFM cannot use those: run without --weight.": network.weights
-        < 0,
+        "Links with no weight: {:,}. A weighted run needs --default-weight.": missing,
+        "Links with a negative weight: {:,}. LFM cannot use those: run without --weight.": negative,
     }
     return [note.format(links.sum()) for note, links in faults.items() if links.any()]

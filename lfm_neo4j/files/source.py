@@ -32,6 +32,11 @@ class Source:
     scratch: Path  # a folder that lasts as long as the source
     workbook: bool
     understood: list[str]
+    name: str  # the file's own, in lower case and without .gz
+
+    @property
+    def ending(self) -> str:
+        return Path(self.name).suffix
 
 
 @contextmanager
@@ -65,6 +70,7 @@ def check_size(size: int, packed: int | None = None) -> None:
 
 
 def _prepare(path: Path, scratch: Path) -> Source:
+    name = path.name.lower().removesuffix(".gz")
     if not path.is_file():  # a pipe can be read only once; a folder or a missing file fails here
         with path.open("rb") as stream:
             path = _copy(stream, scratch / "piped")
@@ -78,7 +84,7 @@ def _prepare(path: Path, scratch: Path) -> Source:
         raise BrokenFile(
             "it is an archive, and only a single gzipped file is read as it is. Unpack it first."
         )
-    return Source(path, scratch, head.startswith(_WORKBOOKS), ["gzipped"] if gzipped else [])
+    return Source(path, scratch, head.startswith(_WORKBOOKS), ["gzipped"] if gzipped else [], name)
 
 
 def _head(path: Path) -> bytes:

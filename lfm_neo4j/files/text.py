@@ -47,21 +47,26 @@ class Text:
 
     def lines(self, limit: int = MAX_LINE) -> Iterator[tuple[int, str]]:
         """Each line's number and its text. CR, LF and CRLF all end a line."""
-        number, rest = 1, ""
-        for chunk in self._chunks():
-            block = rest + chunk
-            *lines, rest = block.split("\n")
-            if bad := _UNREADABLE.search(chunk):
-                raise BrokenFile(self._fault(bad[0]), number + chunk.count("\n", 0, bad.start()))
+        rest = ""
+        for number, chunk in self.chunks():
+            *lines, rest = (rest + chunk).split("\n")
             if max(map(len, [*lines, rest])) > limit:
                 raise BrokenFile(
                     f"the line is longer than the limit of {limit:,} characters. Check the file's line ends.",
                     number + next(i for i, line in enumerate([*lines, rest]) if len(line) > limit),
                 )
             yield from enumerate(lines, number)
-            number += len(lines)
         if rest:
-            yield number, rest
+            yield number + len(lines), rest
+
+    def chunks(self) -> Iterator[tuple[int, str]]:
+        """The text in pieces, each with the number of the line that it starts in."""
+        number = 1
+        for chunk in self._decoded():
+            if bad := _UNREADABLE.search(chunk):
+                raise BrokenFile(self._fault(bad[0]), number + chunk.count("\n", 0, bad.start()))
+            yield number, chunk
+            number += chunk.count("\n")
 
     def _fault(self, character: str) -> str:
         if character.isascii():
@@ -70,7 +75,7 @@ class Text:
             )
         return f"this is not {self.encoding} text. If it is a text file at all: {_NAME_IT}"
 
-    def _chunks(self) -> Iterator[str]:
+    def _decoded(self) -> Iterator[str]:
         try:
             with self.path.open(encoding=self.encoding, errors="surrogateescape") as stream:
                 for chunk in iter(partial(stream.read, CHUNK), ""):

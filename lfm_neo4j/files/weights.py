@@ -1,56 +1,38 @@
-"""Numbers as people write them, with a decimal point or a decimal comma."""
+"""A column of weights, with a decimal point or a decimal comma."""
 
 import math
-import re
 from array import array
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lfm_neo4j.files.model import BrokenFile, shown
+from lfm_neo4j.files.model import BrokenFile, TwoReadings, shown
+from lfm_neo4j.files.values import MISSING, Exact, number
 
-_OTHER = {".": ",", ",": "."}
-_GROUPING = " '’\u00a0\u202f"
-_NUMBER = {
-    mark: re.compile(
-        rf"[-+]?(?:(?:\d++|[1-9]\d{{0,2}}(?:[{other}{_GROUPING}]\d{{3}})++)(?:[{mark}]\d*+)?|[{mark}]\d++)"
-        r"(?:[eE][-+]?\d++)?",
-        re.ASCII,
-    )
-    for mark, other in _OTHER.items()
-}
-_TO_PYTHON = {mark: str.maketrans(mark, ".", other + _GROUPING) for mark, other in _OTHER.items()}
-
-
-class Exact(str):
-    """The text of a number that a workbook stores as a number, so that its point is surely decimal."""
-
-
-def is_number(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
-
-
-def number(text: str, mark: str) -> float | None:
-    """The value when `mark` is the decimal mark, or None if it is then no number."""
-    return float(text.translate(_TO_PYTHON[mark])) if _NUMBER[mark].fullmatch(text) else None
+_MARKS = (".", ",")
 
 
 class Weights:
-    """A column of weights. `1,234` and `1.234` have two readings, so the column's other values decide."""
+    """`1,234` and `1.234` have two readings, so the column's other values decide."""
 
     def __init__(self, decimal: str | None, delimiter: str | None) -> None:
-        if decimal not in (None, *_OTHER):
+        if decimal not in (None, *_MARKS):
             raise BrokenFile(f"--decimal {decimal!r} cannot be used. Give a point or a comma.")
+        self.gaps: set[str] = set()  # how absent weights were written
         self._given = decimal
         self._delimiter = delimiter
         self._values = array("d")
         self._proven: set[str] = set()
-        self._doubtful = {mark: array("q") for mark in _OTHER}  # positions, read as if the mark were decimal
+        self._doubtful = {mark: array("q") for mark in _MARKS}  # positions, read as if the mark were decimal
         self._first_doubt: dict[str, tuple[str, int]] = {}
 
     def add(self, text: str, line: int) -> None:
-        value = self._read(text, line) if text else math.nan
-        if text and not math.isfinite(value):
+        if not text or text in MISSING:
+            self.gaps.add(str(text))
+            self._values.append(math.nan)
+            return
+        value = self._read(text, line)
+        if not math.isfinite(value):
             raise BrokenFile(
                 f"the weight {shown(text)} is not a finite number. "
                 "Mend it, or choose the column with --weight-column (a name, a number, or none).",
@@ -58,21 +40,23 @@ class Weights:
             )
         self._values.append(value)
 
-    def finish(self) -> tuple[NDArray[np.float64], bool]:
-        """The values, NaN for an empty cell, and whether they had decimal commas."""
+    def finish(self) -> tuple[NDArray[np.float64], list[str]]:
+        """The values, NaN for a gap, and in phrases how they were read."""
         values = np.array(self._values)
         marks = {self._given} if self._given else self._proven or self._customary()
         for mark, (text, line) in self._first_doubt.items():
             if len(marks) != 1:
-                raise BrokenFile(
-                    f"the weight {shown(text)} may be a fraction or a number over a thousand. "
-                    "Name the decimal mark: --decimal , or --decimal .",
-                    line,
-                )
+                other = "." if mark == "," else ","
+                readings = {
+                    f"--decimal '{mark}'": text.replace(mark, "."),
+                    f"--decimal '{other}'": text.replace(mark, ""),
+                }
+                raise TwoReadings(f"{shown(text)} may be a fraction or over a thousand", readings, line)
             if mark not in marks:
                 positions = np.array(self._doubtful[mark])
                 values[positions] = np.round(values[positions] * 1000)
-        return values, "," in marks
+        phrases = ["decimal commas"] if "," in marks else []
+        return values, phrases + [f"{shown(gap)} is no weight" for gap in sorted(self.gaps) if gap]
 
     def _customary(self) -> set[str]:
         if "," not in self._first_doubt:

@@ -18,7 +18,10 @@ def saved(tmp_path):
 
 @pytest.fixture
 def read(saved):
-    return lambda content, **options: read_network(saved(content), FileOptions(**options))
+    def network(content, name="network.txt", **options):
+        return read_network(saved(content, name), FileOptions(**options))
+
+    return network
 
 
 @pytest.fixture

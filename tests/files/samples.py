@@ -59,3 +59,25 @@ def workbook(**sheets):
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def text_of(lines):
+    """Lines that are parted by ` / `, so that a small file fits a row of a table of cases."""
+    return lines.replace(" / ", "\n") + "\n"
+
+
+def drawn(network):
+    """The links as `a>b=2`, and then the nodes that have none. A node of the second kind ends in a star."""
+    second = network.sides.second if network.sides else [False] * len(network.ids)
+    names = [name + "*" * bool(starred) for name, starred in zip(network.ids, second, strict=True)]
+    weights = [math.nan] * len(network.sources) if network.weights is None else network.weights
+    parts = [
+        f"{names[source]}>{names[target]}" + ("" if math.isnan(weight) else f"={weight:.12g}")
+        for source, target, weight in zip(network.sources, network.targets, weights, strict=True)
+    ]
+    linked = {*network.sources, *network.targets}
+    return ", ".join(parts + [name for node, name in enumerate(names) if node not in linked])
+
+
+def said(network):
+    return " ".join(network.understood + network.notes)

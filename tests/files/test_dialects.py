@@ -150,7 +150,7 @@ def test_flags_settle_a_doubt(read, content, options, expected):
         ("source,target\na,\n", {}, ["line 2", "target is empty"]),
         ('source,target\n"a,b\nb,c\n', {}, ["line 2", "quote"]),
         ("source,target,weight\na,b,1\nb,c,heavy\n", {}, ["line 3", "'heavy'", "--weight-column"]),
-        ("a,b,1\nb,c,NaN\n", {}, ["line 2", "'NaN'"]),
+        ("a,b,1\nb,c,inf\n", {}, ["line 2", "'inf'"]),
         ("a,b,1\nb,c,1e999\n", {}, ["line 2", "not a finite number"]),
         ("source,target,weight\na,b,1,5\n", {}, ["line 2", "4 columns"]),
         ("a\tb\t1,250\n", {}, ["line 1", "--decimal"]),

@@ -10,6 +10,7 @@ import pytest
 
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import FileOptions, read_groups, read_network
+from tests.files import writers
 from tests.files.samples import GML, GRAPHML, PAJEK, workbook
 
 ROUNDS = int(os.environ.get("LFM_FUZZ_ROUNDS", 1_500))
@@ -23,10 +24,26 @@ SEEDS = [
     b"#a,b\nb,#a\n",
     b"a,b\n",
     *(text.encode() for text in (GML, GRAPHML, PAJEK)),
+    *(
+        writer(["a", "b", "7"], [(0, 1, 2), (1, 2, 0.5), (2, 0, 1)]).encode()
+        for writer in writers.WRITERS
+        if writer is not writers.sheet
+    ),
+    b"%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n",
+    b'*Vertices 3 1\n1 a 0.5 1 box ic Red [1]\n*Edgeslist :1 "r"\n1: 1 2 3\n'
+    b"*Partition p\n*Vertices 3\n1\n1\n2\n",
+    b"*Vertices 2\n1\n2\n",
+    b"userId,movieId,rating\n1,1,NA\n2.0,1,3\nTotal,,3\n",
+    b"3 2\n1 2\n2 3\n",
+    b"0 1 0 0\n1 0 1 0\n0 1 0 0\n0 0 0 0\n",
+    b'key,community,level,share,core\n"a",1,0,0.5,"true"\n"b",2,1,1,"true"\n',
+    b'name,groups\na,"[1, 2]"\nb,[1]\n',
+    b'{"levels": [{"level": 0, "primary": true, "communities": [{"id": 1, "members": [{"key": "a"}]}]}]}',
 ]
 PIECES = [
     *(bytes([byte]) for byte in b'\n\n\n\r\t ,,;;|""\'#%=.-01a\0\xff\xe9<>[]{}*&\\'),
-    *b"source target weight from to id group node1 node2 sep= nan 1e999".split(),
+    *b"source target weight from to id group node1 node2 sep= nan 1e999 NA Total 1e+05 V1 user item".split(),
+    *(b"<node id='a'>", b"<graph>", b"</graph>", b"<edge/>", b"<data key='w'>", b"node [", b'""', b"\\ud800"),
     *(word.encode() for word in ["9" * 30, "1,000", "\ufeff", "\u2028", "\xa0", "²", "//", "%%MatrixMarket"]),
     *(b"&#0;", b"&#xD800;", b"*Edges", b"*Matrix", b"\xff\xfe", b"\x1f\x8b", b"PK\x03\x04"),
 ]
@@ -39,6 +56,10 @@ CHOICES = {
     "decimal": [",", "."],
     "encoding": ["utf-16", "latin-1", "utf-7", "idna", "unicode_escape"],
     "comments": [True, False],
+    "format": ["edges", "matrix", "sif", "adjacency", "lines", "memberships"],
+    "network": ["1", "2", ""],
+    "two_sided": [True, False],
+    "verbatim": [True, False],
 }
 
 
@@ -59,11 +80,14 @@ def cases(rounds):
         content = mutated(
             rng, rng.choice(SEEDS) if seed % 50 else rng.choice([book, gzip.compress(SEEDS[0])])
         )
-        yield content, {name: rng.choice(values) for name, values in CHOICES.items() if rng.random() < 0.06}
+        yield content, {name: rng.choice(values) for name, values in CHOICES.items() if rng.random() < 0.05}
 
 
 def check_sound(network):
-    assert len(set(network.ids)) == len(network.ids)
+    second = network.sides.second if network.sides else np.zeros(len(network.ids), dtype=bool)
+    assert len(set(zip(network.ids, second, strict=True))) == len(network.ids)
+    assert not network.sides or (second[network.sources] != second[network.targets]).all()
+    assert not any("\0" in name for name in network.ids)
     assert all(name and name.encode() for name in network.ids)
     assert len(network.sources) == len(network.targets) > 0
     assert max(network.sources.max(), network.targets.max()) < len(network.ids)
@@ -97,6 +121,7 @@ def test_mutated_files(saved):
 
 FOUND = [
     (b"\n", {"encoding": "idna"}),
+    (b"0\n1 0\n,0", {"header": True}),
 ]
 
 

@@ -3,9 +3,9 @@ import gzip
 import pytest
 
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.files import read_groups
+from lfm_neo4j.files import FileOptions, read_group_file, read_groups
 from tests.datasets import data_file
-from tests.files.samples import workbook
+from tests.files.samples import text_of, workbook
 
 GROUPS = [["1", "2", "007"], ["007", "7"]]
 
@@ -60,3 +60,89 @@ def test_public_groups_are_read_line_for_line():
     for path in paths:
         text = (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
         assert read_groups(path) == [list(dict.fromkeys(line.split())) for line in text.splitlines()], path
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("1\t1  / 2\t1 2  / 3\t2  / 4\t2  / 5\t3  / 6\t3 ", "1 2 | 2 3 4 | 5 6"),
+        ("0 1 / 1 1 2 / 2 2 / 3 2 / 4 1 / 5 1", "0 1 4 5 | 1 2 3"),
+        ("1 1 / 2 1 / 2 2 / 3 2 / 4 2 / 5 1", "1 2 5 | 2 3 4"),
+        ("red,a / red,b / red,c / blue,d / blue,e / blue,a", "a b c | d e a"),
+        ("circle0\t4\t5\t6 / circle1\t6\t7", "4 5 6 | 6 7"),
+        ("left: a b / right: b c", "a b | b c"),
+        ("1 2 / 3 4 / 4 5", "1 2 | 3 4 | 4 5"),
+        ("# v2.8 / # node_id module flow / 7 1 0.5 / 8 1 0.25 / 9 2 0.25", "7 8 | 9"),
+        ("# node cluster flow: / 7 1 0.5 / 8 2 0.5", "7 | 8"),
+        ('# path flow name node_id / 1:1 0.5 "a" 7 / 1:2:1 0.2 "b" 8 / 2:1 0.3 "c" 9', "7 8 | 9"),
+        ("% by us / *Vertices 3 / 5 / 0 / 5", "1 3 | 2"),
+        ("*Vertices 2 / 2 1 0.5 / 1 1 0.5", "2 1"),
+        ("Employee,Team / a,x / b,y / c,x", "a c | b"),
+        ("pupil,house / Ann,Oak / Bo,Elm / Cy,Oak", "Ann Cy | Bo"),
+        ("id,name,floor / 1,Ann,0 / 2,Bo,0 / 3,Cy,1", "1 2 | 3"),
+        ("id,label / 1,x / 2,x / 3,y", "1 2 | 3"),
+        ("node_id,label / 1,x / 2,y", "1 | 2"),
+        (",leiden / a,0 / b,1 / c,0", "a c | b"),
+        ('"","who","cluster" / "1","a",1 / "2","b",1', "a b"),
+        ('"x" / "a" 1 / "b" 2 / "c" 1', "a c | b"),
+        (",0 / a,0 / b,1 / c,0", "a c | b"),
+        ('name,communityIds / a,"[1, 2]" / b,[1] / c,[]', "a b | a"),
+        ('n.name, n.communityIds / "a", [1, 2] / "b", [1]', "a b | a"),
+        ("""name,groups / a,"['x', 'y z']" / b,['y z']""", "a | a b"),
+        ("name,groups / a,1;2 / b,2", "a | a b"),
+        ('community,members / 1,"a, b" / 2,c', "a b | c"),
+        ("id,community / 1.0,1 / 2.0,NA / 3.0,1 / 4.0,null", "1 3"),
+        ("id,team / 1,red / 2,NA / 3,blue", "1 | 3"),
+        ("id,continent / 1,EU / 2,NA / 3,NA", "1 | 2 3"),
+        ("id,team / 1,red / 2,red / Total,2", "1 2"),
+        ('[[1, 2], ["a"]]', "1 2 | a"),
+        ('{"a": 0, "b": 1, "c": 0}', "a c | b"),
+        ('{"communities": [[1, 2], [3]], "algorithm": "x"}', "1 2 | 3"),
+        ("*Vertices 2 / 1 a / 2 b / *Edges / 1 2 / *Partition club / *Vertices 2 / 4 / 5", "a | b"),
+    ],
+)
+def test_groups_as_programs_write_them(saved, lines, expected):
+    assert " | ".join(map(" ".join, read_groups(saved(text_of(lines))))) == expected
+
+
+def test_the_name_of_lfrs_file_declares_it(saved):
+    assert read_groups(saved("1\t1\n2\t2 3\n", "community.dat")) == [["1"], ["2"], ["2"]]
+
+
+def test_a_few_pairs_have_two_readings(saved):
+    path = saved("a x\nb x\nc y\nd y\n")
+    with pytest.raises(InputError, match=r"--format memberships.*--format lines"):
+        read_groups(path)
+    assert read_groups(path, FileOptions(format="memberships")) == [["a", "b"], ["c", "d"]]
+    assert len(read_groups(path, FileOptions(format="lines"))) == 4
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("id,town,job / 1,x,p / 2,x,q / 3,y,q", "--column"),
+        ("0 / 0 / 1", "one value"),
+        ("*Vertices 3 / 1 / 2", "declares 3 vertices"),
+        ('{"a": [1, 2]}', "JSON"),
+        ('{"levels": [', "not valid JSON"),
+    ],
+)
+def test_groups_that_cannot_be_told_are_refused(saved, lines, words):
+    with pytest.raises(InputError, match=words):
+        read_groups(saved(text_of(lines)))
+
+
+def test_an_export_keeps_its_levels_homes_and_labels(saved):
+    lines = (
+        'key,label,community,level,share,core,home / "\'=a","Film",7,0,0.5,"true","false" / '
+        '"\'=a","Film",8,0,0.5,"true","true" / "#1","Film",8,0,1,"true","true" / '
+        '"#1","Actor",9,1,1,"true","true"'
+    )
+    found = read_group_file(saved(text_of(lines)))
+    assert {
+        number: {c: list(m) for c, m in level.groups.items()} for number, level in found.levels.items()
+    } == {
+        0: {7: ["=a"], 8: ["=a", "Film:#1"]},
+        1: {9: ["Actor:#1"]},
+    }
+    assert (found.levels[0].homes, found.labels) == ({"=a": 8, "Film:#1": 8}, {"=a": "Film"})

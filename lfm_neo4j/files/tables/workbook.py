@@ -10,10 +10,10 @@ from typing import IO, Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from lfm_neo4j.files import headers
-from lfm_neo4j.files.cells import kind_of
-from lfm_neo4j.files.model import BrokenFile, FileOptions, Row, Table, listed, shown
+from lfm_neo4j.files.model import BrokenFile, FileOptions, listed, shown
 from lfm_neo4j.files.source import CHUNK, Source, check_size
-from lfm_neo4j.files.weights import Exact
+from lfm_neo4j.files.tables.cells import Row, Table, kind_of
+from lfm_neo4j.files.values import Exact
 
 MAX_CELLS = 50_000_000
 
@@ -43,7 +43,11 @@ class Workbook:
             return names[position]
         for fitting in (
             [name for name in names if headers.plain(name) in customary],
-            [name for name in names if any(headers.end_columns(_texts(r)) for r in self._sheets[name][:30])],
+            [
+                name
+                for name in names
+                if any(headers.customary_ends(_texts(r)) for r in self._sheets[name][:30])
+            ],
             [name for name in names if headers.plain(name) not in NODE_SHEETS and self._is_table(name)],
             names,
         ):
@@ -53,6 +57,9 @@ class Workbook:
 
     def node_sheet(self) -> str | None:
         return next((name for name in self._sheets if headers.plain(name) in NODE_SHEETS), None)
+
+    def other_sheets(self, *read: str | None) -> list[str]:
+        return [name for name in self._sheets if name not in read]
 
     def table(self, name: str) -> Table:
         return Table(self._rows(name), ["workbook", f"sheet {shown(name)}"])

@@ -3,18 +3,51 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
+from itertools import chain, islice
+from typing import NamedTuple
 
-from lfm_neo4j.files.model import SPREADSHEET_ERRORS, BrokenFile, Kind, Row
+from lfm_neo4j.files.model import SPREADSHEET_ERRORS, BrokenFile
 from lfm_neo4j.files.text import MAX_LINE
+from lfm_neo4j.files.values import Quoted
 
 MARKS = ("#", "%", "//")
 SPACES = " "
+SAMPLE = 1_000  # the rows that a table is judged by
 
 _COMMENT = re.compile(r"(?:[#%]+|//+)(?:\s|$)|%%|##")
 _END_COMMENT = re.compile(r"\s[#%](?:\s.*)?$")
-_NETWORKX_DATA = re.compile(r"\{(?:'.*)?\}$")
+_NETWORKX_DATA = re.compile(r"[\s,;|]\{(?:'|\}$)")
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+
+
+class Kind(Enum):
+    DATA = "data"
+    MARKED = "marked"  # starts like `#word`: a comment, or a name
+    COMMENT = "comment"
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    kind: Kind
+
+
+class Table:
+    """The rows of a text file or a sheet that are not empty, each cell trimmed."""
+
+    def __init__(self, rows: Iterator[Row], understood: list[str], delimiter: str | None = None) -> None:
+        self.understood = understood
+        self.delimiter = delimiter
+        self.sample = list(islice(rows, SAMPLE))
+        if all(row.kind is Kind.COMMENT for row in self.sample[: SAMPLE // 2]):
+            self.sample += islice(rows, 100 * SAMPLE)
+        self._rest = rows
+
+    def rows(self) -> Iterator[Row]:
+        """The sample and all that follows. They can be read once."""
+        return chain(self.sample, self._rest)
 
 
 def kind_of(text: str, comments: bool | None) -> Kind:
@@ -54,21 +87,25 @@ class Dialect:
         """The trimmed cells, or None if a quote is left open."""
         if self.ending:
             line = line.rstrip().rstrip(self.ending)
-        if self.quote in line:
-            return self._split_quoted(self._without_extras(line, comment=False))
+        if "{" in line and (cells := self._split_networkx(line.rstrip())):
+            return cells
         if self.delimiter == SPACES:
-            return self._without_extras(line).split()
-        return [cell.strip() for cell in line.split(self.delimiter)]
-
-    def _without_extras(self, line: str, comment: bool = True) -> str:
-        """With spaces, a line may end in a comment or in the dictionary that networkx writes."""
+            line = line.strip()
+        if self.quote in line:
+            # R and cypher-shell put a backslash before a quote inside quotes.
+            return self._split_quoted(line) or self._split_quoted(line.replace('\\"', '""'))
         if self.delimiter != SPACES:
-            return line
-        line = line.strip()
-        if line.endswith("}") and (data := _NETWORKX_DATA.match(line, max(line.find(" {"), 0) + 1)):
-            weight = _NETWORKX_WEIGHT.search(data[0])
-            return line[: data.start()] + (weight[1] if weight else "")
-        return _END_COMMENT.sub("", line) if comment and ("#" in line or "%" in line) else line
+            return [cell.strip() for cell in line.split(self.delimiter)]
+        return (_END_COMMENT.sub("", line) if "#" in line or "%" in line else line).split()
+
+    def _split_networkx(self, line: str) -> list[str] | None:
+        """The ends and the weight, if the line ends in the dictionary that networkx writes."""
+        data = networkx_data(line)
+        ends = line[: -len(data) - 1]
+        if not data or "{" in ends or len(cells := self.split(ends) or []) != 2:
+            return None
+        weight = _NETWORKX_WEIGHT.search(data)
+        return [*cells, weight[1].strip("' ") if weight else ""]
 
     @cached_property
     def _cell(self) -> re.Pattern[str]:
@@ -82,12 +119,14 @@ class Dialect:
         return re.compile(rf"{pad}(?:{quoted}|{plain})(?P<gap>{gap}{repeat}|\Z)")
 
     def _split_quoted(self, line: str) -> list[str] | None:
-        cells, position = [], 0
+        cells: list[str] = []
+        position = 0
         while match := self._cell.match(line, position):
             quoted = match["quoted"]
-            cells.append(
-                (match["plain"] if quoted is None else quoted.replace(2 * self.quote, self.quote)).strip()
-            )
+            if quoted is None:
+                cells.append(match["plain"].strip())
+            else:
+                cells.append(Quoted(quoted.replace(2 * self.quote, self.quote).strip()))
             if not match["gap"]:
                 return cells
             position = match.end()
@@ -116,3 +155,12 @@ def filled(cells: list[str]) -> int:
     while count and not cells[count - 1]:
         count -= 1
     return count
+
+
+def column_of(rows: list[Row], position: int) -> list[str]:
+    return [row.cells[position] if position < len(row.cells) else "" for row in rows]
+
+
+def networkx_data(line: str) -> str:
+    start = _NETWORKX_DATA.search(line) if line.endswith("}") else None
+    return line[start.start() + 1 :] if start else ""

@@ -1,0 +1,1 @@
+"""Text files and sheets whose rows are links, nodes or the rows of a matrix."""
