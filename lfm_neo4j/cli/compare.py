@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from lfm_neo4j.cli.connection import CONNECTION
-from lfm_neo4j.cli.file_options import TEXT_OPTIONS
+from lfm_neo4j.cli.file_options import GROUP_FILE_OPTIONS
 from lfm_neo4j.cli.options import Json
 from lfm_neo4j.cli.output import print_json, print_table, say
 from lfm_neo4j.settings import DEFAULT_NAME
@@ -36,7 +36,7 @@ def compare(
     ] = False,
     min_size: Annotated[int, Option(metavar="N", help="Leave out smaller groups.")] = 1,
     top: Annotated[int, Option(metavar="N", min=0, help="How many matches the table shows.")] = 15,
-    file_options: "FileOptions" = TEXT_OPTIONS,
+    file_options: "FileOptions" = GROUP_FILE_OPTIONS,
     connection: "Connection" = CONNECTION,
     as_json: Json = False,
 ) -> None:

@@ -26,10 +26,27 @@ def _text_options(
         Option("--comments/--no-comments", help="Whether lines that start with #, % or // are comments."),
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    network: Annotated[
+        str | None, Option(metavar="NAME", help="Which of a file's networks: a name, or a number from 1.")
+    ] = None,
+    verbatim: Annotated[
+        bool | None,
+        Option(
+            "--verbatim/--tidy", help="Whether NA, Total and 3.0 stand as written, or NA is always a gap."
+        ),
+    ] = None,
 ) -> "FileOptions":
     from lfm_neo4j.files import FileOptions
 
-    return FileOptions(header=header, delimiter=delimiter, encoding=encoding, comments=comments, sheet=sheet)
+    return FileOptions(
+        header=header,
+        delimiter=delimiter,
+        encoding=encoding,
+        comments=comments,
+        sheet=sheet,
+        network=network,
+        verbatim=verbatim,
+    )
 
 
 TEXT_OPTIONS = group(_text_options)
@@ -44,11 +61,46 @@ def _file_options(
         str | None, Option(metavar="COLUMN", help="Likewise, or a link attribute, or none.")
     ] = None,
     decimal: Annotated[str | None, Option(metavar="MARK", help="The weights' decimal mark: . or ,")] = None,
+    format_: Annotated[
+        str | None,
+        Option(
+            "--format", metavar="edges|matrix|sif|adjacency", help="What the lines are, if it is not plain."
+        ),
+    ] = None,
+    two_sided: Annotated[
+        bool | None,
+        Option("--two-sided/--one-sided", help="Whether sources and targets are two kinds of node."),
+    ] = None,
     text: "FileOptions" = TEXT_OPTIONS,
 ) -> "FileOptions":
     from dataclasses import replace
 
-    return replace(text, source=source_column, target=target_column, weight=weight_column, decimal=decimal)
+    return replace(
+        text,
+        source=source_column,
+        target=target_column,
+        weight=weight_column,
+        decimal=decimal,
+        format=format_,
+        two_sided=two_sided,
+    )
 
 
 FILE_OPTIONS = group(_file_options)
+
+
+def _group_file_options(
+    format_: Annotated[
+        str | None,
+        Option(
+            "--format", metavar="lines|memberships", help="Whether a line is a group, or a node's groups."
+        ),
+    ] = None,
+    text: "FileOptions" = TEXT_OPTIONS,
+) -> "FileOptions":
+    from dataclasses import replace
+
+    return replace(text, format=format_)
+
+
+GROUP_FILE_OPTIONS = group(_group_file_options)

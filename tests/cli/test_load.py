@@ -32,3 +32,18 @@ def test_a_table_of_nodes_comes_along(cli, driver):
     assert cli("load", data_file("dolphins.edges"), "--nodes", data_file("dolphins.names")).code == 0
     assert driver.execute_query("MATCH (n:Node {id: 0}) RETURN n.name").records[0][0] == "Beak"
     assert "159 :LINK relationships (0 new)" in cli("load", data_file("dolphins.edges")).out
+
+
+def test_a_dry_run_shows_the_reading_and_needs_no_server(offline_cli, tmp_path):
+    (path := tmp_path / "ratings.csv").write_text("userId,movieId,rating,day\n1,1,4.5,9\n2,1,NA,9\n")
+    (films := tmp_path / "films.csv").write_text("movieId,title\n1,[red]Up\n")
+    outcome = offline_cli("load", path, "--nodes", films, "--dry-run")
+    assert outcome.code == 0
+    for words in ("not loaded: 'day'", "2 :User nodes and 1 :Movie nodes", "[red]Up", "Nothing was written"):
+        assert words in outcome.out
+    assert ["User:1", "Movie:1", "4.5"] in [line.split() for line in outcome.out.splitlines()]
+
+    found = offline_cli("load", path, "--dry-run", "--one-sided", "--json").json
+    assert (found["nodes"], found["nodes_created"], found["dry_run"]) == (2, 0, True)
+    assert [link["weight"] for link in found["first_links"]] == [4.5, None]
+    assert offline_cli("load", path, "--dry-run", "--format", "table").code == 2

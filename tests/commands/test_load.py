@@ -128,6 +128,9 @@ def test_no_link_lands_on_a_node_that_changed_meanwhile(load, driver):
         ("1,2\n", {"label": "LFMCommunity"}, "--label"),
         ("1,2\n", {"type": "a\\b"}, "--type"),
         ("1,2\n", {"key": ""}, "--key"),
+        ("1,2\n", {"label": "A", "via": "A"}, "two labels"),
+        (":START_ID(A),:END_ID(LFMCommunity)\n1,2\n", {}, "--via"),
+        ("1,2\n", {"via": "Twin"}, "on several nodes"),
         ("1,2\n", {"label": "Twin"}, "--key 'id' is .* on several nodes"),
     ],
 )
@@ -168,3 +171,32 @@ def test_missing_links_agree_with_counting(seed):
         assert Counter(wanted[i][:2] for i in rows) == pairs
         assert Counter(wanted[i] for i in rows) <= unmatched
         assert reweighted == unmatched.total() - len(rows)
+
+
+def test_two_kinds_of_node_keep_their_own_ids(load, driver):
+    text = "userId,movieId,rating\n1,1,4\n2,1,5\n2,tt7,3\n"
+    assert load(text, dry_run=True).nodes_by_label == {"User": 2, "Movie": 2}
+    assert not nodes(driver)
+    for created in (4, 0):
+        assert load(text).nodes_created == created
+        rows = driver.execute_query("MATCH (a:User)-[r]->(b:Movie) RETURN a.id, b.id, r.weight").records
+        assert sorted(map(tuple, rows)) == [(1, "1", 4), (2, "1", 5), (2, "tt7", 3)]
+    assert sorted(constraints(driver)) == [(["Movie"], ["id"]), (["User"], ["id"])]
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "counts"),
+    [
+        ("% bip\n1 1\n2 1\n", {}, {"Node": 2, "Item": 1}),
+        ("1,1\n2,1\n", {"label": "Pupil", "via": "Course"}, {"Pupil": 2, "Course": 1}),
+        ("user,film\n1,1\n2,1\n", {"label": "Fan"}, {"Fan": 2, "Film": 1}),
+        ("user,film\n1,1\n2,1\n", {"label": "Film"}, {"Film": 1, "User": 2}),
+        ("user,film\n1,1\n2,1\n", {"label": "Movie", "via": "User"}, {"Movie": 1, "User": 2}),
+        ("user,film\na,x\nb,x\n", {"label": "User"}, {"User": 2, "Film": 1}),
+        ("user,film\na,x\nb,x\n", {"label": "Thing"}, {"Thing": 3}),
+    ],
+)
+def test_the_labels_of_two_kinds(tmp_path, text, names, counts):
+    (path := tmp_path / "links").write_text(text)
+    result = lfm_neo4j.load(None, path, dry_run=True, **names)
+    assert list(result.nodes_by_label.items()) == list(counts.items())
