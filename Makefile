@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test lint browser kernel neo4j bench-setup
+.PHONY: demo test quick lint browser kernel neo4j bench-setup
 
 demo: .venv/.sandbox
 	$(BIN)/lfm-neo4j demo $(FILE)
@@ -12,6 +12,10 @@ demo: .venv/.sandbox
 WORKERS ?= 2
 test: browser kernel neo4j
 	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal $(ARGS)
+
+# The tests that need no database, no browser and no download.
+quick: kernel
+	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal -m "quick and not slow" $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -20,8 +20,13 @@ QUICK_JAVA = (
 os.environ.setdefault("JAVA_TOOL_OPTIONS", QUICK_JAVA)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A restarted server is slow for a while, so the tests that restart it come last."""
+    """Marks the quick tests. A restarted server is slow for a while, so those that restart it come last."""
+    for item in items:
+        starts_its_own = item.path.parent.name in ("sandbox", "install") or item.path.name == "test_demo.py"
+        if not (starts_its_own or {"server", "browser"} & set(item.fixturenames)):
+            item.add_marker("quick")
     items.sort(key=lambda item: item.get_closest_marker("restarts") is not None)
 
 

@@ -3,9 +3,11 @@
 import json
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 
+import lfm_core
 from tests.install.conftest import call
 
 pytestmark = pytest.mark.install
@@ -13,25 +15,34 @@ pytestmark = pytest.mark.install
 UV = (sys.executable, "-m", "uv")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def place(tmp_path_factory):
-    """One path for each environment in turn, so that the kernel's cache serves them all."""
     return tmp_path_factory.mktemp("install")
 
 
 @pytest.fixture
 def install(place, clone):
-    shutil.rmtree(place / "venv", ignore_errors=True)
     call(sys.executable, "-m", "venv", "--without-pip", place / "venv")
-    pins = clone / "constraints.txt"
-    return lambda wanted: call(*UV, "pip", "install", "--python", place / "venv", "-c", pins, wanted)
+
+    def install(wanted):
+        call(*UV, "pip", "install", "--python", place / "venv", "-c", clone / "constraints.txt", wanted)
+        lend_compiled_kernel(next((place / "venv").glob("lib/*/site-packages/lfm_core")))
+
+    return install
+
+
+def lend_compiled_kernel(package):
+    """Spares a minute or two. Numba takes the machine code only where the installed source is the same."""
+    here = Path(lfm_core.__file__).parent
+    for file in [*here.rglob("*.nbc"), *here.rglob("*.nbi")]:
+        (target := package / file.relative_to(here)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, target)
 
 
 @pytest.fixture
 def installed(place, tmp_path):
     def command(*arguments, **options):
-        cache = {"NUMBA_CACHE_DIR": str(place / "kernel")}
-        return call(place / "venv" / "bin" / "lfm-neo4j", *arguments, cwd=tmp_path, env=cache, **options)
+        return call(place / "venv" / "bin" / "lfm-neo4j", *arguments, cwd=tmp_path, **options)
 
     return command
 
