@@ -22,9 +22,12 @@ def demo(
     file: Annotated[
         Path | None, Argument(metavar="[FILE]", help="Any file that `load` reads. [default: the karate club]")
     ] = None,
+    example: Annotated[
+        str | None, Option(metavar="karate|tastes", help="A built-in graph; tastes has two labels.")
+    ] = None,
     report: Annotated[Path, Option(metavar="FILE.html", help="The page to write.")] = Path("lfm-report.html"),
     alpha: Annotated[
-        list[float] | None, Option(metavar="A", help="Use this resolution, and skip the sweep. Repeatable.")
+        list[float] | None, Option(metavar="A", help="Use this resolution, in place of the tree. Repeatable.")
     ] = None,
     directed: Annotated[
         bool | None, Option("--directed/--undirected", help="[default: as the file says, else undirected]")
@@ -55,22 +58,24 @@ def demo(
                 nodes=nodes,
                 sandbox=server,
                 progress=progress,
+                example=example,
             )
         if as_json:
             parts = {"loaded": done.loaded, "answers": done.answers, "report": done.report}
             print_json(run_json(done.result) | parts | ({"sandbox": server.env} if keep else {}))
         else:
-            _show(done, file, keep)
+            _show(done, file, example or "karate", keep)
         if keep:
             serve(server, show_settings=not as_json)
 
 
-def _show(done: "Demo", file: Path | None, keep: bool) -> None:
+def _show(done: "Demo", file: Path | None, example: str, keep: bool) -> None:
     from lfm_neo4j.cli.summary import print_run
+    from lfm_neo4j.commands.demo_graphs import EXAMPLES
 
     say()
     if file is None:
-        say("Zachary's karate club: who met whom outside lessons, before the club split in two.")
+        say(EXAMPLES[example].about)
     show_load(done.loaded, file)
     say()
     print_run(done.result, next_query=False)
@@ -84,5 +89,5 @@ def _show(done: "Demo", file: Path | None, keep: bool) -> None:
     if done.report:
         say(f"\nOpen the report in a browser: {done.report.path.resolve()}")
     if not keep:
-        own = "`lfm-neo4j demo FILE` takes your own network, " * (file is None)
-        say(f"Next: {own}--keep leaves the server up, and `lfm-neo4j run` analyses your database.")
+        say("Next: `lfm-neo4j demo FILE` takes your own network, and --example tastes shows two labels.")
+        say("--keep leaves the server up. On your own database, begin with `lfm-neo4j inspect`.")

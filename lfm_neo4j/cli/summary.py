@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from lfm_neo4j.cli.output import jsonable, print_table, say
 from lfm_neo4j.model.records import Analysis, Changes, LevelSummary, RunRecord
+from lfm_neo4j.settings import TREE
 
 if TYPE_CHECKING:
     from lfm_neo4j.commands.run import RunResult
@@ -26,28 +27,30 @@ def counted(number: int, one: str, many: str | None = None) -> str:
 
 def print_levels(analysis: Analysis) -> None:
     """The table of the levels, and whether they are more than chance."""
-    tested = analysis.primary.significant is not None
-    columns = ["level", "α", "communities", *["significant"] * tested, "smallest", "median", "largest"]
-    print_table([*columns, "overlap", "unassigned", ""], map(_level_row, analysis.levels))
+    # All levels of a tree have one α, and only a tree tests each community.
+    untold = "α" if analysis.settings.hierarchy == TREE else "significant"
+    rows = [
+        {name: cell for name, cell in _level_row(level).items() if name != untold}
+        for level in analysis.levels
+    ]
+    print_table(list(rows[0]), [list(row.values()) for row in rows])
     say()
     say(_verdict(analysis))
 
 
-def _level_row(level: LevelSummary) -> list[object]:
-    return [
-        level.level,
-        f"{level.alpha:g}",
-        *(
-            f"{count:,}"
-            for count in (level.communities, level.significant, level.smallest)
-            if count is not None
-        ),
-        f"{level.median_size:,.1f}".removesuffix(".0"),
-        f"{level.largest:,}",
-        f"{level.overlap:.1%}",
-        f"{level.unassigned:,}",
-        "primary" if level.primary else "",
-    ]
+def _level_row(level: LevelSummary) -> dict[str, object]:
+    return {
+        "level": level.level,
+        "α": f"{level.alpha:g}",
+        "communities": f"{level.communities:,}",
+        "significant": f"{level.significant or 0:,}",
+        "smallest": f"{level.smallest:,}",
+        "median": f"{level.median_size:,.1f}".removesuffix(".0"),
+        "largest": f"{level.largest:,}",
+        "overlap": f"{level.overlap:.1%}",
+        "unassigned": f"{level.unassigned:,}",
+        "": "primary" if level.primary else "",
+    }
 
 
 def _verdict(analysis: Analysis) -> str:

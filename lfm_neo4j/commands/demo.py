@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import igraph
 import numpy as np
 
+from lfm_neo4j.commands.demo_graphs import EXAMPLES, karate_club
 from lfm_neo4j.commands.example_queries import Answer, ask_examples
 from lfm_neo4j.commands.load import LoadResult, load
 from lfm_neo4j.commands.run import RunResult, run
 from lfm_neo4j.database.connection import Database
+from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import FileOptions, NetworkFile, read_network
 from lfm_neo4j.outputs import check_target
 from lfm_neo4j.progress import Progress, silent
@@ -43,8 +46,9 @@ def run_demo(
     nodes: str | Path | None = None,
     sandbox: Sandbox | None = None,
     progress: Progress = silent,
+    example: str | None = None,
 ) -> Demo:
-    """Analyse `file`, or Zachary's karate club, with the file's weights and, unless told, its direction.
+    """Analyse `file` with its weights and, unless told, its direction; or an `example`, karate or tastes.
 
     The server is started for this call and ended with it. A `sandbox` that is given is left running.
     """
@@ -52,24 +56,21 @@ def run_demo(
     if report is not None:
         check_target(Path(report))
     progress("Reading the network", 0, None)
-    network = read_network(karate_club() if file is None else file, options, nodes=nodes)
+    if example is not None and (example not in EXAMPLES or file is not None):
+        raise InputError(f"--example is {example!r}. Give one of {', '.join(EXAMPLES)}, and then no FILE.")
+    names: dict[str, Any] = EXAMPLES[example].names if example else {}
+    source = karate_club() if file is None else file
+    network = EXAMPLES[example].network() if example else read_network(source, options, nodes=nodes)
     caption = _caption(network)
     with ExitStack() as stack:
         server = sandbox.start() if sandbox else stack.enter_context(Sandbox())
         driver = stack.enter_context(server.driver())
-        loaded = load(driver, network, progress=progress)
+        loaded = load(driver, network, progress=progress, **names)
         selection = _usable(loaded.selection, network, directed)
         result = run(driver, replace(settings, selection=selection, caption=caption), progress=progress)
         answers = ask_examples(Database(driver), result.analysis)
         page = None if report is None else write_report(driver, report, progress=progress)
     return Demo(loaded, result, answers, page)
-
-
-def karate_club() -> igraph.Graph:
-    """Zachary's network (1977), with the members numbered from 1 as in his paper."""
-    graph = igraph.Graph.Famous("Zachary")
-    graph.vs["id"] = range(1, graph.vcount() + 1)
-    return graph
 
 
 def _caption(network: NetworkFile) -> str | None:

@@ -37,7 +37,10 @@ def test_run_prints_a_summary_and_a_query_that_works(cli, server, driver, graph)
     assert "Reading" in outcome.err
     assert "Reading" not in outcome.out
     rows = ask(driver, outcome.out[outcome.out.index("MATCH") :])
-    assert [(size, len(firmest)) for _, size, firmest in rows] == [(6, 5)] * 6
+    assert [(size, len(firmest), significant) for _, size, firmest, _, significant in rows] == [
+        (6, 5, True)
+    ] * 6
+    assert all(caption in outcome.out for *_, caption, _ in rows)
     assert server.password not in outcome.text + str(everything(driver))
 
 

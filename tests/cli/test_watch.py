@@ -7,7 +7,7 @@ import pytest
 
 import lfm_neo4j
 from lfm_neo4j.cli.signals import stop_request
-from lfm_neo4j.commands.demo import karate_club
+from lfm_neo4j.commands.demo_graphs import karate_club
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.storage.lease import hold
 from tests.processes import PATIENCE, eventually, started
@@ -47,8 +47,8 @@ def test_a_cron_line_gives_one_plain_line_a_run(server, driver):
         code, log = command.end_with(signal.SIGINT)
     assert "run 1 of 'default' published" in first
     assert "run 2 of 'default' unchanged" in second
-    assert "--key" in first
-    assert "--key" not in second
+    assert "The key is" in first
+    assert "The key is" not in second
     assert code == 0
     assert [line for line in log.splitlines() if "kernel" not in line] == [
         "Watching 'default' at '* * * * * *'.",

@@ -7,7 +7,7 @@ import pytest
 
 import lfm_neo4j
 from lfm_neo4j import Every, RunOptions, schedule
-from lfm_neo4j.commands.demo import karate_club
+from lfm_neo4j.commands.demo_graphs import karate_club
 from lfm_neo4j.database.connection import Connection
 
 QUICK = Every(0.01)

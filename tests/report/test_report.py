@@ -40,7 +40,7 @@ def test_a_small_network_is_drawn_and_can_be_explored(cli, driver, server, visit
 
 def test_a_sweep_and_a_change_are_shown(driver, visit, tmp_path):
     name = "<i>club</i>"
-    analysed_club(driver, alpha=(), name=name)
+    analysed_club(driver, alpha=(), name=name, hierarchy="sweep")
     driver.execute_query("CREATE (:Node {id: 35})-[:LINK]->(:Node {id: 36})")
     lfm_neo4j.run(driver, lfm_neo4j.RunOptions(name=name))
     page = visit(lfm_neo4j.write_report(driver, tmp_path / "club.html", name).path, width=390)
