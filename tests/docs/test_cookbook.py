@@ -36,6 +36,8 @@ def check_members(ask, result):
         row["community"]: set(row["neighbours"]) for row in ask("The links that explain a membership")
     }
     assert explained == {id_: friends & set(primary[id_]) for id_ in own & primary.keys()}
+    named = {row["community"]: row["caption"] for row in ask("Communities by name")}
+    assert named == dict(zip(primary, result.primary.captions, strict=True))
     assert len(ask("Colouring in Browser")) == len(result.primary.members)
     assert len(ask("Colouring in Bloom")) == 78
 
@@ -47,6 +49,20 @@ def check_hierarchy(ask, result):
     rows = ask("Down the hierarchy")
     down = [(part["id"], row["community"], part["containment"]) for row in rows for part in row["parts"]]
     assert sorted(down) == sorted(result.parents)
+
+
+def check_tree(ask, driver):
+    driver.execute_query("MATCH (n) DETACH DELETE n")
+    result = analysed_club(driver, alpha=(), max_size=6)
+    homes = [
+        dict(zip((level.members + 1)[level.home], np.repeat(level.ids, level.sizes)[level.home], strict=True))
+        for level in result.levels
+    ]
+    assert [row["community"] for row in ask("A node's homes, from fine to coarse")] == [
+        each[3] for each in homes
+    ]
+    under = {node: row["community"] for row in ask("Everything under a community") for node in row["homes"]}
+    assert under == {node: homes[0][node] for node in homes[1] if homes[1][node] == homes[1][3]}
 
 
 def check_summaries(ask, result, driver):
@@ -80,4 +96,5 @@ def test_every_query_gives_the_right_answer(driver):
     check_members(ask, result)
     check_hierarchy(ask, result)
     check_summaries(ask, result, driver)
+    check_tree(ask, driver)
     assert not unasked
