@@ -1,4 +1,3 @@
-import shlex
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +8,7 @@ from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.file_options import FILE_OPTIONS, NodeTable
 from lfm_neo4j.cli.options import Json
 from lfm_neo4j.cli.output import print_json, print_table, progress_display, say
-from lfm_neo4j.settings import Selection
+from lfm_neo4j.settings import Selection, Settings
 
 if TYPE_CHECKING:
     from lfm_neo4j.commands.load import LoadResult
@@ -118,7 +117,6 @@ def _cell(value: object) -> str:
 
 
 def _run_command(selection: Selection) -> str:
-    words = ["lfm-neo4j", "run", "--label", *selection.labels, "--type", *selection.types]
-    words += ["--key", str(selection.key)]
-    words += ["--weight", selection.weight] if selection.weight else []
-    return shlex.join(words + ["--directed"] * selection.directed)
+    from lfm_neo4j.inheritance import as_flags
+
+    return f"lfm-neo4j run {as_flags(Settings(selection=selection))}"

@@ -26,7 +26,7 @@ _WEIGHTS = (
     _words("w wt value strength count score frequency"),
     _words("combinedscore freq"),
 )
-_PERHAPS_WEIGHTS = _words("rating n")
+_PERHAPS_WEIGHTS = _words("rating stars n")
 # Two columns that are named after people and things, or after two kinds of thing, hold two kinds of node.
 PEOPLE = _words(
     "user person people customer client member author actor student employee patient reviewer buyer "
@@ -37,7 +37,7 @@ _THINGS = _words(
     "document word term keyword tag topic category genre course school event group club team board committee "
     "company business organization organisation merchant store restaurant hotel venue project repo "
     "repository skill order basket invoice device phone email address card drug disease gene plant "
-    "pollinator species site"
+    "pollinator species site playlist video post hashtag pathway isbn asin sku"
 )
 _OTHER_WORDS = _words(
     "id name node vertex label type kind relation relationship interaction friend contact partner "
@@ -76,6 +76,10 @@ def is_customary(name: str) -> bool:
 
 def names_row_numbers(name: str) -> bool:
     return bool(_ROW_NUMBERS.fullmatch(plain(name)))
+
+
+def names_times(name: str) -> bool:
+    return plain(name) in ("t", "ts", "time", "timestamp", "date", "datetime")
 
 
 def are_default_names(cells: Sequence[str]) -> bool:
@@ -129,7 +133,7 @@ def kind_of(name: str) -> str | None:
     """The kind of node that a column is named after, as a label: `Movie` for `movie_id`."""
     if (declared := ADMIN_ID.fullmatch(name)) and declared["group"]:
         return declared["group"]
-    word = core(name)
+    word = {"uid": "user", "iid": "item"}.get(core(name), core(name))
     return next((w.capitalize() for w in (word, word.removesuffix("s")) if w in PEOPLE | _THINGS), None)
 
 
@@ -149,7 +153,7 @@ def weight_rank(name: str) -> int | None:
 
 
 def may_be_weight(name: str) -> bool:
-    return core(name) in _PERHAPS_WEIGHTS
+    return core(name) in _PERHAPS_WEIGHTS or core(name).endswith("rating")
 
 
 def weight_column(names: Sequence[str], line: int | None = None) -> int | None:

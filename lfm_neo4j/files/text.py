@@ -23,6 +23,7 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{5}")  # no western language has five such letters in a row
 _UNREADABLE = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f\ud800-\udfff]")
+_NO_TEXT = re.compile("[\x00\ud800-\udfff]")
 _NAME_IT = "Save it as UTF-8, or name its encoding, as in --encoding cp1251."
 
 
@@ -30,6 +31,7 @@ _NAME_IT = "Save it as UTF-8, or name its encoding, as in --encoding cp1251."
 class Text:
     path: Path
     encoding: str
+    any_character: bool = False  # else control characters show that it is no text
 
     @classmethod
     def of(cls, path: Path, encoding: str | None = None) -> "Text":
@@ -63,7 +65,7 @@ class Text:
         """The text in pieces, each with the number of the line that it starts in."""
         number = 1
         for chunk in self._decoded():
-            if bad := _UNREADABLE.search(chunk):
+            if bad := (_NO_TEXT if self.any_character else _UNREADABLE).search(chunk):
                 raise BrokenFile(self._fault(bad[0]), number + chunk.count("\n", 0, bad.start()))
             yield number, chunk
             number += chunk.count("\n")

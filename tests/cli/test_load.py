@@ -47,3 +47,16 @@ def test_a_dry_run_shows_the_reading_and_needs_no_server(offline_cli, tmp_path):
     assert (found["nodes"], found["nodes_created"], found["dry_run"]) == (2, 0, True)
     assert [link["weight"] for link in found["first_links"]] == [4.5, None]
     assert offline_cli("load", path, "--dry-run", "--format", "table").code == 2
+
+
+def test_two_kinds_of_node_get_a_run_through_the_second(cli, driver, tmp_path):
+    tastes = [(user, film) for user in range(12) for film in range(8) if user % 2 == film % 2]
+    (path := tmp_path / "seen.txt").write_text("".join(f"{user} {film}\n" for user, film in tastes))
+    outcome = cli("load", path, "--label", "User", "--via", "Film")
+    assert "12 :User nodes and 8 :Film nodes" in outcome.out
+    suggested = shlex.split(outcome.out.splitlines()[-1].removeprefix("Next: lfm-neo4j"))
+    assert cli(*suggested).code == 0
+
+    (path := tmp_path / "tastes.txt").write_text("0 2 4 6 8 10\n1 3 5 7 9 11\n")
+    found = cli("compare", "default", path, "--json").json
+    assert (found["nodes"], found["nmi"]) == (12, 1)

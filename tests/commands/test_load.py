@@ -126,7 +126,7 @@ def test_no_link_lands_on_a_node_that_changed_meanwhile(load, driver):
     [
         ("1,2\n2,3\n3\n", {}, "line 3"),
         ("1,2\n", {"label": "LFMCommunity"}, "--label"),
-        ("1,2\n", {"type": "a\\b"}, "--type"),
+        ("1,2\n", {"type": "a\0b"}, "--type"),
         ("1,2\n", {"key": ""}, "--key"),
         ("1,2\n", {"label": "A", "via": "A"}, "two labels"),
         (":START_ID(A),:END_ID(LFMCommunity)\n1,2\n", {}, "--via"),

@@ -95,3 +95,12 @@ def test_a_pipe_can_be_read(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_bytes, args=[gzip.compress(b"a,b\n")], daemon=True).start()
     assert links(read_network(pipe)) == [("a", "b")]
+
+
+def test_a_table_of_links_has_a_limit_of_columns(refusal):
+    assert "the limit is 2,000" in refusal("source,target," + "x," * 2_000 + "\na,b\n")
+
+
+def test_many_attributes_on_many_nodes_are_refused(refusal):
+    parameters = " ".join(f"p{i} 1" for i in range(101))
+    assert "limit of 100,000,000" in refusal(f"*Vertices 1000000\n1 a {parameters}\n*Arcs\n1 1\n")

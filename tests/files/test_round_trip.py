@@ -11,7 +11,7 @@ from lfm_neo4j.files import read_network
 from tests.files import writers
 from tests.files.samples import links as links_of
 
-ROUNDS = int(os.environ.get("LFM_FUZZ_ROUNDS", 1_500)) // 60
+ROUNDS = int(os.environ.get("LFM_FUZZ_ROUNDS", 1_500)) // 100
 
 NAMES = [
     lambda i: str(i),

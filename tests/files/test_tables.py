@@ -59,6 +59,7 @@ NEO4J = [
         "'NULL' is read as no node",
     ),
     ("w:float,to:END_ID,who:START_ID / 2,b,a", "a>b=2", "source: 'who:START_ID'"),
+    ('n.name, m.name / "a", "b"', "a>b", "header"),
     (":START_ID(City),:END_ID(City) / 1,2 / 2,1", "1>2, 2>1", "source"),
     ('"_start","_end","_type","weight" / "0","1","KNOWS","2"', "0>1=2", "not loaded: '_type'"),
     (
@@ -81,6 +82,8 @@ GAPS_AND_TOTALS = [
     ("from,to,weight / a,b,2 / b,c,3 / ,Sum:,5", "a>b=2, b>c=3", "totals"),
     ("from,to,weight / a,b,2 / b,c,3 / ,,5", "a>b=2, b>c=3", "totals"),
     ("from,to / a,b / b,c / Total,2", "a>b, b>c", "totals"),
+    ("from,to,weight / a,b,2 / b,c,3 / Total,All,5", "a>b=2, b>c=3", "totals"),
+    ("from,to,weight / 1,2,2 / 2,3,3 / Total,3,5", "1>2=2, 2>3=3", "totals"),
     ("a b 2 / b c 3 / c a 1 / Total 6", "a>b=2, b>c=3, c>a=1", "Line 4 is a total"),
     ("from,to,weight / Shell,BP,2 / Total,Shell,5", "Shell>BP=2, Total>Shell=5", "weight"),
 ]
@@ -94,6 +97,7 @@ SPELLINGS = [
     ("from,to / 1.23457E+12,5", None, "lost its last digits"),
     ("from,to / Zoe\u0308,b / b,Zo\u00eb", "Zo\u00eb>b, b>Zo\u00eb", "Unicode"),
     ("from,to / Zoe\u0308,b", "Zoe\u0308>b", "source"),
+    ("from,to / a,3.0 / 3,a", "a>3.0, 3>a", "look alike"),
     ("from,to / Ann,Bo / Bo,ANN", "Ann>Bo, Bo>ANN", "look alike"),
 ]
 TIMES = [
@@ -105,6 +109,8 @@ TIMES = [
     ("31/01/2019,a,b,3 / 01/06/2021,b,c,4", "a>b=3, b>c=4", "not loaded: column 1"),
     ("a b 1500000000 / b c 7", "a>b=1500000000, b>c=7", "weight: column 3"),
     ("u,v,ts / 1,2,1500000000 / 2,3,1500000900", "1>2, 2>3", "not loaded: 'ts'"),
+    ("timestamp,u,v / 1500000000,1,2 / 1500000900,2,3", "1>2, 2>3", "not loaded: 'timestamp'"),
+    ("who,boss,start,end / a,b,2001,2004 / c,b,2002,2004", "a>b, c>b", "not loaded: 'start', 'end'"),
     ("start,end,node1,node2 / 2001,2004,a,b", "a>b", "not loaded: 'start', 'end'"),
     ("who,whom,from,to / a,b,2001-05-01,2004-01-01 / c,d,2002-05-01,2004-01-01", "a>b, c>d", "'from', 'to'"),
     ("who,whom,from,to / a,b,2001,2004 / b,c,2002,2004", "a>b, b>c", "'from', 'to'"),
@@ -113,6 +119,7 @@ TIMES = [
 COUNTS = [
     ("4 3 / 0 1 / 1 2 / 2 3", "0>1, 1>2, 2>3", "counts"),
     ("9 2 / 1 2 0.5 / 2 3 1", "1>2=0.5, 2>3=1", "counts"),
+    ("4 4 3 / 2 1 1 / 3 2 1 / 4 3 5", "2>1=1, 3>2=1, 4>3=5", "counts"),
     ("3 / 1 2 / 2 3", "1>2, 2>3", "counts"),
     ("3 3 2 / 1 2 / 2 3", "1>2, 2>3", "counts"),
     ("2 3 2 / 1 1 / 2 3", "1>1*, 2>3*", "two kinds"),

@@ -4,7 +4,7 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
@@ -13,16 +13,18 @@ from typing import Any, Literal
 from lfm_neo4j.database.catalog import known_names
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.files import FileOptions, read_groups
+from lfm_neo4j.files import FileOptions, plain_integer, read_group_file
+from lfm_neo4j.model.records import Properties
 from lfm_neo4j.reading.named_nodes import network_of
 from lfm_neo4j.reading.properties import read_selected
 from lfm_neo4j.reading.selection import check_known
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.records import read_analysis
-from lfm_neo4j.storage.result import choose_levels, read_result
+from lfm_neo4j.storage.result import StoredLevel, choose_levels, read_result
 
 Kind = Literal["analysis", "property", "file"]
 _KINDS: tuple[Kind, ...] = ("analysis", "property", "file")
+_FILE_ENDINGS = (".txt", ".csv", ".tsv", ".gz", ".xlsx", ".truth", ".json", ".graphml", ".clu", ".dat")
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,29 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Level:
+    groups: dict[Any, list[str]]  # by community id, property value, or name or number in the file
+    homes: dict[str, Any] = field(default_factory=dict)  # a node's main group, where the side says
+    captions: dict[Any, str | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Side:
     """Nodes are element ids, but a file's are names until they are looked up."""
 
-    source: Source
-    groups: dict[Any, list[str]]  # by community id, property value, or number in the file
+    source: Source  # without the level
+    levels: dict[int | None, Level]  # None where the side has no levels
+    primary: int | None = None
     nodes: list[str] = field(default_factory=list)  # all that it speaks of, in a group or not
-    key: str | None = None
+    keys: Properties = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)  # of a file's names, where it gives them
+    understood: str | None = None  # how a file was read
+
+    def members(self, level: int | None) -> set[str]:
+        return {node for group in self.levels[level].groups.values() for node in group}
+
+    def all_members(self) -> set[str]:
+        return set().union(*map(self.members, self.levels))
 
 
 def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) -> Source:
@@ -51,9 +69,9 @@ def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) ->
     for kind in _KINDS:
         if given.startswith(f"{kind}:"):
             return Source(kind, given.removeprefix(f"{kind}:"))
-    if os.path.isfile(given):
+    if os.path.isfile(given) or os.path.isfile(_path_and_level(given)[0]):
         return Source("file", given)
-    if os.sep in given or Path(given).suffix.lower() in (".txt", ".csv", ".tsv", ".gz", ".xlsx", ".truth"):
+    if os.sep in given or Path(given).suffix.lower() in _FILE_ENDINGS:
         return Source("file", given)  # a mistyped path needs no server to be told so
     db = connect()
     if any(read_analysis(db, name) for name in {given, given.rpartition("@")[0]} if name):
@@ -65,9 +83,26 @@ def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) ->
     raise InputError(f"{given!r} is no file, no stored analysis and no property. {cure}")
 
 
-def read_file(source: Source, options: FileOptions | None, column: str | None) -> Side:
-    groups = read_groups(source.name, options, column=column)
-    return Side(source, dict(enumerate(groups, 1)))
+def _path_and_level(name: str) -> tuple[str, int | None]:
+    path, _, level = name.rpartition("@")
+    return (path, int(level)) if path and plain_integer(level) and not os.path.exists(name) else (name, None)
+
+
+def read_file(source: Source, options: FileOptions | None, column: str | None, key: str | None) -> Side:
+    """All the levels that it has, unless its path is followed by `@LEVEL`."""
+    path, wanted = _path_and_level(source.name)
+    found = read_group_file(path, options, column=column, key=key)
+    if wanted is not None and wanted not in found.levels:
+        known = ", ".join(str(number) for number in found.levels if number is not None)
+        raise InputError(
+            f"{path} has no level {wanted}. " + (f"Give one of {known}." if known else "Leave it out.")
+        )
+    levels = {
+        number: Level({name: list(members) for name, members in level.groups.items()}, level.homes)
+        for number, level in sorted(found.levels.items(), key=lambda item: item[0] or 0)
+        if wanted in (None, number)
+    }
+    return Side(Source("file", path), levels, found.primary, labels=found.labels, understood=found.understood)
 
 
 def read_property(db: Database, source: Source, selection: Selection) -> Side:
@@ -80,29 +115,36 @@ def read_property(db: Database, source: Source, selection: Selection) -> Side:
                 groups[group].append(node)
     if not groups:
         raise InputError(f"No selected node has the property {source.name!r}. Check it, and any --label.")
-    return Side(source, dict(groups))
+    return Side(source, {None: Level(dict(groups))})
 
 
-def read_level(db: Database, source: Source, core: bool) -> Side:
-    """One level of an analysis: the primary, unless its name is followed by `@LEVEL`."""
-    name, level = source.name, "primary"
+def read_levels(db: Database, source: Source, core: bool) -> Side:
+    """All the levels of an analysis, unless its name is followed by `@LEVEL`."""
+    name, level = source.name, "all"
     if "@" in name and read_analysis(db, name) is None:
         name, _, level = name.rpartition("@")
     result = read_result(db.driver, name, database=db.name)
-    stored, *others = choose_levels(result, level, f"In {source.name!r}, the level")
-    if others:
-        raise InputError(f"{source.name!r} is several levels, and a side is one. Name it as in {name}@0.")
-    members, kept = stored.members.tolist(), stored.core.tolist()
-    groups = {
-        community: [result.element_ids[members[row]] for row in range(*rows) if kept[row] or not core]
-        for community, rows in zip(stored.ids.tolist(), pairwise(stored.offsets.tolist()), strict=True)
+    levels: dict[int | None, Level] = {
+        stored.level: _level(stored, result.element_ids, core)
+        for stored in choose_levels(result, level, f"In {source.name!r}, the level")
     }
     selection = result.analysis.settings.selection
     if selection.query or (selection.types and not selection.labels):  # the links say which nodes count
         nodes = network_of(db, result).element_ids
     else:
-        nodes = list(read_selected(db, selection, None))
-    return Side(Source("analysis", f"{name}@{stored.level}"), groups, nodes, result.analysis.key)
+        nodes = list(read_selected(db, replace(selection, via=()), None))
+    return Side(Source("analysis", name), levels, result.primary.level, nodes, result.analysis.keys)
+
+
+def _level(stored: StoredLevel, element_ids: list[str], core: bool) -> Level:
+    ids, kept, is_home = stored.ids.tolist(), stored.core.tolist(), stored.home.tolist()
+    members = [element_ids[member] for member in stored.members.tolist()]
+    level = Level({}, {}, dict(zip(ids, stored.captions, strict=True)))
+    for community, bounds in zip(ids, pairwise(stored.offsets.tolist()), strict=True):
+        rows = [row for row in range(*bounds) if kept[row] or not core]
+        level.groups[community] = [members[row] for row in rows]
+        level.homes.update((members[row], community) for row in rows if is_home[row])
+    return level
 
 
 def _hashable(value: Any) -> Hashable:

@@ -107,7 +107,7 @@ def _as_read(network: NetworkFile, labels: Labels, type: str, key: str) -> LoadR
     if labels.via is None:
         selection = Selection([labels.members], [type], key, weight, directed=bool(network.directed))
     else:
-        selection = Selection([labels.members, labels.via], [type], key, weight)
+        selection = Selection([labels.members], [type], key, weight, via=[labels.via])
     columns = {key: network.ids, **network.attributes}
     return LoadResult(
         selection=selection,

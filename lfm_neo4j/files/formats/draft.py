@@ -17,6 +17,7 @@ from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.weights import Weights
 
 MAX_UNDESCRIBED_NODES = 1_000_000
+MAX_ATTRIBUTE_CELLS = 100_000_000
 
 
 class Draft:
@@ -55,7 +56,9 @@ class Draft:
 
     def describe(self, node: int, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
-            _put(self.attributes.setdefault(name, []), node, value)
+            column = self.attributes.setdefault(name, [])
+            self._check_cells(node + 1)
+            _put(column, node, value)
 
     def link(self, source: int, target: int, directed: bool, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
@@ -103,6 +106,14 @@ class Draft:
         network.notes = self.notes + [f"{note}: {count:,}." for note, count in self.counts.items() if count]
         return network
 
+    def _check_cells(self, nodes: int) -> None:
+        """Each attribute is held for every node."""
+        if nodes * len(self.attributes) > MAX_ATTRIBUTE_CELLS:
+            raise BrokenFile(
+                f"its nodes times its {len(self.attributes):,} node attributes pass the limit of "
+                f"{MAX_ATTRIBUTE_CELLS:,}. Export it with fewer attributes."
+            )
+
     def _may_weigh(self, name: str) -> bool:
         wanted = self._options.weight
         return headers.weight_rank(name) is not None if wanted is None else _is_called(name, wanted)
@@ -119,6 +130,7 @@ class Draft:
         return None if position is None else names[position]
 
     def _typed_attributes(self) -> dict[str, list[Any]]:
+        self._check_cells(len(self.positions))
         typed = {}
         for name, values in self.attributes.items():
             values = values + [None] * (len(self.positions) - len(values))

@@ -14,7 +14,7 @@ from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.text import Text
 from lfm_neo4j.files.values import is_count
 
-_WORD = re.compile(r'"[^"]*+"?|\[[^\]]*+\]|\S++')
+_WORD = re.compile(r'"[^"]*+"?|\[[^\]\[]*+\]|\S++')
 _LINKS = ("arcs", "edges", "links", "arcslist", "edgeslist", "matrix")
 _COLUMNS = ("partition", "vector")  # a value for each vertex
 _SHAPES = {"ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman", "circle"}

@@ -1,6 +1,7 @@
 """Reading known groups: from lines, a table of memberships, a graph's node attribute or our own exports."""
 
 import logging
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +21,8 @@ __all__ = ["GroupFile", "GroupLevel", "read_group_file", "read_groups"]
 log = logging.getLogger(__name__)
 
 MAX_GROUP_LINE = 100_000_000
+
+_OUR_HEADER = re.compile("key,(?:caption,)?community,level,")
 
 
 def read_groups(
@@ -57,6 +60,7 @@ def _read(source: Source, options: FileOptions, column: str | None, key: str | N
             book.table(book.main_sheet({"groups", "communities"})), options, column, source.name
         )
     text = Text.of(source.path, options.encoding)
+    text.any_character = bool(_OUR_HEADER.match(text.head()))  # captions are the users' own text
     if options.format is None:
         if is_json(text):
             return from_json(text)

@@ -60,7 +60,7 @@ def names_groups(name: str) -> bool:
 
 def listed_values(text: str) -> list[str] | None:
     """The items of `[1, 2]`, `{'a'}` or R's `c(1, 2)`, or None if it is no list."""
-    match = re.fullmatch(r"\[(.*)\]|\{(.*)\}|c\((.*)\)|\((.*,.*)\)", text, re.S)
+    match = re.fullmatch(r"\[(.*)\]|\{(.*)\}|c\((.*)\)|\(([^,]*,.*)\)", text, re.S)
     if not match:
         return None
     inner = match[match.lastindex or 0]

@@ -17,16 +17,32 @@ _OUR_COLUMNS = {"key", "community", "level", "share", "core"}
 _ESCAPED = re.compile(r"'(?=[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")  # so that it is no formula
 _NUMBER_LIST = re.compile(r"\d+(?:[ ,;|]+\d+)+")
 _GROUP_HEADING = re.compile(r".*:|[^\W\d]+[ _-]?\d+")
+_SHARE = re.compile(r"[01]\.\d+(?:e-\d+)?|\d(?:\.\d+)?e-\d+")
+_LFR_NAMES = ("community.dat", ".nmc")
 _OSLOM_HEADING = "#module"
 
 
 def from_table(table: Table, options: FileOptions, column: str | None, file_name: str) -> GroupFile:
     everything = [_with_whole_lists(row) for row in table.rows() if row.cells[0] != _OSLOM_HEADING]
     rows = [row for row in everything if row.kind is not Kind.COMMENT]
-    if not any(cell.startswith(MARKS) for row in rows for cell in row.cells[1:]):
-        rows = [row for row in rows if row.kind is Kind.DATA]  # no member is named like `#python`
-    if not rows:
-        return GroupFile("")
+    skipped = []
+    if not any(
+        cell.startswith(MARKS) for row in rows for cell in row.cells[1:]
+    ):  # as members like #python do
+        skipped = [row for row in rows if row.kind is Kind.MARKED]
+        rows = [row for row in rows if row.kind is Kind.DATA]
+    found = _from_rows(everything, rows, options, column, file_name) if rows else GroupFile("")
+    if skipped:
+        found.notes.append(
+            f"Lines that start like {shown(skipped[0].cells[0])} on line {skipped[0].line} are taken for "
+            f"comments: {len(skipped):,}. --no-comments reads them."
+        )
+    return found
+
+
+def _from_rows(
+    everything: list[Row], rows: list[Row], options: FileOptions, column: str | None, file_name: str
+) -> GroupFile:
     if options.header is not False and options.format != "lines":
         rows = with_row_names(rows)
         if header := _header(everything, rows, column, options):
@@ -219,6 +235,11 @@ def _below_titles(rows: list[Row]) -> list[Row]:
 
 def _without_header(rows: list[Row], options: FileOptions, file_name: str) -> GroupFile:
     lines = [[str(cell) for cell in row.cells if cell] for row in rows]
+    if options.format != "lines" and all(
+        len(line) == 3 and is_count(line[1]) and _SHARE.fullmatch(line[2]) for line in lines
+    ):
+        nodes, groups, _ = map(list, zip(*lines, strict=True))
+        return _from_pairs("a node, its group and a share on each line", nodes, groups, options)
     if all(is_count(cell) or _NUMBER_LIST.fullmatch(cell) for line in lines for cell in line[1:]):
         lines = [[line[0], *(word for cell in line[1:] for word in cell.split())] for line in lines]
     reading = options.format or _reading(lines, file_name, rows[0].line)
@@ -255,14 +276,23 @@ def _reading(lines: list[list[str]], file_name: str, first_line: int) -> str:
     headed = len({*firsts}) == len(firsts) and all(map(_GROUP_HEADING.fullmatch, firsts))
     if headed and ((few > len(lines) and all(map(is_count, rest))) or all(f.endswith(":") for f in firsts)):
         return "reversed"
-    if counts_rows(firsts) and (file_name.endswith(("community.dat", ".nmc")) or 5 < len(lines) >= 2 * few):
+    numbered, is_table = counts_rows(firsts), len({*firsts}) == len(lines) and 1 not in widths
+    if (numbered and file_name.endswith(_LFR_NAMES)) or (
+        (numbered or is_table) and 5 < len(lines) >= 2 * few
+    ):
         return "memberships"
-    if widths != {2}:
-        return "lines"
-    for reading, many, groups in (("memberships", len({*firsts}), few), ("reversed", few, len({*firsts}))):
-        if len(lines) >= 6 and many >= 2 * groups and len(lines) >= 3 * groups:
-            return reading
-    if 3 * few <= 2 * len(lines) or any(line[0] == line[1] for line in lines):
-        readings = {"--format memberships": "a node and its group", "--format lines": "a group of two nodes"}
-        raise TwoReadings(f"each line has two values, such as {listed(lines[0])}", readings, first_line)
+    if widths == {2}:
+        for reading, many, groups in (
+            ("memberships", len({*firsts}), few),
+            ("reversed", few, len({*firsts})),
+        ):
+            if len(lines) >= 6 and many >= 2 * groups and len(lines) >= 3 * groups:
+                return reading
+    repeats = 3 * few <= 2 * len(lines) or any(line[0] in line[1:] for line in lines)
+    if repeats and (widths == {2} or (numbered and is_table)):
+        readings = {
+            "--format memberships": "a node and its groups",
+            "--format lines": "the members of a group",
+        }
+        raise TwoReadings(f"lines such as {listed(lines[0])} can be read in two ways", readings, first_line)
     return "lines"

@@ -103,7 +103,8 @@ def _drop_first_link(network: NetworkFile, row: Row) -> None:
     others = np.concatenate([network.sources[1:], network.targets[1:]])
     # In a small graph, a tree or a ring, a link may equal the counts by chance.
     by_chance = len(network.sources) <= max(_NO_ACCIDENT, len(network.ids))
-    if len(network.sources) < 4 or (by_chance and network.sources[0] in others):
+    is_link = by_chance and network.sources[0] in others and network.sources[0] != network.targets[0]
+    if len(network.sources) < 4 or is_link:
         readings = {"--header": "the counts", "--no-header": f"a link from {row.cells[0]} to {row.cells[1]}"}
         raise TwoReadings(f"{listed(row.cells)} are also the counts of nodes and links", readings, row.line)
     keep_links(network, np.arange(len(network.sources)) > 0)

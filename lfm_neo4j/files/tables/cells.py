@@ -14,6 +14,7 @@ from lfm_neo4j.files.values import Quoted
 
 MARKS = ("#", "%", "//")
 SPACES = " "
+MAX_COLUMNS = 2_000  # of links or of nodes
 SAMPLE = 1_000  # the rows that a table is judged by
 
 _COMMENT = re.compile(r"(?:[#%]+|//+)(?:\s|$)|%%|##")
@@ -155,6 +156,15 @@ def filled(cells: list[str]) -> int:
     while count and not cells[count - 1]:
         count -= 1
     return count
+
+
+def check_width(width: int, line: int) -> None:
+    if width > MAX_COLUMNS:
+        raise BrokenFile(
+            f"it has {width:,} columns, and the limit is {MAX_COLUMNS:,}. "
+            "Remove some, or pass --format matrix if it is one.",
+            line,
+        )
 
 
 def column_of(rows: list[Row], position: int) -> list[str]:

@@ -6,7 +6,7 @@ from itertools import combinations
 from lfm_neo4j.files import headers
 from lfm_neo4j.files.headers import NO_WEIGHT, Pair
 from lfm_neo4j.files.model import BrokenFile, FileOptions, TwoReadings, listed, shown
-from lfm_neo4j.files.tables.cells import column_of
+from lfm_neo4j.files.tables.cells import check_width, column_of
 from lfm_neo4j.files.tables.layout import Layout, cells_of
 from lfm_neo4j.files.values import (
     are_dates,
@@ -45,6 +45,7 @@ class Columns:
 
 def find_columns(layout: Layout, options: FileOptions, konect: bool = False) -> Columns:
     """In KONECT's files the third column is the weight, however many follow."""
+    check_width(layout.width, layout.line)
     finder = _Finder(layout, options)
     finder.follow_flags()
     finder.follow_header()
@@ -121,13 +122,7 @@ class _Finder:
             if not self._may_be_period(pair):
                 return pair
             if kind_of_times(self._values[pair[0]] + self._values[pair[1]]):
-                rest = [i for i in range(len(names)) if i not in pair]
-                if (
-                    others
-                    or len(customary) > 1
-                    or are_dates(self._values[pair[0]])
-                    or self._sharing_ids(rest)
-                ):
+                if others or len(customary) > 1 or self._has_other_ends(pair):
                     self._period.update(pair)
                     continue
             elif others and headers.core(names[pair[0]]) == "start" and are_numbers(self._values[pair[0]]):
@@ -139,6 +134,15 @@ class _Finder:
         names = self._names
         return len(names) > 3 and headers.plain(names[pair[0]]) in ("start", "from", "von")
 
+    def _has_other_ends(self, period: Pair) -> bool:
+        """Years under `from` and `to` may be the nodes, unless two other columns look more like them."""
+        rest = [i for i in range(self._layout.width) if i not in period]
+        before = [i for i in rest if i < min(period) and self._names[i] and not self._has_numbers(i)]
+        is_start = headers.plain(self._names[period[0]]) == "start"
+        return (
+            is_start or are_dates(self._values[period[0]]) or len(before) > 1 or bool(self._sharing_ids(rest))
+        )
+
     def _has_numbers(self, i: int) -> bool:
         return any(map(is_number, self._values[i])) or not given(self._values[i])
 
@@ -149,7 +153,8 @@ class _Finder:
         free = [i for i in in_use if i not in self.chosen.values()]
         aside = self._period | {i for i in free if are_dates(self._values[i])}
         if names:
-            aside |= {i for i in free[2:] if kind_of_times(self._values[i]) == "Unix times"}
+            late = [i for i in free if i in free[2:] or headers.names_times(names[i])]
+            aside |= {i for i in late if kind_of_times(self._values[i]) == "Unix times"}
             if not names[0] or (headers.names_row_numbers(names[0]) and counts_rows(self._values[0])):
                 aside.add(0)
         rest = [i for i in free if i not in aside]

@@ -48,8 +48,9 @@ def column_delimiter(lines: Sequence[str], quote: str, ending: str = "") -> str:
     splits = {mark: [Dialect(mark, quote).split(line) or [] for line in lines[:30]] for mark in DELIMITERS}
     if declared := _of_header(splits):
         return declared
-    quoted = re.compile(rf"(?<![^\s,;|=]){quote}(?:[^{quote}]++|{quote}{quote})*+{quote}")
-    bare = [quoted.sub("text", line.rstrip().removesuffix(networkx_data(line.rstrip()))) for line in lines]
+    bare = _without_quoted(
+        [line.rstrip().removesuffix(networkx_data(line.rstrip())) for line in lines], quote
+    )
     splits = {mark: [Dialect(mark, quote).split(line) or [] for line in bare] for mark in DELIMITERS}
     marks = _even_marks(splits)
     if marks[0] == "\t":
@@ -69,10 +70,22 @@ def column_delimiter(lines: Sequence[str], quote: str, ending: str = "") -> str:
 
 
 def list_delimiter(lines: Sequence[str], quote: str) -> str:
-    """For lines of any length: the first delimiter that splits most of those that anything splits."""
+    """For lines of any length: the first delimiter that splits most of those that anything splits.
+
+    If the first line lacks it, one that splits all lines alike goes before it: `a,1;2` under `id,groups`.
+    """
+    lines = _without_quoted(lines, quote)
     widths = {mark: [len(Dialect(mark, quote).split(line) or []) for line in lines] for mark in DELIMITERS}
     several = [i for i in range(len(lines)) if any(counts[i] > 1 for counts in widths.values())]
-    return next((mark for mark in "\t;,|" if _most([widths[mark][i] > 1 for i in several])), SPACES)
+    marks = [mark for mark in "\t;,|" if _most([widths[mark][i] > 1 for i in several])]
+    if marks and marks[0] != "\t" and widths[marks[0]][0] == 1:
+        marks = [mark for mark in marks if len(set(widths[mark])) == 1] or marks
+    return marks[0] if marks else SPACES
+
+
+def _without_quoted(lines: Sequence[str], quote: str) -> list[str]:
+    quoted = re.compile(rf"(?<![^\s,;|=]){quote}(?:[^{quote}]++|{quote}{quote})*+{quote}")
+    return [quoted.sub("text", line) for line in lines]
 
 
 def _of_header(splits: Splits) -> str | None:

@@ -75,31 +75,41 @@ def _unicode_forms(ids: Sequence[str]) -> dict[str, str]:
 def _lookalikes(network: NetworkFile) -> list[str]:
     seen: dict[str, str] = {}
     for name in network.ids:
-        other = seen.setdefault(" ".join(name.replace("\u200b", "").casefold().split()), name)
-        if other != name and len(name) > 2:
+        plain = " ".join(name.replace("\u200b", "").casefold().split())
+        if _RESPELLED.fullmatch(name):
+            plain = f"{Decimal(name.replace(',', '')).normalize():f}"
+        other = seen.setdefault(plain, name)
+        if other != name and max(len(name), len(other)) > 2:
             return [f"Ids such as {shown(other)} and {shown(name)} look alike, and are two nodes."]
     return []
 
 
-def _drop_totals(network: NetworkFile, lines: NDArray[np.int32]) -> NDArray[np.int32]:
+def _total_rows(network: NetworkFile) -> NDArray[np.bool_]:
     """A total has a word like Total at one end and no node at the other, or no ends at all."""
     ids, sources, targets = network.ids, network.sources, network.targets
     total = np.array([is_total(name) for name in ids])
-    empty = np.array([not name or name.removeprefix(GAP) in MISSING for name in ids])
     blank = np.array([not name for name in ids])
-    no_node = empty | total
-    if total.any():  # among names, a number beside Total is the sum
-        numbers = np.array([is_number(name) for name in ids])
-        no_node |= numbers if numbers.sum() == 1 and len(ids) > 3 else False
-    dropped = (total[sources] & no_node[targets]) | (total[targets] & empty[sources])
-    # In a network of words, `total` may be linked to `-`.
-    is_word = np.array([name.islower() for name in ids])
-    dropped[:-1] &= (blank[sources] | blank[targets] | ~(is_word[sources] | is_word[targets]))[:-1]
-    dropped |= blank[sources] & blank[targets]
+    empty = blank | np.array([name.removeprefix(GAP) in MISSING for name in ids])
+    found = (total[sources] & (empty | total)[targets]) | (total[targets] & empty[sources])
+    is_word = np.array(
+        [name.islower() for name in ids]
+    )  # in a network of words, `total` may be linked to `-`
+    found[:-1] &= (blank[sources] | blank[targets] | ~(is_word[sources] | is_word[targets]))[:-1]
+    if len(sources) > 2 and total[sources[-1]] and not is_word[sources[-1]]:  # `Total,All,12` as the last row
+        is_alone = targets[-1] not in sources and targets[-1] not in targets[:-1]
+        weights = network.weights
+        is_sum = weights is not None and np.isclose(weights[-1], np.nansum(weights[:-1]))
+        found[-1] |= is_sum or (is_alone and is_number(ids[targets[-1]]))
+    return found | (blank[sources] & blank[targets])
+
+
+def _drop_totals(network: NetworkFile, lines: NDArray[np.int32]) -> NDArray[np.int32]:
+    sources, targets, dropped = network.sources, network.targets, _total_rows(network)
     if not dropped.any():
         return lines
     others = np.concatenate([sources[~dropped], targets[~dropped]])
-    if total[np.intersect1d(others, np.concatenate([sources[dropped], targets[dropped]]))].any():
+    linked = np.intersect1d(others, np.concatenate([sources[dropped], targets[dropped]]))
+    if any(is_total(network.ids[node]) for node in linked):
         return lines  # it has links like any node
     network.notes.append(
         f"Rows that are totals, the first on line {lines[dropped][0]}, are not loaded: {dropped.sum():,}. "

@@ -112,7 +112,7 @@ def is_header(first: Row, below: list[Row]) -> bool:
     return (
         _is_above_numbers(first, columns)
         or (len(words) > 1 and all(map(headers.is_customary, words[:2])))
-        or (len(below) > 1 and _is_spelled_otherwise(first.cells[:2], columns[:2]))
+        or _is_spelled_otherwise(first.cells[:2], columns[:2])
     )
 
 
@@ -134,7 +134,9 @@ def _is_spelled_otherwise(names: list[str], columns: list[list[str]]) -> bool:
     if all(map(headers.PROPERTY.fullmatch, names)) and not any("." in cell for cell in cells):
         return True
     traits: list[Callable[[str], bool]] = [lambda c: c[:1].isupper(), lambda c: any(map(str.isdigit, c))]
-    if any(all(map(trait, cells)) and not any(map(trait, names)) for trait in traits):
+    if all(cell.startswith("(:") for cell in cells):  # cypher-shell's whole nodes
+        return not names[0].startswith("(:")
+    if len(cells) > 2 and any(all(map(trait, cells)) and not any(map(trait, names)) for trait in traits):
         return True
     return are_quoted(cells) and all(type(name) is str for name in names)
 

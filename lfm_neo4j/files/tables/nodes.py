@@ -9,7 +9,7 @@ import numpy as np
 from lfm_neo4j.files import headers
 from lfm_neo4j.files.attributes import typed_column
 from lfm_neo4j.files.model import BrokenFile, FileOptions, NetworkFile, Sides, check_id, listed, shown
-from lfm_neo4j.files.tables.cells import Kind, Row, Table, column_of, filled
+from lfm_neo4j.files.tables.cells import Kind, Row, Table, check_width, column_of, filled
 from lfm_neo4j.files.tables.ids import one_spelling
 from lfm_neo4j.files.tables.layout import with_row_names
 from lfm_neo4j.files.values import is_number, is_total
@@ -55,6 +55,8 @@ def _layout(rows: list[Row], key: str, known: Collection[str]) -> tuple[list[str
     """The columns' names, the one with the ids, and the rows below the header."""
     if not rows:
         raise BrokenFile("it holds no nodes.")
+    widest = max(rows, key=lambda row: filled(row.cells))
+    check_width(filled(widest.cells), widest.line)
     rows = with_row_names(rows)
     while (
         len(rows) > 1 and filled(rows[0].cells) == 1 < filled(rows[1].cells) and rows[0].cells[0] not in known
@@ -63,8 +65,9 @@ def _layout(rows: list[Row], key: str, known: Collection[str]) -> tuple[list[str
     first, below = rows[0].cells, rows[1:]
     unnamed = headers.are_default_names(first) and (first[0] not in known or first[0] in column_of(below, 0))
     if (first[0] in known or is_number(first[0])) and not unnamed:
-        width = max(filled(row.cells) for row in rows)
+        width = filled(widest.cells)
         return [key, "name", *(f"column{i}" for i in range(3, width + 1))][:width], 0, rows
+    first = first[: filled(widest.cells)]
     return first, _id_column(first, below, key, known), below
 
 
