@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 _SURELY_MISSING = frozenset({"NA", "<NA>", "N/A", "n/a", "#N/A", "NULL", "null", "\\N", "NaN"})
-MISSING = _SURELY_MISSING | {"nan", "NAN", "None", "-", "–", "\u2014", "--", "?", "."}
+MISSING = _SURELY_MISSING | {"nan", "None", "-", "–", "\u2014", "--", "?", "."}
 
 _OTHER = {".": ",", ",": "."}
 _GROUPING = " '’\u00a0\u202f"
@@ -27,7 +27,7 @@ _TIME_NUMBERS = {
     "years": re.compile(r"1[89]\d\d|20[0-3]\d"),
 }
 _TOTAL = re.compile(r"(?:.+ )?(?:(?:sub)?totals?|sum|summe|gesamt|gesamtergebnis|totale?)\s?:?", re.I)
-_CODE = re.compile(r"[A-Z][A-Z0-9]{1,2}")
+_CODE = re.compile(r"[A-Z]{2}")
 
 
 class Exact(str):

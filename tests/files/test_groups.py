@@ -150,3 +150,13 @@ def test_an_export_keeps_its_levels_homes_and_labels(saved):
         1: {9: ["Actor:#1"]},
     }
     assert (found.levels[0].homes, found.labels) == ({"=a": 8, "Film:#1": 8}, {"=a": "Film"})
+
+
+def test_lines_that_cover_the_nodes_again_with_fewer_groups_are_levels(saved):
+    path = saved(text_of("a b c / c d / e f g / a b c d / e f g"))
+    assert {level: list(each.groups) for level, each in read_group_file(path).levels.items()} == {
+        0: [1, 2, 3],
+        1: [4, 5],
+    }
+    assert list(read_group_file(path, FileOptions(format="lines")).levels) == [None]
+    assert list(read_group_file(saved(text_of("a b c / a b c d / e f g"))).levels) == [None]

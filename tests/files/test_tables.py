@@ -75,7 +75,8 @@ GAPS_AND_TOTALS = [
     ('"from","to" / "a","b" / "c",NA / NA,"d"', "a>b, c, d", "'NA' is read as no node"),
     ('"from","to" / "NA","ZA" / "BW",NA', "NA>ZA, BW", "'NA' is read as no node"),
     ("from,to / 1,2 / 3,NA / 4,-", "1>2, 3, 4", "'-' is read as no node"),
-    ("from,to / ZA,NA / BW,NA", "ZA>NA, BW>NA", "target"),
+    ("from,to / ZA,NA / BW,NA", "ZA>NA, BW>NA", "'NA' on line 2 is a node"),
+    ("from,to / SYD,NAN / AKL,NA", None, "the target 'NA' may be"),
     ("from,to / void,null / null,zero", "void>null, null>zero", "--tidy"),
     ("from,to,weight / a,b,2 / b,c,3 / Total,,5", "a>b=2, b>c=3", "line 4"),
     ("from,to,weight / a,b,2 / a Total,,2 / b,c,3 / Grand Total,,5", "a>b=2, b>c=3", "totals"),
@@ -103,7 +104,7 @@ SPELLINGS = [
 TIMES = [
     ("1 2 1500000000 / 2 3 1500000900", "1>2, 2>3", "--weight-column 3"),
     ("1 2 1500000000000 / 2 3 1500000900000", "1>2, 2>3", "Unix times"),
-    ("a,b,2019 / b,c,2021", "a>b, b>c", "years"),
+    ("a,b,2019 / b,c,2021 / c,a,2021", "a>b, b>c, c>a", "years"),
     ("a,b,20190131 / b,c,20210601", "a>b, b>c", "dates"),
     ("a,b,2019-01-31 / c,d,2021-06-01 10:00", "a>b, c>d", "not loaded: column 3"),
     ("31/01/2019,a,b,3 / 01/06/2021,b,c,4", "a>b=3, b>c=4", "not loaded: column 1"),

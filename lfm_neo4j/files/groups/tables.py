@@ -1,24 +1,20 @@
-"""Groups in a table: a node and its groups on each row, or a group on each line."""
+"""Groups in a table whose header says which columns hold the nodes and the groups."""
 
 import re
-from collections.abc import Callable
 from itertools import dropwhile
 
 from lfm_neo4j.files import headers
+from lfm_neo4j.files.groups.lines import below_titles, from_lines
 from lfm_neo4j.files.groups.model import GroupFile, Membership, group_file, listed_values, names_groups
-from lfm_neo4j.files.model import BrokenFile, FileOptions, TwoReadings, listed, shown
+from lfm_neo4j.files.groups.pairs import from_pairs
+from lfm_neo4j.files.model import BrokenFile, FileOptions, listed, shown
 from lfm_neo4j.files.tables.cells import MARKS, Kind, Row, Table, column_of, filled
-from lfm_neo4j.files.tables.ids import one_spelling
 from lfm_neo4j.files.tables.layout import cells_of, commented_headers, is_header, with_row_names
-from lfm_neo4j.files.values import MISSING, counts_rows, gap_test, given, is_count, is_number, is_total
+from lfm_neo4j.files.values import given, is_number, is_total
 
 _NODE_COLUMNS = ("key", "node", "nodeid", "member", "vertex", "id", "name", "label", "members", "nodes")
 _OUR_COLUMNS = {"key", "community", "level", "share", "core"}
 _ESCAPED = re.compile(r"'(?=[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")  # so that it is no formula
-_NUMBER_LIST = re.compile(r"\d+(?:[ ,;|]+\d+)+")
-_GROUP_HEADING = re.compile(r".*:|[^\W\d]+[ _-]?\d+")
-_SHARE = re.compile(r"[01]\.\d+(?:e-\d+)?|\d(?:\.\d+)?e-\d+")
-_LFR_NAMES = ("community.dat", ".nmc")
 _OSLOM_HEADING = "#module"
 
 
@@ -49,8 +45,8 @@ def _from_rows(
             return _from_columns(header, [row for row in rows if row.line > header.line], column, options)
     if column is not None:
         raise BrokenFile(f"no header names both the column {shown(column)} and the nodes' (such as id).")
-    body = _below_titles(rows[1:] if options.header else rows)
-    found = _without_header(body, options, file_name) if body else GroupFile("")
+    body = below_titles(rows[1:] if options.header else rows)
+    found = from_lines(body, options, file_name) if body else GroupFile("")
     if len(body) < len(rows):
         found.understood += f", below line {rows[len(rows) - len(body) - 1].line}"
     return found
@@ -155,7 +151,7 @@ def _from_columns(header: Row, rows: list[Row], wanted: str | None, options: Fil
     groups = column_of(rows, group)
     if names[group] == "path":
         groups = [path.partition(":")[0] for path in groups]
-    found = _from_pairs(
+    found = from_pairs(
         understood, column_of(rows, node), groups, options, names[node] in ("members", "nodes")
     )
     found.notes += [f"Line {row.line} is a total, and is left out." for row in totals]
@@ -185,114 +181,3 @@ def _exported(names: list[str], rows: list[Row]) -> list[Membership]:
                 f"{listed(row.cells)} is no row of an export. Export it again.", row.line
             ) from None
     return memberships
-
-
-def _from_pairs(
-    understood: str, nodes: list[str], groups: list[str], options: FileOptions, lists_of_nodes: bool = False
-) -> GroupFile:
-    """A cell may list several groups."""
-    is_gap = gap_test(groups, options.verbatim)
-    items = _splitter(groups)
-    members = _splitter(nodes, loosely=True) if lists_of_nodes else lambda cell: [cell]
-    pairs = [
-        (str(member), str(item))
-        for node, cell in zip(nodes, groups, strict=True)
-        if not is_gap(cell)
-        for member in members(node)
-        for item in items(cell)
-    ]
-    names = [node for node, _ in pairs]
-    names, notes = (names, []) if options.verbatim else one_spelling(names)
-    found = group_file(
-        understood, [Membership(node, group) for node, (_, group) in zip(names, pairs, strict=True)]
-    )
-    gaps = sorted({str(cell) for cell in groups if cell and is_gap(cell)})
-    found.notes = notes + [f"{shown(gap)} is read as no group. --verbatim makes it one." for gap in gaps]
-    return found
-
-
-def _splitter(cells: list[str], loosely: bool = False) -> Callable[[str], list[str]]:
-    """Lists stand in brackets, or are numbers with something between them."""
-    values = given(cells)
-    if all(is_count(cell) or _NUMBER_LIST.fullmatch(cell) for cell in values):
-        return lambda cell: re.findall(r"[^ ,;|]+", cell)
-    marks = [mark for mark in ";|, " if loosely and any(mark in cell for cell in values)]
-
-    def items(cell: str) -> list[str]:
-        if (found := listed_values(cell)) is not None:
-            return found
-        return [item.strip() for item in cell.split(marks[0]) if item.strip()] if marks else [cell]
-
-    return items
-
-
-def _below_titles(rows: list[Row]) -> list[Row]:
-    """Above groups of numbers, lines that start with a word are titles."""
-    start = next((i for i, row in enumerate(rows[:10]) if is_number(row.cells[0])), 0)
-    numbers = all(is_number(cell) for row in rows[start : start + 100] for cell in row.cells[:100] if cell)
-    return rows[start:] if numbers else rows
-
-
-def _without_header(rows: list[Row], options: FileOptions, file_name: str) -> GroupFile:
-    lines = [[str(cell) for cell in row.cells if cell] for row in rows]
-    if options.format != "lines" and all(
-        len(line) == 3 and is_count(line[1]) and _SHARE.fullmatch(line[2]) for line in lines
-    ):
-        nodes, groups, _ = map(list, zip(*lines, strict=True))
-        return _from_pairs("a node, its group and a share on each line", nodes, groups, options)
-    if all(is_count(cell) or _NUMBER_LIST.fullmatch(cell) for line in lines for cell in line[1:]):
-        lines = [[line[0], *(word for cell in line[1:] for word in cell.split())] for line in lines]
-    reading = options.format or _reading(lines, file_name, rows[0].line)
-    if reading == "memberships" or reading == "reversed":
-        pairs = [(line[0], cell) for line in lines for cell in line[1:]]
-        nodes, groups = (
-            [pair[i] for pair in pairs] for i in ((0, 1) if reading == "memberships" else (1, 0))
-        )
-        what = "a node and its groups" if reading == "memberships" else "a group's name and its members"
-        found = _from_pairs(f"{what} on each line", nodes, groups, options)
-        if options.format is None:
-            found.notes.append(f"Each line is read as {what}. For one group a line, pass --format lines.")
-        return found
-    members = [Membership(node, i) for i, line in enumerate(lines, 1) for node in line]
-    return group_file("one group a line", members)
-
-
-def _reading(lines: list[list[str]], file_name: str, first_line: int) -> str:
-    """`memberships`, `reversed` where each line starts with its group, or `lines`.
-
-    Groups are few and their members many, so the column that keeps repeating a few values holds the groups.
-    """
-    firsts, rest = [line[0] for line in lines], [cell for line in lines for cell in line[1:]]
-    widths = {len(line) for line in lines}
-    few = len({*rest} - MISSING)
-    if widths == {1} and len({*firsts}) < len(firsts):
-        raise BrokenFile(
-            "each line has one value, and some repeat. If each is a node's group, put the node's id "
-            "before it, or start the file with '*Vertices N' for nodes that count from 1. "
-            "Else pass --format lines."
-        )
-    if widths == {1} or len(lines) < 2:
-        return "lines"
-    headed = len({*firsts}) == len(firsts) and all(map(_GROUP_HEADING.fullmatch, firsts))
-    if headed and ((few > len(lines) and all(map(is_count, rest))) or all(f.endswith(":") for f in firsts)):
-        return "reversed"
-    numbered, is_table = counts_rows(firsts), len({*firsts}) == len(lines) and 1 not in widths
-    if (numbered and file_name.endswith(_LFR_NAMES)) or (
-        (numbered or is_table) and 5 < len(lines) >= 2 * few
-    ):
-        return "memberships"
-    if widths == {2}:
-        for reading, many, groups in (
-            ("memberships", len({*firsts}), few),
-            ("reversed", few, len({*firsts})),
-        ):
-            if len(lines) >= 6 and many >= 2 * groups and len(lines) >= 3 * groups:
-                return reading
-    repeats = 3 * few <= 2 * len(lines) or any(line[0] in line[1:] for line in lines)
-    if repeats and (widths == {2} or (numbered and is_table)):
-        readings = {
-            "--format memberships": "a node and its groups",
-            "--format lines": "the members of a group",
-        }
-        raise TwoReadings(f"lines such as {listed(lines[0])} can be read in two ways", readings, first_line)
-    return "lines"

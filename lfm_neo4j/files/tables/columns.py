@@ -161,7 +161,8 @@ class _Finder:
         return rest if len(rest) >= needed else free
 
     def _take_weight(self, i: int) -> None:
-        if times := kind_of_times(self._values[i]):
+        times = kind_of_times(self._values[i])
+        if times and (times != "years" or len(self._values[i]) > 2):
             self.notes.append(
                 f"Column {i + 1} looks like {times} ({shown(given(self._values[i])[0])}), and is not loaded. "
                 f"If it holds weights, pass --weight-column {i + 1}."

@@ -141,9 +141,9 @@ def _drop_gaps(network: NetworkFile, lines: NDArray[np.int32], verbatim: bool | 
                 f"{shown(name.removeprefix(GAP))} is read as no node, so rows such as line {line} give no "
                 f"link: {rows.sum():,}. --verbatim makes it a node."
             )
-        elif verbatim or quoted or (codes and name == "NA"):
+        elif verbatim or quoted:
             continue
-        elif is_source or (words and not name.isupper()) or name in ".?":
+        elif is_source or (codes and name == "NA") or (words and not name.isupper()) or name in ".?":
             network.notes.append(f"{shown(name)} on line {line} is a node. If it marks a gap, pass --tidy.")
         else:
             readings = {"--tidy": "a gap, and so no link", "--verbatim": "a node of that name"}
