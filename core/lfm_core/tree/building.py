@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..workers import Workers
-from .graph import Graph, label_count, label_sums, label_values, renumbered
+from .choosing import SAME_SCALE, Ladder
+from .graph import label_count, renumbered
 from .ground import Ground
 from .growing import Search
-from .ladder import Anchor, Ladder, climb, find_anchor, splits
-from .steps import split
+from .ladder import Anchor, climb, find_anchor
+from .steps import splits, within_size
 
 WEIGHTS_SUFFICE = 0.5  # the weights stay as they are if they save this share of what evened ones do
 
@@ -40,8 +41,9 @@ def build(
         levels.append(renumbered(homes))
 
     finest = within_size(graph, levels[0], max_size, search)
-    if label_count(finest) > label_count(levels[0]) and primary == 0 and len(levels) < most:
-        return ground, Ladder([finest, *levels], 1)
+    growth = label_count(finest) / label_count(levels[0])
+    if len(levels) < most and growth > (1 if primary == 0 else SAME_SCALE):
+        return ground, Ladder([finest, *levels], primary + 1)
     return ground, Ladder([finest, *levels[1:]], primary)
 
 
@@ -53,12 +55,3 @@ def _weighed(ground: Ground, search: Search, crew: Workers) -> tuple[Ground, Anc
         return ground, anchor
     other = find_anchor(evened.component(ground.main[0]), search, crew)
     return (ground, anchor) if anchor.saving > WEIGHTS_SUFFICE * other.saving else (evened, other)
-
-
-def within_size(graph: Graph, labels: np.ndarray, max_size: int | None, search: Search) -> np.ndarray:
-    """Communities above `max_size` are split, and their parts again, while their links give any ground."""
-    tried = np.ones(label_count(labels), bool)
-    while max_size is not None and (tried := tried & (label_sums(labels, graph.sizes) > max_size)).any():
-        finer = split(graph, labels, tried, search, forced=True)
-        labels, tried = finer, label_sums(finer) < label_sums(labels)[label_values(finer, labels)]
-    return labels

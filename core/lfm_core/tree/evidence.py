@@ -6,6 +6,8 @@ import numpy as np
 
 from .graph import Graph, divergence, label_sums, label_values, ratio
 
+WEIGHTS_DOUBT = 1.5  # random weights make a community look up to about this much clearer
+
 
 class Fit(NamedTuple):
     """Figures for each scope of a graph whose nodes are divided into communities."""
@@ -84,10 +86,29 @@ def community_evidence(graph: Graph, labels: np.ndarray) -> tuple[np.ndarray, np
     return links * divergence(inside, chance), price
 
 
+def tested_evidence(graph: Graph, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same, with the weights or without: whichever tells more of each community."""
+    (evidence, price), bare = community_evidence(graph, labels), graph.bare
+    if bare is graph:
+        return evidence, price
+    return np.maximum(evidence / WEIGHTS_DOUBT, community_evidence(bare, labels)[0]), price
+
+
+def clarities(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """Each community's evidence over its price."""
+    return ratio(*tested_evidence(graph, labels))
+
+
 def community_savings(graph: Graph, labels: np.ndarray) -> np.ndarray:
     """What each community saves, or 0 if it does not pay its price."""
     evidence, price = community_evidence(graph, labels)
     return np.maximum(evidence - price, 0.0)
+
+
+def net_saving(graph: Graph, labels: np.ndarray) -> float:
+    """What all communities save, less what the others lose."""
+    evidence, price = tested_evidence(graph, labels)
+    return float((evidence - price).sum())
 
 
 def effective_number(graph: Graph, labels: np.ndarray) -> float:

@@ -12,10 +12,10 @@ from ..hierarchy import Hierarchy
 from ..network import as_network
 from ..workers import Progress, Workers
 from .building import build
+from .choosing import Ladder
 from .graph import label_sums
 from .ground import Ground
 from .growing import Search
-from .ladder import Ladder
 from .levels import covers, empty_level
 from .memo import Memo, digest, read_start
 from .revising import has_drifted, revised, survey

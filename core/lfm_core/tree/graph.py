@@ -48,12 +48,14 @@ class Graph:
         total = max(float(volumes.sum()), lightest)
         weights = weights if weighted else weights[:0]
         links = Links(offsets, neighbours, weights, volumes, self.strengths, numbers, lightest, total)
-        return Network(
-            links, numbers, numbers, numbers, self.words, None, len(neighbours) // 2, weighted, unit
-        )
+        return Network(links, numbers, numbers, numbers, self.words, None, self.link_count, weighted, unit)
 
     def __len__(self) -> int:
         return len(self.words)
+
+    @property
+    def link_count(self) -> int:
+        return len(self.rows.neighbours) // 2
 
     @cached_property
     def degrees(self) -> np.ndarray:
@@ -90,6 +92,12 @@ class Graph:
 
     def with_weights(self, weights: np.ndarray) -> "Graph":
         return replace(self, rows=self.rows._replace(weights=weights))
+
+    @property
+    def bare(self) -> "Graph":
+        """Without weights."""
+        weights = self.rows.weights
+        return self if (weights == 2.0).all() else self.with_weights(np.full(len(weights), 2.0))
 
     def own_links(self, labels: np.ndarray) -> np.ndarray:
         """Each node's link weight to the others of its label."""

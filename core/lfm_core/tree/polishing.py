@@ -69,6 +69,26 @@ def polished(graph: Graph, labels: np.ndarray, resolution: float | None = None) 
     return graph.pieces(labels)
 
 
+def clustered(inner: Graph, volumes: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """Nodes join, and then their groups, while their links outweigh the scope's rate times both volumes."""
+    parts, resolution = np.arange(len(inner), dtype=LABEL), rates * np.bincount(inner.scopes, volumes)
+    while True:
+        joined = moved(inner, np.arange(len(inner), dtype=LABEL), resolution, volumes=volumes)
+        if label_count(joined) == len(inner):
+            return parts
+        inner, volumes, parts = inner.contracted(joined), label_sums(joined, volumes), joined[parts]
+
+
+def reopened(graph: Graph, labels: np.ndarray, share: float = 1.0) -> np.ndarray:
+    """Each community is put together anew from its nodes, at that share of the fitted resolution.
+
+    So one that growth made of two falls apart, which no single move can bring about.
+    """
+    labels = renumbered(labels)
+    rates = ratio(fitted_resolution(graph, labels), graph.totals)[label_values(labels, graph.scopes)]
+    return clustered(graph.inside(labels), graph.strengths, share * rates)
+
+
 def without(graph: Graph, labels: np.ndarray, dissolved: np.ndarray) -> np.ndarray:
     """The members of the `dissolved` communities join their neighbours, and no other node moves."""
     if not dissolved.any():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .building import within_size
+from .choosing import Ladder
 from .evidence import community_savings, effective_links, fit, fitted_resolution
 from .graph import (
     LABEL,
@@ -18,9 +18,9 @@ from .graph import (
     renumbered,
 )
 from .growing import Search
-from .ladder import Ladder
 from .memo import Memo
-from .polishing import main_parents, moved, without, without_small
+from .polishing import clustered, main_parents, moved, reopened, without, without_small
+from .steps import within_size
 
 MOST_UNKNOWN = 0.3  # of the nodes
 MOST_GROWTH = 1.3  # of the links, or as much loss, since the tree was found afresh
@@ -92,16 +92,6 @@ def _revised_above(graph: Graph, children: np.ndarray, parents: np.ndarray, unit
     return _joined(graph, groups[children], units)
 
 
-def _clustered(inner: Graph, volumes: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    """Nodes join, and then their groups, while their links outweigh the scope's rate times both volumes."""
-    parts, resolution = np.arange(len(inner), dtype=LABEL), rates * np.bincount(inner.scopes, volumes)
-    while True:
-        joined = moved(inner, np.arange(len(inner), dtype=LABEL), resolution, volumes=volumes)
-        if label_count(joined) == len(inner):
-            return parts
-        inner, volumes, parts = inner.contracted(joined), label_sums(joined, volumes), joined[parts]
-
-
 def _with_new_groups(graph: Graph, homes: np.ndarray) -> np.ndarray:
     """Among the nodes that their homes hold loosely or not at all, a significant group becomes a home."""
     filled = moved(graph, homes, 1.0, np.inf)
@@ -124,7 +114,7 @@ def _groups_among(
         label_values(inner.scopes, graph.scopes[loose])
     ]
     groups = np.full(len(graph), NONE, LABEL)
-    groups[loose] = _clustered(inner, graph.strengths[loose], rates)
+    groups[loose] = clustered(inner, graph.strengths[loose], rates)
     takers = loose & (graph.own_links(groups) > at_home)
     groups = chosen(takers, groups, graph.scopes)
     held = label_sums(groups, graph.own_links(groups))
@@ -144,9 +134,7 @@ def _reconnected(graph: Graph, homes: np.ndarray) -> np.ndarray:
 def _divided(graph: Graph, homes: np.ndarray, units: np.ndarray) -> np.ndarray:
     """A community is divided where its parts have hardly more links than separate communities have."""
     homes = renumbered(homes)
-    inner = graph.inside(homes)
-    rates = ratio(fitted_resolution(graph, homes), graph.totals)[label_values(homes, graph.scopes)]
-    parts = _clustered(inner, graph.strengths, rates / 2)
+    inner, parts = graph.inside(homes), reopened(graph, homes, 1 / 2)
     found = fit(inner, parts)._replace(links=inner.totals * units[label_values(homes, graph.scopes)] / 2)
     stands = (found.inside >= CLEAN_CUT) & (found.modularity >= LEAST_MODULARITY) & (found.saving > 0)
     return chosen(stands[homes], inner.pieces(parts), homes)

@@ -37,6 +37,14 @@ def test_flat_overlap_is_one_level():
     assert np.mean(scores) >= 0.925
 
 
+@pytest.mark.parametrize("degrees", [(10, 3), (8, 4)])
+def test_large_loose_groups_are_not_cut_up(degrees):
+    chances = np.where(np.eye(8), degrees[0] / 300, degrees[1] / 2100)
+    u, v = np.triu_indices(2400, 1)
+    linked = np.random.default_rng(0).random(len(u)) < chances[u // 300, v // 300]
+    assert [len(level) for level in find_tree(Network.from_arrays(2400, u[linked], v[linked])).levels] == [8]
+
+
 def test_planted_hubs_are_in_their_groups():
     known, hubs = generators.planted_hubs(seed=7)
     recall, precision = hub_scores(find_tree(known.graph).primary, known.groups, hubs)
@@ -112,7 +120,7 @@ def test_max_size_splits_all_but_stars_and_cliques():
         check_shape(tree, graph, 12)
         assert tree.levels[0].sizes[tree.unsplit].tolist() == [30, 20]
         assert "2 communities are the home of more than 12 nodes" in tree.notes[0]
-    assert member_sets(tree.primary) >= member_sets(find_tree(graph).primary) or len(tree.levels) == 2
+    assert member_sets(tree.primary) == member_sets(find_tree(graph).primary)
 
 
 def test_min_size_and_max_levels():
