@@ -25,6 +25,9 @@ def typed_column(
     except TwoReadings as doubt:
         numbers = None
         notes.append(f"{shown(name)} is loaded as text, because {doubt}")
+    strays = [] if numbers else [text for text in texts if text and not is_number(text)]
+    if strays and 2 * len(strays) < len(texts) - texts.count(""):
+        notes.append(f"{shown(name)} is loaded as text, because {shown(strays[0])} is no number.")
     return numbers or [str(text) or None for text in texts], notes
 
 
@@ -48,3 +51,18 @@ def _numbers(texts: list[str], decimal: str | None, delimiter: str | None) -> li
     except BrokenFile:
         return None
     return [None if math.isnan(value) else value for value in column.finish()[0].tolist()]
+
+
+def of_one_type(values: list[Any]) -> list[Any]:
+    """Booleans, integers, floats or text: the first that holds every value exactly."""
+    values = [None if v == "" or (isinstance(v, float) and math.isnan(v)) else v for v in values]
+    present = [value for value in values if value is not None]
+    kind: type = str
+    if all(isinstance(value, bool) for value in present):
+        kind = bool
+    elif not any(isinstance(value, str) for value in present):
+        if all(abs(v) < 2**63 if isinstance(v, int) else v.is_integer() and abs(v) <= 2**53 for v in present):
+            kind = int
+        elif all(isinstance(value, float) or abs(value) <= 2**53 for value in present):
+            kind = float
+    return [None if value is None else kind(value) for value in values]

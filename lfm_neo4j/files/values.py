@@ -109,3 +109,13 @@ def gap_test(column: Collection[str], verbatim: bool | None = None) -> Callable[
         return lambda text: not text or (text in MISSING and not isinstance(text, Quoted))
     marks = _SURELY_MISSING - {"NA"} if are_codes(column) else _SURELY_MISSING
     return lambda text: not text or text in marks
+
+
+def parsed_number(text: str) -> int | float | None:
+    """A number as programs write it. An integer keeps all its digits."""
+    if "_" in text or not text.isascii() or len(text) > 400:
+        return None
+    try:
+        return int(text) if text.lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        return None

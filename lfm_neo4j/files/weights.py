@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,3 +76,20 @@ class Weights:
             self._first_doubt.setdefault(mark, (text, line))
             return readings[mark]
         return next(iter(readings.values()), math.nan)
+
+
+def link_weights(values: list[Any], decimal: str | None) -> NDArray[np.float64] | None:
+    """From a link attribute's numbers or texts. None if no link has one."""
+    if any(isinstance(value, str) or (isinstance(value, int) and abs(value) > 1e300) for value in values):
+        column = Weights(decimal, None)
+        try:
+            for position, value in enumerate(values, 1):
+                column.add("" if value is None else str(value).strip(), position)
+            weights = column.finish()[0]
+        except BrokenFile as error:
+            raise BrokenFile(f"link {error.line}: {error}" if error.line else str(error)) from None
+    else:
+        weights = np.array(values, dtype=float)
+    if np.isinf(weights).any():
+        raise BrokenFile(f"link {np.isinf(weights).argmax() + 1} has an infinite weight. Mend it.")
+    return None if np.isnan(weights).all() else weights

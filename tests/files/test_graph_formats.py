@@ -90,6 +90,7 @@ PAJEK = [
     ("*Vertices 3 1 / *Matrix / 1 2", "1>2*=1, 1>3*=2", "two kinds"),
     ('*Vertices 3 1 / 1 "x" / 2 "x" / 3 "y" / *Edges / 1 2', "x>x*, y*", "two kinds"),
     ('*Vertices 2 / 1 "x" / 2 "x" / *Edges / 1 2', "1>2", "repeats 'x'"),
+    ("*Vertices 2 / 1 New York / 2 Rome / *Edges / 1 2", "New>Rome", "no quotes"),
     ("*Vertices 2 / 0 a / 1 b / *Edges / 0 1", "a>b", "Pajek"),
     (
         f"*Cluster few / 1 / *Network n / {ABC} / *Edges / 1 2 / *Vector v / *Vertices 1 / 5",

@@ -108,6 +108,11 @@ def test_groups_as_programs_write_them(saved, lines, expected):
     assert " | ".join(map(" ".join, read_groups(saved(text_of(lines))))) == expected
 
 
+def test_groups_whose_names_look_alike_get_a_note(saved):
+    (note,) = read_group_file(saved("id,team\n1,red\n2,Red\n")).notes
+    assert "'red' and 'Red'" in note
+
+
 def test_the_name_of_lfrs_file_declares_it(saved):
     assert read_groups(saved("1\t1\n2\t2 3\n", "community.dat")) == [["1"], ["2"], ["2"]]
 

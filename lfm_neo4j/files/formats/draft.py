@@ -1,6 +1,5 @@
 """A network as a graph format describes it, and the rules that all such formats share."""
 
-import math
 from array import array
 from collections import Counter
 from collections.abc import Mapping
@@ -11,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.files import headers
-from lfm_neo4j.files.attributes import typed_column
+from lfm_neo4j.files.attributes import of_one_type, typed_column
 from lfm_neo4j.files.model import BrokenFile, FileOptions, NetworkFile, Sides, check_id, listed, shown
 from lfm_neo4j.files.source import Source
-from lfm_neo4j.files.weights import Weights
+from lfm_neo4j.files.weights import link_weights
 
 MAX_UNDESCRIBED_NODES = 1_000_000
 MAX_ATTRIBUTE_CELLS = 100_000_000
@@ -93,7 +92,8 @@ class Draft:
         weight = self._weight_attribute()
         if weight is not None:
             column = self._link_values.pop(weight) or []
-            network.weights = _weights(column + [None] * (self.link_count - len(column)), self._options)
+            column += [None] * (self.link_count - len(column))
+            network.weights = link_weights(column, self._options.decimal)
         self._set_direction(network)
         network.understood = [
             *self.understood,
@@ -138,7 +138,7 @@ class Draft:
                 texts = ["" if value is None else str(value) for value in values]
                 values, notes = typed_column(name, texts, self._options)
                 self.notes += notes
-            values = _of_one_type(values)
+            values = of_one_type(values)
             if name and values.count(None) < len(values):
                 typed[name] = values
         return typed
@@ -257,16 +257,6 @@ def from_igraph(graph: igraph.Graph, options: FileOptions) -> Draft:
     return draft
 
 
-def parsed_number(text: str) -> int | float | None:
-    """An integer keeps all its digits."""
-    if "_" in text or not text.isascii() or len(text) > 400:
-        return None
-    try:
-        return int(text) if text.lstrip("+-").isdigit() else float(text)
-    except ValueError:
-        return None
-
-
 def _plain(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     return value if isinstance(value, str | int | float | None) else str(value)
@@ -282,40 +272,9 @@ def _is_called(name: str, wanted: str) -> bool:
     return headers.position_of(wanted, [name]) is not None
 
 
-def _of_one_type(values: list[Any]) -> list[Any]:
-    """Booleans, integers, floats or text: the first that holds every value exactly."""
-    values = [None if v == "" or (isinstance(v, float) and math.isnan(v)) else v for v in values]
-    present = [value for value in values if value is not None]
-    kind: type = str
-    if all(isinstance(value, bool) for value in present):
-        kind = bool
-    elif not any(isinstance(value, str) for value in present):
-        if all(abs(v) < 2**63 if isinstance(v, int) else v.is_integer() and abs(v) <= 2**53 for v in present):
-            kind = int
-        elif all(isinstance(value, float) or abs(value) <= 2**53 for value in present):
-            kind = float
-    return [None if value is None else kind(value) for value in values]
-
-
 def _fault_as_key(ids: list[str], sides: Sides | None) -> str | None:
     if "" in ids:
         return "is missing on a node"
     second = sides.second.tolist() if sides else [False] * len(ids)
     (name, _), count = Counter(zip(ids, second, strict=True)).most_common(1)[0]
     return f"repeats {shown(name)}" if count > 1 else None
-
-
-def _weights(values: list[Any], options: FileOptions) -> NDArray[np.float64] | None:
-    if any(isinstance(value, str) or (isinstance(value, int) and abs(value) > 1e300) for value in values):
-        column = Weights(options.decimal, None)
-        try:
-            for position, value in enumerate(values, 1):
-                column.add("" if value is None else str(value).strip(), position)
-            weights = column.finish()[0]
-        except BrokenFile as error:
-            raise BrokenFile(f"link {error.line}: {error}" if error.line else str(error)) from None
-    else:
-        weights = np.array(values, dtype=float)
-    if np.isinf(weights).any():
-        raise BrokenFile(f"link {np.isinf(weights).argmax() + 1} has an infinite weight. Mend it.")
-    return None if np.isnan(weights).all() else weights

@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from lfm_neo4j.files.formats.draft import Draft, parsed_number
+from lfm_neo4j.files.formats.draft import Draft
 from lfm_neo4j.files.model import BrokenFile, FileOptions, shown
 from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.text import MAX_LINE, Text
+from lfm_neo4j.files.values import parsed_number
 
 _ENTRY = re.compile(
     r'(?:\s++|#[^\n]*+\n)*+(?:\]|([^\W\d][\w.:-]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\[\]"]++)(?=[\s\]])))'

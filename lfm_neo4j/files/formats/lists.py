@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from lfm_neo4j.files.formats.draft import Draft, check_node_count, parsed_number
+from lfm_neo4j.files.formats.draft import Draft, check_node_count
 from lfm_neo4j.files.model import BrokenFile, FileOptions, listed, shown
 from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.tables.cells import Kind, Row
 from lfm_neo4j.files.tables.delimiters import list_delimiter, text_table
 from lfm_neo4j.files.text import Text
-from lfm_neo4j.files.values import is_count
+from lfm_neo4j.files.values import is_count, parsed_number
 
 
 def read_dimacs(source: Source, text: Text, options: FileOptions) -> list[Draft]:

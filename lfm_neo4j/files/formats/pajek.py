@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from lfm_neo4j.files.formats.draft import Draft, check_node_count, parsed_number
+from lfm_neo4j.files.formats.draft import Draft, check_node_count
 from lfm_neo4j.files.model import BrokenFile, FileOptions, listed, shown
 from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.text import Text
-from lfm_neo4j.files.values import is_count
+from lfm_neo4j.files.values import is_count, parsed_number
 
 _WORD = re.compile(r'"[^"]*+"?|\[[^\]\[]*+\]|\S++')
 _LINKS = ("arcs", "edges", "links", "arcslist", "edgeslist", "matrix")
@@ -173,6 +173,8 @@ class _Network:
                 values[axis] = coordinate
                 del rest[0]
         if rest and (rest[0].lower() in _SHAPES or len(rest) % 2):
+            if rest[0].lower() not in _SHAPES and not words[0].startswith('"') and len(values) == 1:
+                self._draft.counts["Labels that are cut at a space, because they have no quotes"] += 1
             values["shape"] = rest.pop(0).strip('"')
         for name, value in zip(rest[0::2], rest[1::2], strict=False):
             if name in _NUMBER_PARAMETERS:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 from xml.parsers import expat
 
-from lfm_neo4j.files.formats.draft import parsed_number
 from lfm_neo4j.files.model import BrokenFile, shown
 from lfm_neo4j.files.text import Text
+from lfm_neo4j.files.values import parsed_number
 
 MAX_DEPTH = 1_000
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from lfm_neo4j.files.groups.model import GroupFile, Membership, group_file, listed_values
 from lfm_neo4j.files.model import FileOptions, shown
-from lfm_neo4j.files.tables.ids import one_spelling
+from lfm_neo4j.files.tables.ids import lookalikes, one_spelling
 from lfm_neo4j.files.values import gap_test, given
 
 NUMBERS = re.compile(r"[0-9]+(?:[ ,;|]+[0-9]+)*")
@@ -32,6 +32,7 @@ def from_pairs(
     )
     gaps = sorted({str(cell) for cell in groups if cell and is_gap(cell)})
     found.notes = notes + [f"{shown(gap)} is read as no group. --verbatim makes it one." for gap in gaps]
+    found.notes += lookalikes(dict.fromkeys(group for _, group in pairs), "groups")
     return found
 
 

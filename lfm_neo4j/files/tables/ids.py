@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -31,7 +31,7 @@ def tidy_ids(network: NetworkFile, lines: NDArray[np.int32], verbatim: bool | No
         ids, notes = one_spelling(network.ids)
         if notes:
             rename_nodes(network, ids)
-        network.notes += notes + _lookalikes(network)
+        network.notes += notes + lookalikes(network.ids, "nodes")
 
 
 def one_spelling(ids: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -72,15 +72,15 @@ def _unicode_forms(ids: Sequence[str]) -> dict[str, str]:
     return {name: form for form, names in forms.items() if len(names) > 1 for name in sorted(names - {form})}
 
 
-def _lookalikes(network: NetworkFile) -> list[str]:
+def lookalikes(names: Iterable[str], things: str) -> list[str]:
     seen: dict[str, str] = {}
-    for name in network.ids:
-        plain = " ".join(name.replace("\u200b", "").casefold().split())
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
         if _RESPELLED.fullmatch(name):
             plain = f"{Decimal(name.replace(',', '')).normalize():f}"
         other = seen.setdefault(plain, name)
         if other != name and max(len(name), len(other)) > 2:
-            return [f"Ids such as {shown(other)} and {shown(name)} look alike, and are two nodes."]
+            return [f"{shown(other)} and {shown(name)} look alike, and are two {things}."]
     return []
 
 

@@ -229,7 +229,9 @@ def _titles(rows: list[Row]) -> list[Row]:
     for i, row in enumerate(rows[:-1][:_MAX_TITLE_ROWS]):
         below = rows[i + 1 :]
         shaped = 1 < filled(row.cells) <= width <= len(row.cells) and not _title_in_disguise(row, below)
-        above_header = is_header(row, below[1:]) and is_header(below[0], below[1:])
+        above_header = (
+            all(below[0].cells[1:2]) and is_header(row, below[1:]) and is_header(below[0], below[1:])
+        )
         if not _starts_with_no_node(row, below) or (shaped and not above_header):
             break
         titles.append(row)

@@ -7,7 +7,16 @@ from numpy.typing import NDArray
 
 from lfm_neo4j.files import headers
 from lfm_neo4j.files.edits import join_sides, keep_links
-from lfm_neo4j.files.model import BrokenFile, FileOptions, NetworkFile, Sides, TwoReadings, check_id, shown
+from lfm_neo4j.files.model import (
+    BrokenFile,
+    FileOptions,
+    NetworkFile,
+    Sides,
+    TwoReadings,
+    check_id,
+    listed,
+    shown,
+)
 from lfm_neo4j.files.tables.cells import SAMPLE, Kind, Row, Table, column_of, filled
 from lfm_neo4j.files.tables.layout import Layout
 from lfm_neo4j.files.values import MISSING, are_numbers, counts_rows, given, is_number, is_total
@@ -34,7 +43,7 @@ def as_matrix(layout: Layout, options: FileOptions) -> Layout | None:
 def _is_matrix(layout: Layout) -> bool:
     body, names = layout.body, layout.names
     cells = [cell for row in body[:50] for cell in row.cells[1:200]]
-    if layout.width < 3 or not are_numbers(cells):
+    if layout.width < 3 or 2 * sum(map(is_number, cells)) <= len(given(cells)):
         return False
     labels, binary = column_of(body, 0), set(given(cells)) <= _BINARY
     numbered = counts_rows(labels)
@@ -43,6 +52,8 @@ def _is_matrix(layout: Layout) -> bool:
         if numbered and not shaped and layout.width <= 4:
             raise _matrix_or_links(layout)
         return True
+    if not are_numbers(cells):
+        return False
     if len(body) == layout.width and are_numbers(labels) and _has_matrix_shape([row.cells for row in body]):
         if layout.width == 3 and not names:
             if column_of(body, 0) != body[0].cells or {body[i].cells[i] for i in range(3)} != {"0"}:
@@ -120,6 +131,8 @@ class _Cells:
             self._has_totals = True
             return
         cells = row.cells[self._start : self._start + len(self._columns)]
+        if len(cells) < min(position, len(self._columns)):  # a lower triangle may end its rows early
+            raise BrokenFile(f"{len(row.cells)} columns, where the matrix has {self._width}.", row.line)
         self._rows.append(label)
         self._upper_is_blank &= not given(cells[position + 1 :])
         for column, text in enumerate(cells):
@@ -136,6 +149,7 @@ class _Cells:
         columns = _as_rows_spell_them(columns, rows) if one_kind else columns
         for labels in (rows, columns):
             _check_labels(labels)
+        unmatched = sorted({*rows} ^ {*columns}) if one_kind else []
         ends = np.frombuffer(self._ends, dtype=np.int32)
         values, phrases = self._weights.finish()
         network = NetworkFile([*map(str, rows + columns)], ends[0::2], ends[1::2] + len(rows), values)
@@ -146,6 +160,8 @@ class _Cells:
         network.understood = [f"a matrix of {len(rows):,} rows and {len(columns):,} columns", *phrases]
         network.notes += ["Its totals are not loaded. --verbatim takes them for nodes."] * self._has_totals
         if one_kind and not options.two_sided:
+            if unmatched:
+                network.notes.append(f"Some labels are on a row only or a column only: {listed(unmatched)}.")
             join_sides(network)
             self._set_direction(network)
         if options.weight == headers.NO_WEIGHT or (_weights(network) == 1).all():

@@ -28,6 +28,7 @@ def add_nodes(network: NetworkFile, table: Table, key: str, options: FileOptions
     if not options.verbatim:
         rows = _tidied(rows, column, known, network.notes)
     second = _is_second_side(network, names[column], column_of(rows, column))
+    linked = len(network.ids)
     by_node = _place(network, rows, column, len(names), second)
 
     unused = []
@@ -47,6 +48,7 @@ def add_nodes(network: NetworkFile, table: Table, key: str, options: FileOptions
             attribute[node] = attribute[node] if value is None else value
         network.notes += notes
     phrases = [*table.understood, f"ids from {shown(names[column]) if names[column] else 'column 1'}"]
+    phrases += [f"nodes with no link: {len(network.ids) - linked:,}"] * (len(network.ids) > linked)
     phrases += [f"not loaded: {listed(unused)}"] if unused else []
     network.understood.append(f"node table: {', '.join(phrases)}")
 
@@ -62,6 +64,8 @@ def _layout(rows: list[Row], key: str, known: Collection[str]) -> tuple[list[str
         len(rows) > 1 and filled(rows[0].cells) == 1 < filled(rows[1].cells) and rows[0].cells[0] not in known
     ):
         rows = rows[1:]  # a title
+    if len(rows) > 2 and not _names_ids(rows[0], key, known) and _names_ids(rows[1], key, known):
+        rows = rows[rows[0].cells[0] not in known :]  # headings above the header
     first, below = rows[0].cells, rows[1:]
     unnamed = headers.are_default_names(first) and (first[0] not in known or first[0] in column_of(below, 0))
     if (first[0] in known or is_number(first[0])) and not unnamed:
@@ -69,6 +73,11 @@ def _layout(rows: list[Row], key: str, known: Collection[str]) -> tuple[list[str
         return [key, "name", *(f"column{i}" for i in range(3, width + 1))][:width], 0, rows
     first = first[: filled(widest.cells)]
     return first, _id_column(first, below, key, known), below
+
+
+def _names_ids(row: Row, key: str, known: Collection[str]) -> bool:
+    names = [cell for cell in row.cells if cell not in known]
+    return any(headers.position_of(wanted, names) is not None for wanted in (key, "id"))
 
 
 def _id_column(names: list[str], rows: list[Row], key: str, known: Collection[str]) -> int:
