@@ -1,13 +1,19 @@
-"""A run on com-dblp beside Graph Data Science's SLLPA, on one server: python -m benchmarks.gds
+"""Runs on com-dblp beside Graph Data Science's Leiden and SLLPA, on one server.
 
-Ours is the whole process: start, read, detect and publish. Theirs is project, SLLPA and write, with a thread
+python -m benchmarks.gds [--repeats N] [--only NAME]...
+
+Ours is the whole process: start, read, detect and publish. Theirs is project, detect and write, with a thread
 for each core, up to the four that its open edition allows. Every timing starts from a graph with no result on
-it, but for the re-analysis, which follows a change of 0.1% of the links. Each figure is the best of three.
+it, but for the re-analysis, which follows a change of 0.1% of the links. `run` is at α = 1, and `tree` is the
+default.
 """
 
+import argparse
 import os
 import tempfile
 import time
+from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -25,61 +31,68 @@ _ARTIFACTS = ("proc", "opengds-extension", "open-model-catalog", "open-write-ser
 _PROJECT = (
     "CALL gds.graph.project('g', 'Node', {LINK: {orientation: 'UNDIRECTED'}}, {readConcurrency: $threads})"
 )
-_SLLPA = (
-    "CALL gds.sllpa.write('g', {maxIterations: $iterations, writeProperty: 'sllpa_', concurrency: $threads})"
-)
-_CLEAR = "MATCH (n:Node) CALL (n) { REMOVE n.sllpa_communityIds } IN TRANSACTIONS"
+_THEIRS = {
+    "leiden": ("leiden", {"includeIntermediateCommunities": True}),
+    "sllpa_20": ("sllpa", {"maxIterations": 20}),
+    "sllpa_100": ("sllpa", {"maxIterations": 100}),
+}
+_OURS = {"run": ("--alpha", "1"), "tree": ()}
+_CLEAR = "MATCH (n:Node) CALL (n) { REMOVE n.gds_, n.gds_communityIds } IN TRANSACTIONS"
 
 
-def measure(repeats: int = REPEATS) -> dict[str, Any]:
+def measure(repeats: int = REPEATS, only: Collection[str] = (*_THEIRS, *_OURS)) -> dict[str, Any]:
     lfm_core.compile_kernel()
-    seconds: dict[str, list[float]] = {"run": [], "reanalysis": [], "sllpa_100": [], "sllpa_20": []}
+    seconds: dict[str, list[float]] = defaultdict(list)
+
+    def note(name: str, took: float, details: object = "") -> None:
+        seconds[name].append(took)
+        print(f"{name:12}{took:7.1f} s  {details}", flush=True)
+
     with tempfile.TemporaryDirectory() as folder:
         plugins = str(Path(folder, "plugins"))
         fetch_jars([f"org.neo4j.gds:{name}:{GDS}" for name in _ARTIFACTS], Path(plugins))
         settings = {"server.directories.plugins": plugins, "dbms.security.procedures.unrestricted": "gds.*"}
         server = loaded(NETWORK, version=NEO4J, heap="3g", settings=settings, class_path=[Path(plugins, "*")])
         with server as (sandbox, driver):
-            for repeat in range(repeats):
-                seconds["run"].append(timed_command(sandbox, "run", "--label", "Node", "--alpha", "1")[0])
-                change_links(driver, 0.001, seed=repeat)
-                seconds["reanalysis"].append(timed_command(sandbox, "run")[0])
-                lfm_neo4j.drop(driver)
-                for iterations in (100, 20):
-                    seconds[f"sllpa_{iterations}"].append(_time_sllpa(driver, iterations))
+            stored = False
+            for repeat, name in ((r, n) for r in range(repeats) for n in (*_THEIRS, *_OURS) if n in only):
+                if stored:
+                    lfm_neo4j.drop(driver)
+                if stored := name in _OURS:
+                    took, shown = timed_command(sandbox, "run", "--label", "Node", *_OURS[name])
+                    note(name, took, (shown["timings"], [level["memberships"] for level in shown["levels"]]))
+                else:
+                    note(name, _time_theirs(driver, *_THEIRS[name]))
+                if name == "run":
+                    change_links(driver, 0.001, seed=repeat)
+                    note("reanalysis", timed_command(sandbox, "run")[0])
     best = {name: min(times) for name, times in seconds.items()}
-    return {
-        "network": NETWORK,
-        "neo4j": NEO4J,
-        "gds": GDS,
-        "seconds": best,
-        "all_seconds": seconds,
-        "sllpa_100_over_run": best["sllpa_100"] / best["run"],
-        "sllpa_20_over_reanalysis": best["sllpa_20"] / best["reanalysis"],
-    }
+    figures = {"network": NETWORK, "neo4j": NEO4J, "gds": GDS, "seconds": best, "all_seconds": dict(seconds)}
+    ratios = [("sllpa_100", "run"), ("sllpa_20", "reanalysis")]
+    return figures | {f"{a}_over_{b}": best[a] / best[b] for a, b in ratios if a in best and b in best}
 
 
-def _time_sllpa(driver: neo4j.Driver, iterations: int) -> float:
+def _time_theirs(driver: neo4j.Driver, algorithm: str, options: dict[str, Any]) -> float:
     threads = min(os.cpu_count() or 1, 4)
+    options = options | {"writeProperty": "gds_", "concurrency": threads}
     with driver.session() as session:
         started = time.perf_counter()
         session.run(_PROJECT, threads=threads).consume()
-        done = session.run(_SLLPA, iterations=iterations, threads=threads).single(strict=True)
+        done = session.run(f"CALL gds.{algorithm}.write('g', $options)", options=options).single(strict=True)
         seconds = time.perf_counter() - started
         if not done["nodePropertiesWritten"]:
-            raise RuntimeError("SLLPA wrote nothing")
+            raise RuntimeError(f"{algorithm} wrote nothing")
         session.run("CALL gds.graph.drop('g') YIELD graphName RETURN graphName").consume()
         session.run(_CLEAR).consume()
     return seconds
 
 
 if __name__ == "__main__":
-    figures = measure()
-    print(f"{NETWORK} on Neo4j {NEO4J} with Graph Data Science {GDS}, best of {REPEATS}")
-    for name, label in {
-        "run": "lfm-neo4j run --alpha 1",
-        "sllpa_100": "project, SLLPA at 100 iterations, write",
-        "reanalysis": "lfm-neo4j run, after a 0.1% change",
-        "sllpa_20": "project, SLLPA at 20 iterations, write",
-    }.items():
-        print(f"{label:42}{figures['seconds'][name]:7.1f} s")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=REPEATS)
+    parser.add_argument("--only", action="append", choices=[*_THEIRS, *_OURS])
+    given = parser.parse_args()
+    figures = measure(given.repeats, given.only or (*_THEIRS, *_OURS))
+    print(f"\n{NETWORK} on Neo4j {NEO4J} with Graph Data Science {GDS}, best of {given.repeats}")
+    for name, took in figures["seconds"].items():
+        print(f"{name:12}{took:7.1f} s")

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import neo4j
@@ -15,6 +16,8 @@ import neo4j
 import lfm_neo4j
 from benchmarks import networks
 from lfm_neo4j.sandbox import Sandbox
+
+ROOT = Path(__file__).resolve().parents[1]
 
 
 @contextmanager
@@ -28,11 +31,12 @@ def loaded(name: str, **options: Any) -> Iterator[tuple[Sandbox, neo4j.Driver]]:
         yield sandbox, driver
 
 
-def timed_command(sandbox: Sandbox, *arguments: str) -> tuple[float, dict[str, Any]]:
-    """The seconds that a whole lfm-neo4j process takes, and what it prints with --json."""
+def timed_command(sandbox: Sandbox, *arguments: str, checkout: Path = ROOT) -> tuple[float, dict[str, Any]]:
+    """The seconds that a whole lfm-neo4j process of that checkout takes, and what it prints with --json."""
+    env = os.environ | sandbox.env | {"PYTHONPATH": os.pathsep.join(map(str, (checkout / "core", checkout)))}
     command = [sys.executable, "-m", "lfm_neo4j", *arguments, "--json"]
     started = time.perf_counter()
-    done = subprocess.run(command, env=os.environ | sandbox.env, capture_output=True, text=True)
+    done = subprocess.run(command, env=env, cwd=checkout, capture_output=True, text=True)
     seconds = time.perf_counter() - started
     if done.returncode:
         raise RuntimeError(f"lfm-neo4j {' '.join(arguments)} failed: {done.stderr}")
@@ -42,18 +46,24 @@ def timed_command(sandbox: Sandbox, *arguments: str) -> tuple[float, dict[str, A
 def change_links(driver: neo4j.Driver, share: float, seed: int = 0) -> None:
     """Change that share of the links: half of the changes delete one, and half join two random nodes."""
     rng = random.Random(seed)
-    keys = node_keys(driver)
     ((links,),) = driver.execute_query("MATCH ()-[r:LINK]->() RETURN count(r)").records
     count = round(links * share / 2)
     driver.execute_query(
         "MATCH ()-[r:LINK]->() WITH collect(r) AS links UNWIND $places AS place DELETE links[place]",
         places=rng.sample(range(links), count),
     )
+    add_links(driver, count, rng)
+
+
+def add_links(driver: neo4j.Driver, count: int, rng: random.Random, label: str = "Node") -> None:
+    """Join so many pairs of random nodes."""
+    keys = node_keys(driver, label)
     driver.execute_query(
-        "UNWIND $pairs AS pair MATCH (a:Node {id: pair[0]}), (b:Node {id: pair[1]}) CREATE (a)-[:LINK]->(b)",
+        f"UNWIND $pairs AS pair MATCH (a:{label} {{id: pair[0]}}), (b:{label} {{id: pair[1]}}) "
+        "CREATE (a)-[:LINK]->(b)",
         pairs=[rng.sample(keys, 2) for _ in range(count)],
     )
 
 
-def node_keys(driver: neo4j.Driver) -> list[Any]:
-    return sorted(driver.execute_query("MATCH (n:Node) RETURN collect(n.id)").records[0][0])
+def node_keys(driver: neo4j.Driver, label: str = "Node") -> list[Any]:
+    return sorted(driver.execute_query(f"MATCH (n:{label}) RETURN collect(n.id)").records[0][0])

@@ -1,0 +1,128 @@
+"""A first run and a run after 1% new links, beside another checkout's and beside bare Bolt.
+
+python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER]
+
+Each contender gets a new server on a copy of one store, which holds com-dblp, and email-Enron to warm the
+server up on. FOLDER keeps that store for the next time. Bare Bolt writes the same communities, memberships
+and member properties from lists that are ready, in batches of 20,000, with no lease, no check and no swap.
+"""
+
+import argparse
+import random
+import shutil
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import neo4j
+
+import lfm_neo4j
+from benchmarks import networks
+from benchmarks.live import ROOT, add_links, timed_command
+from lfm_neo4j.sandbox import Sandbox
+
+NETWORKS = {"Warm": "email-Enron", "Node": "com-dblp"}  # by label, in the order in which they are analysed
+_BATCH = 20_000
+
+_EACH = "UNWIND range(0, size($a) - 1) AS i"
+_COMMUNITIES = f"""{_EACH}
+CREATE (c:Bare {{id: $a[i], size: size($b[i]), keys: $b[i], fitness: $c[i], level: 0, alpha: 1.0}})
+RETURN collect(elementId(c))"""
+_MEMBERSHIPS = f"""{_EACH}
+MATCH (c) WHERE elementId(c) = $a[i] MATCH (m) WHERE elementId(m) = $b[i]
+CREATE (m)-[:IN_COMMUNITY {{fitness: $c[i], share: $d[i], core: $e[i]}}]->(c)
+WITH count(*) AS rows RETURN []"""
+_MEMBERS = f"""{_EACH}
+MATCH (m) WHERE elementId(m) = $a[i] SET m.communities = $b[i], m.fitness = $c[i], m.community = $b[i][0]
+WITH count(*) AS rows RETURN []"""
+
+
+def _fill(store: Path) -> None:
+    with Sandbox() as sandbox:
+        with sandbox.driver() as driver:
+            for label, name in reversed(NETWORKS.items()):
+                lfm_neo4j.load(driver, networks.path_of(f"{name}.edges"), label=label)
+        sandbox.stop()
+        shutil.copytree(sandbox.home / "data", store, ignore=shutil.ignore_patterns("system", "dbms"))
+
+
+@contextmanager
+def _server_on(store: Path) -> Iterator[tuple[Sandbox, neo4j.Driver]]:
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(store, folder, dirs_exist_ok=True)
+        with Sandbox(settings={"server.directories.data": folder}) as sandbox, sandbox.driver() as driver:
+            yield sandbox, driver
+
+
+def _runs(store: Path, checkout: Path) -> tuple[dict[str, Any], dict[str, lfm_neo4j.StoredResult]]:
+    """The figures on the last network, and for this checkout the result on each."""
+    with _server_on(store) as (sandbox, driver):
+        for label in NETWORKS:
+            run = ("run", "--name", label, "--label", label, "--alpha", "1")
+            first, shown = timed_command(sandbox, *run, checkout=checkout)
+            add_links(driver, round(shown["links"] / 100), random.Random(0), label)
+            later, shown_later = timed_command(sandbox, *run, checkout=checkout)
+        results = {label: lfm_neo4j.read_result(driver, label) for label in NETWORKS if checkout == ROOT}
+    figures = {"first": (first, shown), "after 1% new links": (later, shown_later)}
+    return figures, results
+
+
+def _write_bare(driver: neo4j.Driver, result: lfm_neo4j.StoredResult) -> float:
+    def write(statement: str, *columns: list[Any]) -> list[Any]:
+        answers = []
+        for first in range(0, len(columns[0]), _BATCH):
+            given = {name: rows[first : first + _BATCH] for name, rows in zip("abcde", columns, strict=False)}
+            answers += driver.execute_query(statement, given).records[0][0]
+        return answers
+
+    level = result.primary
+    owners, nodes = level.ids.repeat(level.sizes).tolist(), level.members.tolist()
+    values = [column.tolist() for column in (level.node_fitness, level.share, level.core)]
+    keys, ids, fitness = defaultdict(list), defaultdict(list), defaultdict(list)
+    for owner, node, value in zip(owners, nodes, values[0], strict=True):
+        keys[owner].append(result.keys[node])
+        ids[result.element_ids[node]].append(owner)
+        fitness[result.element_ids[node]].append(value)
+    members = sorted(ids, key=lambda element_id: (len(element_id), element_id))  # in the store's order
+
+    started = time.perf_counter()
+    made = dict(
+        zip(keys, write(_COMMUNITIES, list(keys), list(keys.values()), level.fitness.tolist()), strict=True)
+    )
+    write(
+        _MEMBERSHIPS, [made[each] for each in owners], [result.element_ids[each] for each in nodes], *values
+    )
+    write(_MEMBERS, members, [ids[each] for each in members], [fitness[each] for each in members])
+    return time.perf_counter() - started
+
+
+def _show(name: str, figures: dict[str, Any]) -> None:
+    for which, (seconds, shown) in figures.items():
+        phases = ", ".join(f"{phase} {took:.1f}" for phase, took in shown["timings"].items())
+        counts = {what: count for what, count in shown["counts"].items() if "memberships" in what}
+        print(f"{name}, {which}: {seconds:.1f} s ({phases}) {counts}", flush=True)
+
+
+def main(store: Path, beside: Path | None) -> None:
+    if not store.exists():
+        _fill(store)
+    figures, results = _runs(store, ROOT)
+    _show("this checkout", figures)
+    if beside:
+        _show(str(beside), _runs(store, beside.resolve())[0])
+    with _server_on(store) as (_, driver):
+        seconds = [_write_bare(driver, result) for result in results.values()]
+    print(f"bare Bolt: {seconds[-1]:.1f} s")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--store", type=Path, metavar="FOLDER")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(options.store or Path(scratch, "store"), options.beside)
