@@ -21,6 +21,7 @@ from tests.install.conftest import ROOT, call
 from tests.processes import started
 
 DOCKER = ROOT / "docker"
+HASTY = {"NUMBA_OPT": "0", "PIP_COMPILE": "false"}  # leaves out work that only speeds up later use
 
 
 def instructions(text):
@@ -77,7 +78,7 @@ class Replay:
 
     def run_(self, rest):
         if not rest.startswith("useradd"):
-            call("sh", "-c", rest, cwd=self.folder, env=self.env)
+            call("sh", "-c", rest, cwd=self.folder, env=self.env | HASTY)
 
 
 @pytest.mark.install
