@@ -18,6 +18,15 @@ def known_names(db: Database, kind: str) -> list[str]:
     return db.read(_KNOWN[kind])[0][0]
 
 
+_COUNTS = "RETURN COUNT { () }, COUNT { ()-[]->() }"
+
+
+def count_all(db: Database) -> tuple[int, int]:
+    """The nodes and the relationships of the whole database."""
+    nodes, relationships = db.read(_COUNTS)[0]
+    return nodes, relationships
+
+
 _CONSTRAINED = "SHOW CONSTRAINTS YIELD labelsOrTypes RETURN collect(labelsOrTypes[0])"
 
 

@@ -58,6 +58,17 @@ def difference(old: Table, new: Table, identity: Sequence[str] = ("id",)) -> Edi
     return Edits(old[gone], new[now[changed]], new[~paired])
 
 
+def differs_only_in(old: Table, updated: Table, identity: Sequence[str], names: Sequence[str]) -> Any:
+    """For each row that `difference` found `updated`: whether all its other fields are as in `old`."""
+    old_codes, new_codes = _codes(old, updated, identity)
+    order = np.argsort(old_codes, kind="stable")
+    former = old[order[np.searchsorted(old_codes[order], new_codes)]]
+    same = np.ones(len(updated), bool)
+    for name in set(updated.dtype.names or ()) - {*identity, *names}:
+        same &= former[name] == updated[name]
+    return same
+
+
 def _codes(old: Table, new: Table, identity: Sequence[str]) -> tuple[Indices, Indices]:
     codes = np.zeros(len(old) + len(new), np.int64)
     for name in identity:

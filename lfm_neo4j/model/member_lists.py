@@ -30,8 +30,10 @@ class MemberLists:
         rows[shared] = part[np.lexsort((-part["fitness"], -part["share"], part["node"]))]
         return cls(rows["node"][starts], starts, stops, rows["id"].copy(), rows["fitness"].copy())
 
-    def hashes(self) -> NDArray[np.uint64]:
+    def hashes(self, with_fitness: bool = True) -> NDArray[np.uint64]:
         owners = np.repeat(np.arange(len(self.nodes)), self.stops - self.starts)
         places = np.arange(len(owners)) - self.starts[owners]
-        words = scramble(scramble(self.communities) + places.astype(np.uint64)) + self.fitness.view(np.uint64)
+        words = scramble(scramble(self.communities) + places.astype(np.uint64))
+        if with_fitness:
+            words += self.fitness.view(np.uint64)
         return set_hashes(owners, words, len(self.nodes))

@@ -50,11 +50,13 @@ def _restore(lease: Lease, pairs: list[Pair]) -> None:
         read_stored(lease.db, lease.analysis, index, only=nodes) for nodes in zip(*pairs, strict=True)
     )
     edits = difference(old.memberships, having(new.memberships, old.communities["id"]), ("id", "node"))
-    for job in CommunityWriter(lease.analysis, old.element_ids, index).edit_memberships(edits):
+    for job in CommunityWriter(lease.analysis, old.element_ids, index).edit_memberships(
+        edits, old.memberships
+    ):
         lease.run(job)
 
     def swap_part(part: slice) -> None:
-        lease.swap(lambda tx: swap_back(tx, lease.analysis, pairs[part]))
+        lease.swap(lambda tx: swap_back(tx, lease.analysis, pairs[part]), can_shrink=len(pairs[part]) > 1)
 
     in_batches(len(pairs), swap_part, PAIRS_PER_BATCH)
 

@@ -10,13 +10,14 @@ from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.model.arrays import stretches
-from lfm_neo4j.model.edits import Edits
+from lfm_neo4j.model.edits import Edits, differs_only_in
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.tables import ABSENT, Table, as_booleans
 from lfm_neo4j.publishing.node_finder import NodeFinder
+from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.names import ANY_COMMUNITY, our_membership, our_parent_link
 
-_COMMUNITIES_PER_BATCH = 5_000
+_COMMUNITIES_PER_BATCH = 2_000
 
 
 def _community(node: str, element_id: str, number: str) -> str:
@@ -68,6 +69,7 @@ _UPDATE_MEMBERSHIPS = f"""
 SET r.fitness = $fitness[i], r.share = $share[i], r.core = $core[i], r.lfmHome = $home[i]
 RETURN count(*)
 """
+_UPDATE_FITNESS = f"{_EACH_MEMBERSHIP} SET r.fitness = $fitness[i] RETURN count(*)"
 _REMOVE_MEMBERSHIPS = f"{_EACH_MEMBERSHIP} DELETE r RETURN count(*)"
 
 _EACH_PAIR = f"""
@@ -138,10 +140,13 @@ class CommunityWriter:
         confirmed = self.finder.confirms("m", "$key[i]") if self.finder else _IN_THE_TWIN
         return self._job(_ADD_MEMBERSHIPS % confirmed, rows, parameters)
 
-    def edit_memberships(self, edits: Edits) -> list[Job]:
+    def edit_memberships(self, edits: Edits, stored: Table) -> list[Job]:
+        """A link that comes or goes changes the fitness of all the members, and little else."""
+        slight = differs_only_in(stored, edits.updated, ("id", "node"), ["fitness"])
         return [
             self._job(_REMOVE_MEMBERSHIPS, edits.removed, self._members),
-            self._job(_UPDATE_MEMBERSHIPS, edits.updated, self._members),
+            self._job(_UPDATE_FITNESS, edits.updated[slight], self._members),
+            self._job(_UPDATE_MEMBERSHIPS, edits.updated[~slight], self._members),
             self.add_memberships(edits.added),
         ]
 
@@ -173,12 +178,13 @@ class CommunityWriter:
         statement: str,
         rows: Table,
         parameters: Callable[[Table], dict[str, Any]],
-        size: int | None = None,
+        size: int = ROWS,
     ) -> Job:
         def write(tx: Transaction, part: slice) -> int:
             given = parameters(rows[part])
             given["community"] = [self.element_ids[each] for each in given["id"]]
-            return tx.run(statement, given, analysis=self.analysis).single(strict=True)[0]
+            used = {name: values for name, values in given.items() if f"${name}" in statement}
+            return tx.run(statement, used, analysis=self.analysis).single(strict=True)[0]
 
         return Job(len(rows), write, size)
 

@@ -1,6 +1,7 @@
 """Writing and removing the three properties that an analysis keeps on the members of its primary level."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.connection import Transaction
@@ -8,14 +9,22 @@ from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.member_lists import MemberLists
+from lfm_neo4j.model.results import Plan
 from lfm_neo4j.publishing.node_finder import NodeFinder
+from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.names import member_properties
 
+_WRITE_FITNESS = """
+UNWIND range(0, size($ids) - 1) AS i
+{seek}
+SET n.{fitness} = $fitness[$start[i]..$start[i + 1]]
+RETURN count(*)
+"""
 _WRITE = """
 UNWIND range(0, size($ids) - 1) AS i
 {seek}
-SET n.{communities} = $communities[$start[i]..$stop[i]], n.{fitness} = $fitness[$start[i]..$stop[i]],
-    n.{community} = $communities[$start[i]]
+SET n.{communities} = $communities[$start[i]..$start[i + 1]],
+    n.{fitness} = $fitness[$start[i]..$start[i + 1]], n.{community} = $communities[$start[i]]
 RETURN count(*)
 """
 _REMOVE = """
@@ -26,9 +35,20 @@ RETURN count(*)
 """
 
 
-def write_member_properties(analysis: str, lists: MemberLists, which: Indices, finder: NodeFinder) -> Job:
+def keeps_its_communities(plan: Plan) -> NDArray[np.bool_]:
+    """For each of `plan.stale`: whether the node is known to list the right communities already."""
+    previous = plan.previous
+    old = MemberLists.of(previous.stored.primary_memberships)
+    listed = np.zeros(len(plan.graph.index), np.uint64)
+    listed[old.nodes] = np.where(old.hashes() == previous.member_hashes, old.hashes(with_fitness=False), 0)
+    return (listed[plan.lists.nodes] == plan.lists.hashes(with_fitness=False))[plan.stale]
+
+
+def write_member_properties(
+    analysis: str, lists: MemberLists, which: Indices, finder: NodeFinder, only_fitness: bool = False
+) -> Job:
     """Set the properties of the nodes at the positions `which` of `lists`."""
-    statement = _WRITE.format(
+    statement = (_WRITE_FITNESS if only_fitness else _WRITE).format(
         **member_properties(analysis).quoted()._asdict(),
         seek=seek("n", "$ids[i]", finder.confirms("n", "$key[i]")),
     )
@@ -42,13 +62,12 @@ def write_member_properties(analysis: str, lists: MemberLists, which: Indices, f
             statement,
             ids=finder.index.element_ids(nodes),
             key=finder.keys_of(nodes),
-            start=(stops - sizes).tolist(),
-            stop=stops.tolist(),
-            communities=lists.communities[places].tolist(),
+            start=[0, *stops.tolist()],
+            communities=None if only_fitness else lists.communities[places].tolist(),
             fitness=lists.fitness[places].tolist(),
         ).single(strict=True)[0]
 
-    return Job(len(which), write)
+    return Job(len(which), write, ROWS)
 
 
 def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) -> Job:
@@ -57,4 +76,4 @@ def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) ->
     def write(tx: Transaction, part: slice) -> int:
         return tx.run(statement, ids=index.element_ids(nodes[part])).single(strict=True)[0]
 
-    return Job(len(nodes), write)
+    return Job(len(nodes), write, ROWS)

@@ -8,13 +8,15 @@ twin too, and the swap only exchanges the two.
 import logging
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from lfm_neo4j.database.batching import Job
-from lfm_neo4j.database.catalog import constrained_names, transaction_memory
-from lfm_neo4j.database.connection import WRITE_TIMEOUT, TooBig, Transaction
+from lfm_neo4j.database.catalog import constrained_names, count_all, transaction_memory
+from lfm_neo4j.database.connection import WRITE_TIMEOUT, Database, Transaction
+from lfm_neo4j.database.failures import Full, Refused, TooBig
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.edits import Edits, difference
 from lfm_neo4j.model.results import Plan
@@ -22,9 +24,16 @@ from lfm_neo4j.model.tables import Table, having
 from lfm_neo4j.progress import Progress
 from lfm_neo4j.publishing.cleanup import PAIRS_PER_BATCH, clear_up
 from lfm_neo4j.publishing.communities import CommunityWriter
+from lfm_neo4j.publishing.growth import growth_of
 from lfm_neo4j.publishing.leftovers import Pair
-from lfm_neo4j.publishing.members import remove_member_properties, write_member_properties
+from lfm_neo4j.publishing.members import (
+    keeps_its_communities,
+    remove_member_properties,
+    write_member_properties,
+)
 from lfm_neo4j.publishing.node_finder import NodeFinder
+from lfm_neo4j.publishing.room import BYTES_PER_ROW, choose_twins, edit_costs
+from lfm_neo4j.publishing.sharing import halves, rounds_of
 from lfm_neo4j.publishing.swap import swap_labels
 from lfm_neo4j.publishing.twins import copy_additions
 from lfm_neo4j.storage.additions import ids_with_additions
@@ -35,9 +44,7 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-SWAP_ROOM = 300_000  # the most rows that the swap edits, since it holds its locks until it ends
-_BYTES_PER_ROW = 8_000  # of the server's memory, with a margin for its other clients
-_LINK_COST = 2  # creating or deleting a relationship takes as much room as changing so many
+SWAP_ROOM = 1_000_000  # the most rows that the swap edits, since it holds its locks until it ends
 _ROWS_PER_SECOND = 5_000  # the least that a server is expected to manage, for the swap's timeout
 
 
@@ -55,13 +62,28 @@ def publish(
 ) -> Published:
     """Carry out the plan. `save_records` runs in the transaction that makes its result the stored one."""
     publisher = _Publisher(lease, plan, progress)
-    publisher.replace_result(save_records)
+    try:
+        publisher.replace_result(save_records)
+    except Refused as refusal:
+        with suppress(Refused):
+            clear_up(lease, progress)
+        if isinstance(refusal, Full):
+            raise _no_room(refusal, lease.db, plan) from refusal
+        raise
     end_phase("publish")
     publisher.update_members()
     end_phase("properties")
     counts = {**publisher.counts, "retired": clear_up(lease, progress)}
     end_phase("clear")
     return Published(counts, publisher.swapped or counts["members_written"] > 0)
+
+
+def _no_room(full: Full, db: Database, plan: Plan) -> Full:
+    nodes, relationships = count_all(db)
+    return Full(
+        f"{full} It holds {nodes - 1:,} nodes and {relationships:,} relationships, and this run would add "
+        f"{growth_of(plan)}. Fewer levels need less (--max-levels, or one --alpha). Nothing was published."
+    )
 
 
 class _Publisher:
@@ -71,45 +93,30 @@ class _Publisher:
         self.counts = Counter(communities_written=0, memberships_written=0, members_written=0)
         self.counts.update(changed_while_writing=0)
         self.swapped = False
+        self.costs = edit_costs(plan)
 
     def replace_result(self, record: Callable[[Transaction], T]) -> T:
         """Make the plan's result the stored one. `record` runs in the transaction that does so."""
-        room = SWAP_ROOM
-        if self._costs().any():
-            room = min(room, int(transaction_memory(self.lease.db) / _BYTES_PER_ROW))
-        smaller = [0, room // 8]
-        while True:
+        most = min(SWAP_ROOM, int(self.costs.sum()))
+        if most:
+            most = min(most, int(transaction_memory(self.lease.db) / BYTES_PER_ROW))
+        for room in filter(None, (most, most // 8)):
             try:
                 return self._replace(room, record)
             except TooBig:
-                if not room or not self._costs().any():
-                    raise
-            log.info("The server has no room for so many edits at once. Building more of the result aside.")
-            clear_up(self.lease, self.progress)
-            room = smaller.pop()
-
-    def _costs(self) -> Indices:
-        """For each community, the room that its edits would take in the swap."""
-        result, edits = self.plan.result, self.plan.memberships
-
-        def each(ids: Indices) -> Indices:
-            return np.bincount(result.rows(ids), minlength=len(result.communities))
-
-        links = each(edits.added["id"]) + each(edits.removed["id"])
-        costs = each(edits.updated["id"]) + _LINK_COST * links
-        return costs + (costs > 0)  # the community's own node
+                log.info(
+                    "The server has no room for so many edits at once. Building more of the result aside."
+                )
+                clear_up(self.lease, self.progress)
+        return self._replace(0, record)
 
     def _choose_twins(self, room: int) -> tuple[Indices, Indices]:
-        """The ids that get a twin, and those of them that hold additions. Those are spared first."""
-        costs, ids = self._costs(), self.plan.result.communities["id"]
-        if costs.sum() <= room:
-            return ids[:0], ids[:0]
-        held = np.isin(ids, ids_with_additions(self.lease.db, self.lease.analysis))
-        order = np.lexsort((costs, costs / self.plan.result.communities["size"], ~held))
-        order = order[costs[order] <= room]
-        twinned = costs > 0
-        twinned[order[np.cumsum(costs[order]) <= room]] = False
-        return ids[twinned], ids[twinned & held]
+        """The ids that get a twin, and those of them that hold additions."""
+        if self.costs.sum() <= room:
+            return self.costs[:0], self.costs[:0]
+        held = np.array(ids_with_additions(self.lease.db, self.lease.analysis), np.int64)
+        twinned = choose_twins(self.plan, self.costs, held, room)
+        return twinned, np.intersect1d(twinned, held)
 
     def _replace(self, room: int, record: Callable[[Transaction], T]) -> T:
         plan, stored, name = self.plan, self.plan.previous.stored, self.lease.analysis
@@ -124,7 +131,7 @@ class _Publisher:
         parents = self._parent_edits(leaving, arriving)
         jobs = [
             writer.describe(described, plan.result.memberships),
-            *writer.edit_memberships(memberships),
+            *writer.edit_memberships(memberships, stored.memberships),
             *writer.edit_parents(parents),
             writer.remove_vias(having(stored.communities[stored.communities["vias"] > 0], described["id"])),
             writer.add_vias(having(plan.result.vias, described["id"])),
@@ -140,8 +147,9 @@ class _Publisher:
         self.swapped = rows > 0
         if self.swapped:
             self.progress("Publishing", 0, None)
-        commit = self.lease.swap if self.swapped else self.lease.write
-        unmet, recorded = commit(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND)
+            unmet, recorded = self.lease.swap(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND, room > 0)
+        else:
+            unmet, recorded = self.lease.write(swap)
         self.counts.update(
             communities_written=len(described) + len(np.union1d(arriving, leaving)),
             memberships_written=staged + len(memberships),
@@ -153,14 +161,14 @@ class _Publisher:
         """Build the communities, hidden. Returns their memberships, and how many rows found no node."""
         result = self.plan.result
         memberships = having(result.memberships, arriving)
+        communities, parents = having(result.communities, arriving), result.parents
         missed = self._run(
-            "Writing communities", writer.stage(having(result.communities, arriving), memberships)
+            "Writing communities", [writer.stage(rows, memberships) for rows in halves(communities)]
         )
-        missed += self._run("Writing memberships", writer.add_memberships(memberships))
-        missed += self._run(
-            "Linking levels", writer.add_parents(result.parents[_touch(result.parents, arriving)])
-        )
-        missed += self._run("Linking via nodes", writer.add_vias(having(result.vias, arriving)))
+        rounds = (list(map(writer.add_memberships, each)) for each in rounds_of(memberships))
+        missed += self._run("Writing memberships", *rounds)
+        missed += self._run("Linking levels", [writer.add_parents(parents[_touch(parents, arriving)])])
+        missed += self._run("Linking via nodes", [writer.add_vias(having(result.vias, arriving))])
         return len(memberships), missed
 
     def _copy_additions(self, writer: CommunityWriter, twinned: Indices, held: Indices) -> None:
@@ -175,7 +183,7 @@ class _Publisher:
             copy_additions(tx, self.lease.analysis, pairs[part], twin_of, constrained)
             return len(pairs[part])
 
-        self._run("Copying additions", Job(len(pairs), write, PAIRS_PER_BATCH))
+        self._run("Copying additions", [Job(len(pairs), write, PAIRS_PER_BATCH)])
 
     def _parent_edits(self, leaving: Indices, arriving: Indices) -> Edits:
         """Between nodes that stay. The other links come and go with their hidden ends."""
@@ -190,20 +198,34 @@ class _Publisher:
         def remove(nodes: Indices) -> int:
             return self.lease.run(remove_member_properties(name, nodes, self.index))
 
+        def writers(chosen: np.ndarray, only_fitness: bool) -> list[Job]:
+            parts = halves(plan.stale[chosen])
+            return [
+                write_member_properties(name, plan.lists, part, self.finder, only_fitness) for part in parts
+            ]
+
         unsure = not self.plan.previous.whole and members.ever_written()
-        missed = self._run(
-            "Writing member properties", write_member_properties(name, plan.lists, plan.stale, self.finder)
-        )
+        slight = keeps_its_communities(plan) if len(plan.stale) else np.zeros(0, bool)
+        missed = self._run("Writing member properties", writers(~slight, False), writers(slight, True))
         removed = remove(plan.strays)
         if unsure and (missed or members.count_carriers() != len(plan.lists.nodes)):
             removed += remove(np.setdiff1d(members.carriers(), plan.lists.nodes))
         self.counts.update(members_written=len(plan.stale) - missed + removed, changed_while_writing=missed)
 
-    def _run(self, phase: str, job: Job) -> int:
-        """Returns how many rows found no node."""
-        if job.rows:
-            self.progress(phase, 0, job.rows)
-        return job.rows - self.lease.run(job, lambda done, total: self.progress(phase, done, total))
+    def _run(self, phase: str, *rounds: list[Job]) -> int:
+        """The jobs of a round run side by side. Returns how many rows found no node."""
+        total = sum(job.rows for jobs in rounds for job in jobs)
+        before = met = 0
+
+        def tell(done: int) -> None:
+            self.progress(phase, before + done, total)
+
+        if total:
+            tell(0)
+        for jobs in rounds:
+            met += self.lease.run_together(jobs, tell)
+            before += sum(job.rows for job in jobs)
+        return total - met
 
 
 def _touch(parents: Table, ids: Indices) -> np.ndarray:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from lfm_neo4j.database.batching import until_done
-from lfm_neo4j.database.connection import TooBig
+from lfm_neo4j.database.connection import TooBig, Transaction
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.progress import Progress
 from lfm_neo4j.publishing.members import remove_member_properties
@@ -37,8 +37,13 @@ def remove_analysis(lease: Lease, nodes: int, progress: Progress) -> None:
 
 def _withdraw(lease: Lease) -> None:
     """End the result at once, where the server has room for that, so that no reader sees a part of it."""
+
+    def hide_and_forget(tx: Transaction) -> None:
+        for statement in (_HIDE, _FORGET):
+            tx.run(statement, analysis=lease.analysis).consume()
+
     try:
-        lease.swap(lambda tx: [tx.run(each, analysis=lease.analysis).consume() for each in (_HIDE, _FORGET)])
+        lease.swap(hide_and_forget, can_shrink=True)
     except TooBig:
         lease.write(lambda tx: tx.run(_FORGET, analysis=lease.analysis).consume())
 

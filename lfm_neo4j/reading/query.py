@@ -8,6 +8,7 @@ from typing import Any
 
 from lfm_neo4j.database.connection import Database, TooBig, Transaction, server_code
 from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD
+from lfm_neo4j.database.retrying import shrinkable
 from lfm_neo4j.errors import DatabaseError, InputError
 from lfm_neo4j.model.arrays import distinct, joined
 from lfm_neo4j.reading.rows import Rows
@@ -83,9 +84,10 @@ class UserQuery:
     def _read(self, columns: str, new_rows: Callable[[], Rows]) -> Rows:
         """In packed pages, or row by row where the server has no room to pack the whole answer."""
         try:
-            return self._db.reading(
-                lambda tx: self._gather(tx, self._packed(tx), columns, new_rows()), PAGES_AHEAD
-            )
+            with shrinkable():
+                return self._db.reading(
+                    lambda tx: self._gather(tx, self._packed(tx), columns, new_rows()), PAGES_AHEAD
+                )
         except TooBig:
             return self._db.reading(lambda tx: self._gather(tx, self._row_by_row(tx), columns, new_rows()))
 

@@ -7,8 +7,9 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from neo4j.exceptions import DriverError
@@ -16,7 +17,9 @@ from neo4j.exceptions import DriverError
 from lfm_neo4j.database.batching import Job, in_batches
 from lfm_neo4j.database.connection import WRITE_TIMEOUT, Database, TooBig, Transaction
 from lfm_neo4j.database.cypher import lock
-from lfm_neo4j.database.failures import Full, server_code
+from lfm_neo4j.database.failures import Full, Refused, server_code
+from lfm_neo4j.database.retrying import shrinkable
+from lfm_neo4j.database.side_by_side import side_by_side
 from lfm_neo4j.errors import DatabaseError, LeaseError, LFMError
 from lfm_neo4j.storage.names import HIDDEN
 from lfm_neo4j.storage.schema import ensure_schema
@@ -27,6 +30,7 @@ T = TypeVar("T")
 
 LIFETIME = 20.0  # seconds that a lease lasts unless it is renewed
 _SHORT_TIMEOUT = 5.0  # for the transactions that touch only the lease
+_STEPS = ("step", "lfmSecondStep")  # the properties in which the two writers count
 
 _NOW = "datetime.realtime()"
 _EXPIRY = f"{_NOW} + duration({{seconds: $lifetime}})"
@@ -59,7 +63,7 @@ MATCH (l:LFMLease {{analysis: $analysis}})
 {lock("l")}
 WITH l WHERE l.token = $token
 """
-_RENEW = f"{_OURS} SET l += $changes, l.expiresAt = {_EXPIRY} RETURN l.step"
+_RENEW = f"{_OURS} SET l += $changes, l.expiresAt = {_EXPIRY} RETURN properties(l)"
 _RELEASE = f"{_OURS} DETACH DELETE l"
 
 _RAISE_REVISION = "MATCH (a:LFMAnalysis {name: $analysis}) SET a.revision = a.revision + 1"
@@ -80,20 +84,24 @@ class Lease:
         self._to_drop = to_drop
         self.analysis = analysis
         self._identity = {"analysis": analysis, "token": secrets.token_hex(16), "lifetime": LIFETIME}
-        self._step = 0
+        self._steps = dict.fromkeys(_STEPS, 0)
 
-    def write(self, work: Callable[[Transaction], T], timeout: float | None = None, **marks: Any) -> T:
+    def write(
+        self, work: Callable[[Transaction], T], timeout: float | None = None, writer: int = 0, **marks: Any
+    ) -> T:
         """Commit `work` exactly once, and only while the lease is ours. `marks` are set on the lease.
 
         Each write leaves its number on the lease, which tells whether a commit that was cut off took place.
+        Each of two threads that write at once is another `writer`, and has numbers of its own.
         """
-        self._step += 1
+        name = _STEPS[writer]
+        step = self._steps[name] = self._steps[name] + 1
         attempts: list[T] = []
 
         def guarded(tx: Transaction) -> T:
-            if not attempts or self._renew(tx) != self._step:
+            if not attempts or self._renew(tx).get(name) != step:
                 attempts.append(work(tx))
-                self._renew(tx, step=self._step, **marks)
+                self._renew(tx, **{name: step}, **marks)
             return attempts[-1]
 
         return self.db.writing(guarded, timeout or WRITE_TIMEOUT, repeatable=True)
@@ -102,15 +110,28 @@ class Lease:
         """As `write`, for what is not worth waiting for."""
         self.db.writing(lambda tx: (work(tx), self._renew(tx)), _SHORT_TIMEOUT, patience=0)
 
-    def run(self, job: Job, progress: Callable[[int, int], None] | None = None) -> int:
+    def run(self, job: Job, progress: Callable[[int, int], None] | None = None, writer: int = 0) -> int:
         """Write a job in as many transactions as the server needs."""
 
         def write(rows: slice) -> int:
-            return self.write(lambda tx: job.write(tx, rows))
+            return self.write(lambda tx: job.write(tx, rows), writer=writer)
 
         return sum(in_batches(job.rows, write, job.size, progress))
 
-    def swap(self, work: Callable[[Transaction], T], timeout: float | None = None) -> T:
+    def run_together(self, jobs: Sequence[Job], progress: Callable[[int], None]) -> int:
+        """Write one job, or two that lock different nodes. `progress` is told the rows that are done."""
+        jobs = [job for job in jobs if job.rows]
+
+        def run(writer: int, tell: Callable[[int], None]) -> int:
+            return self.run(jobs[writer], lambda done, _: tell(done), writer)
+
+        if len(jobs) < 2:
+            return run(0, progress) if jobs else 0
+        return side_by_side(partial(run, 0), partial(run, 1), progress)
+
+    def swap(
+        self, work: Callable[[Transaction], T], timeout: float | None = None, can_shrink: bool = False
+    ) -> T:
         """Write what changes the nodes that readers see, and raise `revision`.
 
         A commit becomes visible piece by piece, `revision` somewhere among the pieces. So it is raised once
@@ -124,16 +145,18 @@ class Lease:
             raise_revision(tx)
             return work(tx)
 
-        self.write(lambda tx: None, swapping=True)
-        try:
-            result = self.write(swapping, timeout)
-        except TooBig:
-            self.write(lambda tx: None, swapping=False)
-            raise
-        self.write(raise_revision, swapping=False)
+        with shrinkable(False):
+            self.write(lambda tx: None, swapping=True)
+            try:
+                with shrinkable(can_shrink):
+                    result = self.write(swapping, timeout)
+            except (TooBig, Refused):
+                self.write(lambda tx: None, swapping=False)
+                raise
+            self.write(raise_revision, swapping=False)
         return result
 
-    def _renew(self, tx: Transaction, **changes: Any) -> int:
+    def _renew(self, tx: Transaction, **changes: Any) -> dict[str, Any]:
         found = list(tx.run(_RENEW, self._identity, changes=changes))
         if not found:
             raise LeaseError(

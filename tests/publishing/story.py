@@ -8,7 +8,7 @@ from tests.stores import ask, assert_tidy, blocks, cliques, id_of, put, relink, 
 A, B, C, D, E, F, G = blocks(7, 5)
 OLD = cliques(A, B, C, D, E, F)
 NEW = cliques([*A, 50, 51, 52], [*B, 150, 151], C[:4], [*D, 350, 351], G)
-ROOM = 20  # for the edits of some of them, so that others get twins, with additions and without
+ROOM = 30  # for the edits of some of them, so that others get twins, with additions and without
 
 
 def run(driver, **options):

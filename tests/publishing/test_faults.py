@@ -13,7 +13,7 @@ from lfm_neo4j.database.connection import Database, TooBig
 from lfm_neo4j.publishing import publisher
 from tests.proxy import Proxy
 from tests.publishing import story
-from tests.stores import ask, blocks, cliques, everything, one, put, result, run, users_data
+from tests.stores import ask, assert_tidy, blocks, cliques, everything, one, put, result, run, users_data
 
 
 class Died(BaseException):
@@ -30,7 +30,7 @@ def dying(driver, number, when):
         raise Died
 
     def writing(self, work, *arguments, **options):
-        if threading.current_thread() is not threading.main_thread():
+        if threading.current_thread().name == "lfm-lease":
             return None
         if deaths:
             die()
@@ -44,13 +44,17 @@ def dying(driver, number, when):
         try:
             yield deaths
         except Died:
+            for thread in threading.enumerate():
+                if thread.name == "lfm-writer":
+                    thread.join()
             ask(driver, "MATCH (l:LFMLease) SET l.expiresAt = datetime() - duration('PT1S')")
 
 
-@pytest.mark.parametrize("when", ["before", "after"])
-def test_the_client_dies_at_each_transaction_and_again_while_it_recovers(driver, new, when):
+def test_the_client_dies_at_each_transaction_and_again_while_it_recovers(driver, new):
+    """Dying after one commit leaves what dying before the next does, so the two ways take turns."""
     outcomes = []
-    for number in itertools.count(1):
+    for commits in itertools.count(0):
+        number, when = (commits, "after") if commits % 2 else (commits + 1, "before")
         told = story.begin(driver)
         with dying(driver, number, when) as deaths:
             story.run(driver)
@@ -61,7 +65,7 @@ def test_the_client_dies_at_each_transaction_and_again_while_it_recovers(driver,
         live = [row[:4] for row in story.additions(driver)]
         assert live == [row[:4] for row in told.additions if row[0] in {*result(driver)} or row[:4] in live]
 
-        with dying(driver, 2 + number % 9, when):
+        with dying(driver, 2 + commits % 9, when):
             story.run(driver)
         assert result(driver) in (new, told.old), number
         story.run(driver)
@@ -70,7 +74,7 @@ def test_the_client_dies_at_each_transaction_and_again_while_it_recovers(driver,
     assert min(outcomes.count(False), outcomes.count(True)) > 5
 
 
-def test_a_first_run_that_dies_leaves_all_or_nothing(driver):
+def test_a_first_run_with_two_writers_that_dies_leaves_all_or_nothing(driver, two_writers):
     for number in itertools.count(1):
         ask(driver, "MATCH (n) DETACH DELETE n")
         put(driver, cliques(*blocks(3)))
@@ -80,7 +84,10 @@ def test_a_first_run_that_dies_leaves_all_or_nothing(driver):
         assert [len(each["members"]) for each in result(driver).values()] == [6, 6, 6] * stored
         if not deaths:
             break
+        run(driver)
+        assert_tidy(driver)
     assert number > 5
+    assert two_writers >= {"MainThread", "lfm-writer"}
 
 
 def test_a_drop_that_dies_can_be_repeated(driver):
@@ -102,7 +109,7 @@ def test_a_drop_that_dies_can_be_repeated(driver):
 
 @pytest.mark.e2e
 @pytest.mark.parametrize("when", ["before", "after"])
-def test_the_connection_is_cut_during_every_commit(server, driver, new, when):
+def test_the_connection_is_cut_during_every_commit(server, driver, new, two_writers, when):
     told = story.begin(driver)
     with (
         Proxy(server.port, lambda number: when if number % 2 else None) as proxy,
@@ -110,6 +117,7 @@ def test_the_connection_is_cut_during_every_commit(server, driver, new, when):
     ):
         story.run(cut_off)
     assert proxy.cuts > 15
+    assert "lfm-writer" in two_writers
     told.assert_ended(new)
     assert [each.status for each in lfm_neo4j.history(driver)] == ["succeeded"] * 2
 

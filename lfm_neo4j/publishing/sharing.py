@@ -1,0 +1,42 @@
+"""Dividing rows into batches, and between two writers so that they never want the same node's lock."""
+
+import numpy as np
+
+from lfm_neo4j.database.batching import BatchSize
+from lfm_neo4j.model.arrays import Indices, stretches
+from lfm_neo4j.model.tables import Table
+
+# The rows of a batch. A much larger one keeps the server's garbage collector busy, and much smaller ones
+# cost more in round trips.
+ROWS = 5_000
+_RUN = 64  # communities in a row that go to one writer. They tend to lie close in the graph and in the store
+
+
+def halves(rows: np.ndarray) -> list[np.ndarray]:
+    """For rows that each have a node of their own. A few are not worth a second transaction."""
+    return np.array_split(rows, 2) if len(rows) > _one_batch() // 4 else [rows]
+
+
+def rounds_of(memberships: Table) -> list[list[Table]]:
+    """Rounds that follow each other, each with the rows of its writers.
+
+    Each community has one of two sides, and each node that of one of its communities. The first round links
+    the nodes to the communities of their own side, and the second to those of the other.
+    """
+    if len(memberships) <= _one_batch():
+        return [[memberships]]
+    sides = _sides(memberships["id"])
+    node_sides = np.zeros(memberships["node"].max() + 1, np.int8)
+    node_sides[memberships["node"]] = sides
+    own = node_sides[memberships["node"]] == sides
+    return [[memberships[rows & (sides == side)] for side in (0, 1)] for rows in (own, ~own)]
+
+
+def _one_batch() -> int:
+    return BatchSize(ROWS).rows
+
+
+def _sides(ids: Indices) -> Indices:
+    starts, stops = stretches(ids)
+    run = min(_RUN, len(starts) // 16 + 1)
+    return np.repeat(np.arange(len(starts)) // run % 2, stops - starts).astype(np.int8)
