@@ -62,7 +62,19 @@ def _type_of(cells: list[str]) -> type:
     return next((kind for kind, form in patterns if all(re.fullmatch(form, cell) for cell in cells)), str)
 
 
-def load(driver: Any, name: str, constraints: bool = False, database: str | None = None) -> None:
+def constrain(driver: Any, name: str, database: str | None = None) -> None:
+    for label, key in KEYS[name].items():
+        statement = f"CREATE CONSTRAINT IF NOT EXISTS FOR (n:`{label}`) REQUIRE n.`{key}` IS UNIQUE"
+        driver.execute_query(statement, database_=database)
+
+
+def load(
+    driver: Any,
+    name: str,
+    constraints: bool = False,
+    database: str | None = None,
+    most_of_a_type: int | None = None,
+) -> None:
     """Add the graph to the database; with `constraints`, a uniqueness constraint on each label's key too."""
     graph = read(name)
 
@@ -71,9 +83,8 @@ def load(driver: Any, name: str, constraints: bool = False, database: str | None
         results = (driver.execute_query(statement, rows=batch, database_=database) for batch in batches)
         return [record for result in results for record in result.records]
 
-    for label, key in KEYS[name].items() if constraints else ():
-        statement = f"CREATE CONSTRAINT IF NOT EXISTS FOR (n:`{label}`) REQUIRE n.`{key}` IS UNIQUE"
-        driver.execute_query(statement, database_=database)
+    if constraints:
+        constrain(driver, name, database)
     by_label, by_type, ids = defaultdict(list), defaultdict(list), {}
     for node, (label, properties) in graph.nodes.items():
         by_label[label].append([node, properties])
@@ -86,7 +97,7 @@ def load(driver: Any, name: str, constraints: bool = False, database: str | None
         by_type[kind].append([ids[source], ids[target], properties])
     for kind, rows in by_type.items():
         ends = "MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1]"
-        run(f"UNWIND $rows AS row {ends} CREATE (a)-[r:`{kind}`]->(b) SET r = row[2]", rows)
+        run(f"UNWIND $rows AS row {ends} CREATE (a)-[r:`{kind}`]->(b) SET r = row[2]", rows[:most_of_a_type])
 
 
 if __name__ == "__main__":

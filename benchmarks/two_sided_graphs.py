@@ -1,6 +1,6 @@
 """Seeded two-sided graphs with planted groups, the public ones, and shuffles of either."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -49,6 +49,20 @@ def tastes(noise: float, seed: int = 0, users: int = 3000, groups: int = 40, mos
     )
     parts = np.split(user[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1])
     return _simple(user[draws], items, users, [sorted(part.tolist()) for part in parts])
+
+
+def nested_tastes(seed: int = 0, users: int = 1000, genres: int = 4) -> tuple[Sides, list[list[int]]]:
+    """Five tastes in each genre; and the genres. A user draws 12 of its taste, 8 of its genre, 5 of any."""
+    rng, count = np.random.default_rng(seed), 5 * genres
+    taste = rng.integers(count, size=(users, 1))
+    own, of_genre = (
+        30 * first + rng.integers(30, size=(users, n)) for first, n in ((taste, 12), (count + taste // 5, 8))
+    )
+    items = np.hstack([own, of_genre, rng.integers(30 * (count + genres), size=(users, 5))])
+    fine, coarse = (
+        [np.flatnonzero(of == one).tolist() for one in np.unique(of)] for of in (taste, taste // 5)
+    )
+    return _simple(np.arange(users).repeat(25), items.ravel(), users, fine), coarse
 
 
 def rings(seed: int = 0, users: int = 2000, each: int = 3, shared: int = 1, regions: int = 0) -> Sides:
@@ -105,3 +119,17 @@ def shuffled(sides: Sides, seed: int = 0, rounds: int = 30) -> Sides:
         free &= np.roll(free, half)
         vias[links[free]] = offered[free]
     return replace(sides, vias=vias, groups=[])
+
+
+def genre_lift(sides: Sides, groups: Iterable[Iterable[int]]) -> float:
+    """The mean Jaccard index of the genres of two films in one group, over that of any two films."""
+    genres = [set(film["genres"].split("|")) for film in sides.member_properties]
+    has = np.array([[genre in own for genre in sorted(set().union(*genres))] for own in genres], np.int32)
+    shared = has @ has.T
+    alike = shared / (shared.diagonal()[:, None] + shared.diagonal() - shared)
+
+    def mean_within(groups: list[list[int]]) -> float:
+        total = sum(alike[np.ix_(group, group)].sum() - len(group) for group in groups)
+        return total / sum(len(group) * (len(group) - 1) for group in groups)
+
+    return mean_within([list(group) for group in groups]) / mean_within([list(range(len(genres)))])

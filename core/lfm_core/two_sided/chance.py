@@ -13,7 +13,7 @@ import numpy as np
 from ..groups import Groups, incidence, offsets_of, owners
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+    from scipy.sparse import coo_array, csr_array
 
 CLASSES_AN_OCTAVE = 4  # nodes of about the same degree share their x or y
 FITTING_ROUNDS = 200
@@ -34,6 +34,7 @@ class Excess(NamedTuple):
 class Chance:
     links: "csr_array"  # ones
     degrees: np.ndarray  # of the via nodes
+    activities: np.ndarray  # the logarithm of each member's degree over the mean
     member_classes: np.ndarray
     via_classes: np.ndarray
     odds: np.ndarray  # for each two classes, the share of a via node's links that go to one such member
@@ -49,17 +50,27 @@ class Chance:
         for _ in range(FITTING_ROUNDS if total else 0):
             x = member_degrees / ((y / (1 + np.outer(x, y))) @ vias)
             y = via_degrees / (members @ (x[:, None] / (1 + np.outer(x, y))))
+        activities = np.log(np.maximum(all_degrees, 1) * len(all_degrees) / max(total, 1))
         linked = np.outer(x, y) / (1 + np.outer(x, y))
         return cls(
-            ones, degrees, member_classes, via_classes[: len(degrees)], linked / np.maximum(via_degrees, 1)
+            ones,
+            degrees,
+            activities,
+            member_classes,
+            via_classes[: len(degrees)],
+            linked / np.maximum(via_degrees, 1),
         )
+
+    def held(self, groups: Groups) -> "coo_array":
+        """How many members of each group (a row) have each via node (a column)."""
+        return (incidence(groups, self.links.shape[0]) @ self.links).tocoo()
 
     def excess(self, groups: Groups) -> Excess:
         """For each via node that two or more of a group have: the log likelihood ratio of its 2 × 2 table."""
         from scipy.sparse import csr_array
 
         n, sizes = self.links.shape[0], np.diff(groups.offsets)
-        held = (incidence(groups, n) @ self.links).tocoo()
+        held = self.held(groups)
         shared = held.data > 1
         group, via, count = held.row[shared], held.col[shared], held.data[shared]
         places = owners(groups.offsets), self.member_classes[groups.members]
@@ -83,18 +94,22 @@ class Chance:
         The cost is the logarithm of how many such choices there are. So a shuffle holds a group with evidence
         e, wherever one searches, with a probability of about exp(−e) at most.
         """
-        n, m = self.links.shape
+        m = self.links.shape[1]
         excess, sizes = self.excess(groups), np.diff(groups.offsets)
         starts = offsets_of(np.bincount(excess.groups, minlength=len(sizes)))[excess.groups]
         named = np.arange(len(starts)) - starts + 1
         running = np.concatenate([[0.0], np.cumsum(excess.surprises - np.log((m - named + 1) / named))])
         best = np.zeros(len(sizes))
         np.maximum.at(best, excess.groups, running[1:] - running[starts])
-        return (
-            best
-            - _divergence(sizes, sizes**2 / max(n, 1), sizes)
-            - _divergence(0, sizes * (1 - sizes / max(n, 1)), n - sizes)
-        )
+        return best - self._naming(groups)
+
+    def _naming(self, groups: Groups) -> np.ndarray:
+        """The cost of naming the members. Busy ones are likelier to meet, but there are fewer of them."""
+        from scipy.special import entr
+
+        n, sizes = max(len(self.activities), 1), np.diff(groups.offsets)
+        busy = np.bincount(owners(groups.offsets), self.activities[groups.members], len(sizes))
+        return n * (entr(sizes / n) + entr(1 - sizes / n)) - np.maximum(busy, 0.0)
 
 
 def _classes(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

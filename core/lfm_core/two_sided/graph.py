@@ -1,6 +1,7 @@
 """A two-sided graph, prepared once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -29,7 +30,7 @@ class TwoSided:
     degrees: np.ndarray  # the links of each row, with those to the via nodes that are set aside
     members: np.ndarray  # the caller's index of each row
     vias: np.ndarray  # the caller's index of each column
-    key_words: np.ndarray  # a 64-bit word for the key of each row
+    words: np.ndarray  # a hash of the key of each row, ascending
     keys: Any  # of the members, as the caller gave them
     via_count: int
     link_count: int  # distinct pairs, with those of the via nodes that are set aside
@@ -55,7 +56,10 @@ class TwoSided:
 
         member_count = checks.whole_number("member_count", member_count, 0)
         via_count = checks.whole_number("via_count", via_count, 0)
-        member_order, key_words = sort_keys(keys, member_count)
+        by_key, key_words = sort_keys(keys, member_count)
+        words = scrambled(key_words)
+        by_word = np.argsort(words, kind="stable")
+        member_order, words = by_key[by_word], words[by_word]
         via_order = sort_keys(via_keys, via_count)[0]
         rows = np.argsort(member_order)[checks.node_indices("members", members, member_count)]
         columns = np.argsort(via_order)[checks.node_indices("vias", vias, via_count)]
@@ -78,7 +82,12 @@ class TwoSided:
         links = csr_array(arrays, shape=(member_count, int(shared.sum())))
         sides = member_order.astype(np.int64), via_order[shared].astype(np.int64)
         degrees, weighted = np.bincount(rows, minlength=member_count), bool((summed < 1).any())
-        return cls(links, degrees, *sides, key_words, keys, via_count, len(pairs), weighted)
+        return cls(links, degrees, *sides, words, keys, via_count, len(pairs), weighted)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The row of each of the caller's members."""
+        return np.argsort(self.members)
 
     @property
     def member_count(self) -> int:
@@ -87,6 +96,13 @@ class TwoSided:
     def __repr__(self) -> str:
         counts = f"{self.member_count} members, {self.via_count} via nodes and {self.link_count} links"
         return f"<TwoSided of {counts}{', weighted' * self.weighted}>"
+
+
+def scrambled(words: np.ndarray) -> np.ndarray:
+    """Each 64-bit word mixed so that near ones lie far apart."""
+    for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        words = (words ^ words >> np.uint64(30)) * np.uint64(factor) + np.uint64(1)
+    return words ^ words >> np.uint64(31)
 
 
 def _distinct_pairs(pairs: np.ndarray, weights: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -1,59 +1,105 @@
-"""The network of ties: each member is linked to the few others that are most like it."""
+"""Ties: each member is linked to the few others that are most like it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..groups import offsets_of, owners
 from ..network import Network
-from .graph import TwoSided
-from .nearest import Lists, find_nearest
+from .graph import TwoSided, scrambled
+from .lists import affordable_length, as_lists, no_choices, spells, transposed
+from .loops import Lists, find_nearest
 
-NEAREST = 10
-SHORTLIST = 2 * NEAREST
-MEETINGS_A_LINK, ALWAYS_AFFORDABLE = 64, 10**8
-SPELL = 20_000  # members between which Ctrl-C is heard
-
-
-def tie_network(graph: TwoSided) -> Network:
-    """Over the caller's members. A tie weighs the cosine of its two members, twice if it is mutual."""
-    nearest, similarities = _nearest(graph)
-    choosers, ranks = np.nonzero(nearest >= 0)
-    ends = graph.members[choosers], graph.members[nearest[choosers, ranks]]
-    return Network.from_arrays(graph.member_count, *ends, similarities[choosers, ranks], keys=graph.keys)
+NEAREST = 4
+# Up to SHORTLIST are kept if as near as the last of those, or with the cosine TWINS: so a ring is a clique.
+SHORTLIST, TWINS = 20, 0.8
+UNSEEN = 16  # members are imagined beside the real ones, so that in a tiny graph all may share a rare node
+LEAST_SHARED = math.log(2) ** 2  # what one via node gives that half of the members have
+LEAST_OF_RAREST = 0.5  # of what its rarest via node would give, for either member
 
 
-def _profiles(graph: TwoSided) -> Lists:
-    """Each member as a vector of length 1 over the via nodes, in which rare ones count for more."""
-    links = graph.links
-    degrees = np.bincount(links.indices, minlength=links.shape[1])
-    kept = (2 * degrees <= max(graph.member_count, 4))[links.indices]
-    rows, columns = owners(links.indptr)[kept], links.indices[kept]
-    values = np.sqrt(links.data[kept]) * np.log((graph.member_count + 1) / degrees)[columns]
-    values /= np.sqrt(np.bincount(rows, values**2))[rows]
-    return Lists(
-        offsets_of(np.bincount(rows, minlength=graph.member_count)), columns.astype(np.int32), values
-    )
+class Ties(NamedTuple):
+    """Between the rows of a TwoSided. A mutual tie is listed twice."""
+
+    choosers: np.ndarray
+    chosen: np.ndarray
+    cosines: np.ndarray
+
+    def plus(self, more: "Ties") -> "Ties":
+        return Ties(*map(np.concatenate, zip(self, more, strict=True)))
+
+    def network(self, graph: TwoSided) -> Network:
+        """Over the caller's members."""
+        ends = graph.members[self.choosers], graph.members[self.chosen]
+        return Network.from_arrays(graph.member_count, *ends, self.cosines, keys=graph.keys)
 
 
-def _nearest(graph: TwoSided) -> tuple[np.ndarray, np.ndarray]:
-    count, by_member = graph.member_count, _profiles(graph)
-    rows, words = owners(by_member.offsets), graph.key_words * np.uint64(0xBF58476D1CE4E5B9)
-    order = np.argsort(by_member.entries, kind="stable")
-    degrees = np.bincount(by_member.entries)
-    by_via = Lists(offsets_of(degrees), rows[order].astype(np.int32), by_member.values[order])
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order))
-    nearest, similarities = np.full((count, SHORTLIST), -1, np.int32), np.zeros((count, SHORTLIST))
-    scratch = np.zeros(count), np.empty(count + 1, np.int32)
-    for first in range(0, count, SPELL):
-        found = nearest[first : first + SPELL], similarities[first : first + SPELL]
-        find_nearest(by_member, by_via, places, _reach(degrees), words, first, *scratch, *found)
-    nearest[similarities < similarities[:, NEAREST - 1 : NEAREST] * (1 - 1e-6)] = -1
-    return nearest, similarities
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """Each member as a vector over the via nodes, in which rare ones count for more."""
+
+    units: Lists  # the vectors, scaled to length 1
+    by_via: Lists  # the same
+    lengths: np.ndarray
+    floors: np.ndarray  # the least dot product, before scaling, that can tie each
+    words: np.ndarray
+
+    @classmethod
+    def of(cls, graph: TwoSided) -> Self:
+        count, columns, weights = graph.member_count, graph.links.indices, graph.links.data
+        rows = owners(graph.links.indptr)
+        holders = np.bincount(columns, weights) ** 2 / np.bincount(columns, weights**2)  # if unweighted, all
+        values = np.sqrt(weights / _row_maxima(count, rows, weights)[rows])
+        values *= np.log((count + UNSEEN) / holders)[columns]
+        lengths = np.sqrt(np.bincount(rows, values**2, count))
+        units = as_lists(count, rows, columns, values / lengths[rows])
+        of_a_ring = math.log((count + UNSEEN) / (SHORTLIST + 0.5)) ** 2
+        floors = np.minimum(LEAST_OF_RAREST * _row_maxima(count, rows, values) ** 2, of_a_ring)
+        return cls(units, transposed(units), lengths, np.maximum(floors, LEAST_SHARED), graph.words)
+
+    def ties(self) -> Ties:
+        """Without those that rest on what most members have, or on far less than one of the two has to share.
+
+        A via node of up to SHORTLIST members is always enough.
+        """
+        ties = _nearest(self.units, self.by_via, self.words, np.arange(len(self.words)))
+        shared = ties.cosines * self.lengths[ties.choosers] * self.lengths[ties.chosen]
+        kept = shared >= np.maximum(self.floors[ties.choosers], self.floors[ties.chosen])
+        return Ties(*(values[kept] for values in ties))
+
+    def ties_within(self, members: np.ndarray, groups: np.ndarray, choosing: np.ndarray) -> Ties:
+        """For the memberships that `choosing` marks: ties to the nearest in the same group."""
+        order = np.lexsort((groups, members))
+        order = order[np.isin(groups[order], groups[choosing])]
+        members, groups, choosing = members[order], groups[order].astype(np.int64), choosing[order]
+        rows, links = links_of(self.units.offsets, members)
+        vias = np.unique(groups[rows] << 32 | self.units.entries[links], return_inverse=True)[1]
+        units = as_lists(len(members), rows, vias, self.units.values[links])
+        ties = _nearest(units, transposed(units), self.words[members], np.flatnonzero(choosing))
+        return Ties(members[ties.choosers], members[ties.chosen], ties.cosines)
 
 
-def _reach(degrees: np.ndarray) -> int:
-    """How far a member may look along a via node's list, for work that is linear in the links."""
-    budget, reach = ALWAYS_AFFORDABLE + MEETINGS_A_LINK * int(degrees.sum()), MEETINGS_A_LINK // 2
-    while reach < degrees.max(initial=0) and degrees @ np.minimum(degrees, 4 * reach) <= budget:
-        reach *= 2
-    return reach
+def links_of(offsets: np.ndarray, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The links of these members in turn: for each the member's place in `members`, and the link's index."""
+    starts = offsets_of(np.diff(offsets)[members])
+    places = owners(starts)
+    return places, np.arange(len(places)) + (offsets[members] - starts[:-1])[places]
+
+
+def _nearest(units: Lists, by_via: Lists, words: np.ndarray, choosers: np.ndarray) -> Ties:
+    degrees, pivots = np.diff(by_via.offsets), np.searchsorted(words, scrambled(words))
+    reach, best = affordable_length(degrees, degrees), no_choices(len(choosers), SHORTLIST, 0.0)
+    for some, found in spells(choosers, best):
+        find_nearest(units, by_via, some, pivots, reach, words, found)
+    least = np.minimum(best.values[:, [NEAREST - 1]] * (1 - 1e-6), TWINS)
+    rows, ranks = np.nonzero((best.choices >= 0) & (best.values >= least))
+    cosines = best.values[rows, ranks].astype(np.float32)  # drops the jitter
+    return Ties(choosers[rows], best.choices[rows, ranks].astype(np.int64), cosines.astype(float))
+
+
+def _row_maxima(count: int, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+    maxima = np.zeros(count)
+    np.maximum.at(maxima, rows, values)
+    return maxima

@@ -5,9 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import checks
-from ..groups import Groups, as_groups, offsets_of
+from ..groups import Groups, as_groups
 from .chance import Chance
 from .graph import TwoSided
+from .lists import places_in_runs
+
+LEAST_LIFT, LEAST_OF_BEST = 2.0, 1 / 3
 
 
 class TypicalVias(NamedTuple):
@@ -20,12 +23,24 @@ class TypicalVias(NamedTuple):
 
 
 def typical_vias(graph: TwoSided, cover: Any, most: int = 5) -> TypicalVias:
-    """For each community, up to `most` via nodes that its members have far more often than others do."""
+    """For each community, up to `most` via nodes that say what it is about.
+
+    Two or more of its members have each, at twice the rate of all others or more, and it is at least a third
+    as surprising as the community's best. So a via node that everybody has is never typical.
+    """
     most = checks.whole_number("most", most, 1)
     offsets, members = as_groups(cover, graph.member_count)
     chance = Chance.of(graph.links, graph.degrees)
-    excess = chance.excess(Groups(offsets, np.argsort(graph.members)[members]))
-    starts = offsets_of(np.bincount(excess.groups, minlength=len(offsets) - 1))[excess.groups]
-    kept = (np.arange(len(starts)) - starts < most) & (excess.counts >= 2 * excess.expected)
-    communities, counts = (values[kept].astype(np.int64) for values in (excess.groups, excess.counts))
-    return TypicalVias(communities, graph.vias[excess.vias[kept]], counts, excess.surprises[kept])
+    excess = chance.excess(Groups(offsets, graph.rows[members]))
+    degrees = chance.degrees[excess.vias]
+    others, expected_others = degrees - excess.counts, degrees - excess.expected
+    marked = excess.counts * expected_others >= LEAST_LIFT * others * excess.expected
+    communities, vias, counts, _, scores = (values[marked] for values in excess)
+    places = places_in_runs(communities)
+    kept = (places < most) & (scores >= LEAST_OF_BEST * scores[np.arange(len(places)) - places])
+    return TypicalVias(
+        communities[kept].astype(np.int64),
+        graph.vias[vias[kept]],
+        counts[kept].astype(np.int64),
+        scores[kept],
+    )
