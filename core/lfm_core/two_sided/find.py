@@ -132,8 +132,8 @@ def _notes(ground: Ground, primary: Cover, unsplit: int, max_size: int | None) -
     notes = []
     if alone := len(primary.unassigned):
         notes.append(
-            f"{alone:,} of the {primary.node_count:,} members are in no community: they share no via node with "
-            "another, or only ones that tell too little."
+            f"{alone:,} of the {primary.node_count:,} members are in no community: they share no via node "
+            "with another, or only ones that tell too little."
         )
     held = ground.chance.held(Groups(primary.offsets, ground.graph.rows[primary.members]))
     exact = held.row[(held.data == primary.sizes[held.row]) & (held.data == ground.chance.degrees[held.col])]

@@ -25,7 +25,7 @@ def own_vias(
 def guests(ground: Ground, homes: np.ndarray) -> np.ndarray:
     """The memberships beside the homes, as member << 32 | community, ascending.
 
-    A significant community takes those whose links it helps to explain. And whoever has a community's own
+    A significant community takes those whose links it helps to explain. Whoever has a community's own
     via node belongs to it, unless the community rests on much else and that node is little of the member.
     """
     if not label_count(homes):
@@ -51,7 +51,7 @@ def memberships(homes: np.ndarray, further: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def nested_in(ground: Ground, homes: np.ndarray) -> np.ndarray | None:
-    """For each community itself, or one that has all its residents as guests. None if there is no such case."""
+    """For each community itself, or one that has all its residents as guests. None if none has."""
     further, sizes = guests(ground, homes), label_sums(homes)
     pairs, counts = np.unique(homes[further >> 32] << 32 | further & 0xFFFFFFFF, return_counts=True)
     pairs = pairs[counts == sizes[pairs >> 32]]

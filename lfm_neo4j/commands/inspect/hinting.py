@@ -1,0 +1,64 @@
+"""What a run says of its selection, from the server's counters alone."""
+
+from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES, Counters, read_counters
+from lfm_neo4j.commands.inspect.names import listed
+from lfm_neo4j.commands.inspect.parts import two_sided_choices, two_sided_parts, without_other_communities
+from lfm_neo4j.commands.inspect.results import Pattern
+from lfm_neo4j.commands.inspect.suggestions import command, flags, purpose, sides
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.selection import Selection
+
+TWO_SIDED = 0.5  # the share of the links that must join the two sides of the best two-sided choice
+
+
+def hints(db: Database, selection: Selection) -> list[str]:
+    """Sentences on what the selection takes where it names none, and on what its owner may not have meant."""
+    if selection.query is not None:
+        return []
+    counters = read_counters(db)
+    patterns = _selected_patterns(counters, selection)
+    if not patterns:
+        return []
+    ends = {end for each in patterns for end in (each.source, each.target)}
+    labels = [label for label in counters.labels if label in ends or not selection.types]
+    found = _taken(selection, labels, list(dict.fromkeys(each.type for each in patterns)))
+    if OTHER_COMMUNITIES in ends and not selection.labels:
+        found.append(
+            f"That includes {counters.labels[OTHER_COMMUNITIES]:,} {OTHER_COMMUNITIES} nodes, which are "
+            "another tool's communities and will shape these. To leave them out, name your labels by --label."
+        )
+    if not selection.via:
+        found += _two_sided(counters, without_other_communities(patterns), selection)
+    return found
+
+
+def _selected_patterns(counters: Counters, selection: Selection) -> list[Pattern]:
+    types = [name for name in counters.types if name in selection.types or not selection.types]
+    if not selection.labels:
+        return [each for name in types for each in counters.patterns(name)]
+    patterns = [each for name in types for each in counters.patterns(name, selection.all_labels)]
+    if selection.via:
+        return [each for each in patterns if (each.source in selection.via) != (each.target in selection.via)]
+    return patterns
+
+
+def _taken(selection: Selection, labels: list[str], types: list[str]) -> list[str]:
+    taken = []
+    if not selection.labels:
+        taken.append(f"every label ({listed(labels)})" if labels else "every node")
+    if not selection.types:
+        taken.append(f"every type{' between those labels' * bool(selection.labels)} ({listed(types)})")
+    missing = " or ".join(["--label"] * (not selection.labels) + ["--type"] * (not selection.types))
+    return [f"With no {missing}, this takes {' and '.join(taken)}."] if taken else []
+
+
+def _two_sided(counters: Counters, patterns: list[Pattern], selection: Selection) -> list[str]:
+    choices = two_sided_choices(two_sided_parts(patterns, counters.labels))
+    if not choices or choices[0].worth < TWO_SIDED * sum(each.count for each in patterns):
+        return []
+    best = choices[0]
+    arguments = ["run", *sides(best), *flags("--type", best.types if selection.types else ())]
+    return [
+        f"The graph is two-sided, and this run mixes both sides in its communities. To group "
+        f"{purpose(best)}, use `{command(arguments)}`. `lfm-neo4j inspect` suggests more."
+    ]

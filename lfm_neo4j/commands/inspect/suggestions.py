@@ -1,0 +1,85 @@
+"""From what could be run to commands that can be pasted."""
+
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+
+from lfm_neo4j.commands.inspect import names
+from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES
+from lfm_neo4j.commands.inspect.parts import Choice
+from lfm_neo4j.commands.inspect.results import LabelFacts, Suggestion, TypeFacts
+
+MOST_NAMED = 6  # types, or labels with their keys, in one command
+
+
+def flags(flag: str, values: Iterable[str]) -> list[str]:
+    return [word for value in values for word in (flag, value)]
+
+
+def command(arguments: Sequence[str]) -> str:
+    return shlex.join(["lfm-neo4j", *arguments])
+
+
+def sides(choice: Choice) -> list[str]:
+    return flags("--label", choice.labels) + flags("--via", choice.via)
+
+
+def purpose(choice: Choice) -> str:
+    if choice.via:
+        return f"{choice.labels[0]} nodes, by the {names.listed(list(choice.via))} nodes that they share"
+    if choice.labels:
+        return (
+            f"{choice.labels[0]} nodes, by the {names.listed(list(choice.types))} relationships between them"
+        )
+    return "The whole graph, with nodes of every label as members"
+
+
+def suggestions(
+    choices: Sequence[Choice],
+    labels: Mapping[str, LabelFacts],
+    types: Mapping[str, TypeFacts],
+    linked: Sequence[str],
+    database: str | None,
+) -> list[Suggestion]:
+    """Each but the first has a --name, so that trying it replaces nothing. `linked` are the labels in use."""
+    found, taken = list[Suggestion](), set[str]()
+    for choice in choices:
+        if choice.labels:
+            arguments = sides(choice) + _link_flags(choice, [types[name] for name in choice.types])
+        else:
+            arguments = flags("--label", linked if OTHER_COMMUNITIES in labels else ())
+        named = [*choice.labels, *choice.via] or linked[:MOST_NAMED]
+        arguments += _key_flags([labels[label] for label in named])
+        if found:
+            arguments += ["--name", _new_name(choice, taken)]
+        arguments = ["run", *arguments, *flags("--database", [database] if database else [])]
+        found.append(Suggestion(purpose(choice), tuple(arguments), command(arguments)))
+    return found
+
+
+def _link_flags(choice: Choice, types: Sequence[TypeFacts]) -> list[str]:
+    """A weight is given only if it was made to be one. One that the sample missed must not stop the run."""
+    arguments = [] if choice.via or len(types) > MOST_NAMED else flags("--type", choice.types)
+    strengths = [
+        {each.property for each in facts.weights if each.share == 1 and names.is_strength(each.property)}
+        for facts in types
+    ]
+    if common := set.intersection(*strengths):
+        arguments += ["--weight", "weight" if "weight" in common else min(common)]
+        if any(facts.sampled < facts.count for facts in types):
+            arguments += ["--default-weight", "1"]
+    return arguments
+
+
+def _key_flags(labels: Sequence[LabelFacts]) -> list[str]:
+    """The keys that are sure, and that a run would not infer. A label that holds `=` cannot be given."""
+    sure = (each for each in labels if each.key_basis == "checked" and "=" not in each.name)
+    return flags("--key", (f"{each.name}={each.key[0]}" for each in sure))
+
+
+def _new_name(choice: Choice, taken: set[str]) -> str:
+    parts = [*choice.labels, "by", choice.via[0]] if choice.via else choice.labels or ["whole"]
+    name = "_".join(word for part in parts for word in names.words(part))
+    while name in taken or name == "default":
+        name += "_2"
+    taken.add(name)
+    return name

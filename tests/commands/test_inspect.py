@@ -1,0 +1,158 @@
+import json
+import shlex
+
+import pytest
+import typer
+
+import lfm_neo4j
+from benchmarks import property_graphs
+from lfm_neo4j.cli.inspect import inspect as inspect_command
+from lfm_neo4j.cli.options import expand_groups
+from lfm_neo4j.commands import inspect as inspecting
+from lfm_neo4j.commands.inspect import counters, hints, inspect
+from lfm_neo4j.database.connection import Database
+from lfm_neo4j.selection import Selection
+from tests.datasets import data_file
+
+CASTS = """
+UNWIND range(0, 11) AS film CREATE (m:Movie {title: 'Film ' + film, released: 1990 + film})
+WITH m, film UNWIND range(0, 4) AS role
+MERGE (p:Person {name: 'Actor ' + (film / 3 * 6 + (film + role) % 6)})
+CREATE (p)-[:ACTED_IN {billing: role, since: 2000}]->(m)
+"""
+
+GRAPHRAG = """
+UNWIND range(0, 11) AS i
+CREATE (e:__Entity__:__KGBuilder__ {id: 'e' + i, embedding: [0.5, 0.5]})
+FOREACH (_ IN CASE WHEN i % 2 = 0 THEN [1] END | SET e:Person)
+MERGE (c:__Community__ {id: i / 6}) CREATE (e)-[:IN_COMMUNITY]->(c)
+WITH collect(e) AS entities
+FOREACH (k IN range(0, 7) | CREATE (c:Chunk:__KGBuilder__ {id: k})
+  FOREACH (e IN entities[k..k + 5] | CREATE (c)-[:MENTIONS]->(e)))
+WITH entities UNWIND range(0, 11) AS i UNWIND range(0, i - 1) AS j
+WITH entities[i] AS a, entities[j] AS b, i, j WHERE i / 6 = j / 6
+CREATE (a)-[:RELATED {weight: 1 + i % 3}]->(b)
+"""
+
+FIRST_SUGGESTIONS = {
+    "air-routes": ("--label Airport --type ROUTE", "Airport=code"),
+    "graphrag-christmas-carol": ("--label __Entity__ --type RELATED --weight weight", "__Entity__=name"),
+    "movielens-small": ("--label User --via Movie", "User=userId Movie=movieId"),
+    "movies": ("--label Person --via Movie", "Person=name Movie=title"),
+    "northwind": ("--label Product --via Order", "Product=productID Order=orderID"),
+    "shared-identifiers": (
+        "--label User --via Email --via IpAddress --via Phone",
+        "User=userId Email=value IpAddress=value Phone=value",
+    ),
+}
+
+
+def first_command(driver):
+    return inspect(driver).suggestions[0].command.removeprefix("lfm-neo4j run ")
+
+
+@pytest.fixture
+def printed(cli, capsys):
+    app = typer.Typer()
+    app.command()(expand_groups(inspect_command))
+
+    def run(*arguments):
+        capsys.readouterr()
+        app(arguments, standalone_mode=False)
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.mark.parametrize("name", FIRST_SUGGESTIONS)
+def test_the_first_suggestion_is_what_the_owner_wants(driver, name):
+    data_file(f"property-graphs/{name}")
+    selection, keys = FIRST_SUGGESTIONS[name]
+    property_graphs.load(driver, name, most_of_a_type=8000)
+    assert first_command(driver) == " --key ".join([selection, *keys.split()])
+    property_graphs.constrain(driver, name)
+    assert first_command(driver) == selection
+
+
+@pytest.mark.e2e
+def test_it_shows_the_facts_and_commands_that_run(driver, cli, printed):
+    driver.execute_query(CASTS)
+    before = json.loads(printed("--json"))
+    assert (before["nodes"], before["relationships"]) == (36, 60)
+    facts = [(each["name"], each["count"], each["key"], each["caption"]) for each in before["labels"]]
+    assert facts == [("Person", 24, ["name"], ["name"]), ("Movie", 12, ["title"], ["title"])]
+    assert [each["property"] for each in before["types"][0]["weights"]] == ["billing"]
+    assert [(each["label"], each["via"], each["links"]) for each in before["two_sided"]] == [
+        ("Person", "Movie", 60)
+    ]
+
+    text = printed()
+    assert "(Person)->(Movie)" in text
+    commands = [line for line in text.splitlines() if line.startswith("lfm-neo4j ")]
+    assert commands == [each["command"] for each in before["suggestions"]]
+    results = [cli(*shlex.split(command)[1:], "--json") for command in commands]
+    assert [result.code for result in results] == [0, 0]
+    assert results[0].json["levels"][0]["communities"] == 4
+    assert json.loads(printed("--json")) == before
+
+
+def test_another_tools_communities_are_pointed_out_and_left_out(driver):
+    driver.execute_query(GRAPHRAG)
+    before = inspect(driver)
+    assert first_command(driver) == "--label __Entity__ --type RELATED --weight weight --key __Entity__=id"
+    assert [(each.source, each.target) for each in before.types[0].patterns] == [("Chunk", "__Entity__")]
+    assert "The 2 __Community__ nodes" in before.notes[0]
+    assert all(
+        "--label" in each.arguments and "__Community__" not in each.command for each in before.suggestions
+    )
+    assert any("2 __Community__ nodes" in hint for hint in hints(Database(driver), Selection()))
+
+    lfm_neo4j.run(driver, lfm_neo4j.RunOptions(selection=Selection(["__Entity__"]), alpha=1))
+    after = inspect(driver)
+    assert after == before
+    assert {each.name: each.count for each in after.types}["IN_COMMUNITY"] == 12
+
+
+@pytest.mark.e2e
+def test_plain_cypher_gives_the_same_counters(driver):
+    driver.execute_query(GRAPHRAG)
+    assert counters.one_by_one(Database(driver)) == counters.all_at_once(Database(driver))
+
+
+def test_a_key_is_suggested_only_if_it_holds_on_every_node(driver, monkeypatch):
+    driver.execute_query(CASTS)
+    driver.execute_query("MATCH (p:Person) SET p.email = p.name + '@example.org'")
+    driver.execute_query("CREATE (:Person {name: 'Extra', email: 'Actor 1@example.org'})")
+    monkeypatch.setattr(inspecting, "SAMPLE", 3)
+    assert first_command(driver) == "--label Person --via Movie --key Person=name --key Movie=title"
+    monkeypatch.setattr(inspecting, "MOST_CHECKED", 20)
+    assert first_command(driver) == "--label Person --via Movie --key Movie=title"
+    assert "unique in a sample" in inspect(driver).notes[0]
+
+
+def test_odd_names_survive_the_shell_and_cypher(driver, cli):
+    driver.execute_query(CASTS.replace(":Person", ":`it's a ``user`").replace(":Movie", ":`$(film) {x}`"))
+    best = inspect(driver).suggestions[0]
+    assert shlex.split(best.command)[1:6] == ["run", "--label", "it's a `user", "--via", "$(film) {x}"]
+    assert cli(*best.arguments).code == 0
+
+
+def test_with_little_or_nothing_it_says_so(driver):
+    empty = inspect(driver)
+    assert (empty.nodes, empty.labels, empty.suggestions) == (0, (), ())
+    assert "Load a graph first" in empty.notes[0]
+    driver.execute_query("CREATE ()-[:KNOWS]->()")
+    assert [each.command for each in inspect(driver).suggestions] == ["lfm-neo4j run"]
+
+
+def test_hints_say_what_a_selection_takes(driver):
+    driver.execute_query(CASTS)
+    db = Database(driver)
+    taken, two_sided = hints(db, Selection())
+    assert "every label (Person and Movie) and every type (ACTED_IN)" in taken
+    assert "`lfm-neo4j run --label Person --via Movie`" in two_sided
+    assert hints(db, Selection(["Person", "Movie"], ["ACTED_IN"])) == [
+        two_sided.replace("--via Movie", "--via Movie --type ACTED_IN")
+    ]
+    assert hints(db, Selection(["Person"], ["ACTED_IN"], via=["Movie"])) == []
+    assert hints(db, Selection(query="RETURN 1")) == []
