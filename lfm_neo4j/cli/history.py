@@ -6,7 +6,7 @@ from typer import Option
 from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.options import Json, Name
 from lfm_neo4j.cli.output import print_json, print_table, say
-from lfm_neo4j.cli.summary import record_json
+from lfm_neo4j.cli.summary import print_largest, record_json
 from lfm_neo4j.model.records import Changes, RunRecord
 from lfm_neo4j.settings import DEFAULT_NAME
 
@@ -27,10 +27,15 @@ def history(
 
     Example: lfm-neo4j history --limit 5
     """
+    from lfm_neo4j.commands.status import changed_communities
     from lfm_neo4j.commands.status import history as read_history
 
     with connection.open() as driver:
         runs = read_history(driver, name, database=connection.database, limit=limit)
+        latest = next((run for run in runs if _events(run.changes)), None)
+        changed = (
+            changed_communities(driver, name, latest.changes, database=connection.database) if latest else []
+        )
     if as_json:
         print_json({"name": name, "runs": [record_json(run, ids=True) for run in runs]})
         return
@@ -40,10 +45,11 @@ def history(
     for run in runs:
         if run.error:
             say(f"\nRun {run.number}: {run.error}")
-    if latest := next((run for run in runs if _events(run.changes)), None):
+    if latest:
         say(f"\nThe latest changes, in run {latest.number}, by community id:")
         for line in _events(latest.changes):
             say(f"  {line}")
+        print_largest(changed, "of those that still live")
 
 
 def _row(run: RunRecord) -> list[object]:

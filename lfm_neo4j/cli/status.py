@@ -10,6 +10,7 @@ from lfm_neo4j.cli.summary import (
     describe_changes,
     describe_graph,
     describe_moves,
+    print_largest,
     print_levels,
     record_json,
 )
@@ -41,7 +42,9 @@ def status(
     if as_json:
         runs = {"last_run": found.last_run, "last_failure": found.last_failure}
         rest = {"sweep": found.analysis.sweep, "stale": stale}
-        rest |= {each: getattr(found, each) for each in ("age", "holder", "communities", "retired")}
+        rest |= {
+            each: getattr(found, each) for each in ("age", "holder", "communities", "retired", "largest")
+        }
         print_json(
             analysis_json(found.analysis)
             | {n: run and record_json(run) for n, run in runs.items()}
@@ -78,6 +81,7 @@ def _print(found: "Status") -> None:
         say(f"Captions: {describe(analysis.captions)}")
     say()
     print_levels(analysis)
+    print_largest(found.largest)
     if (run := found.last_run) and found.age is not None:
         say(
             f"Last good run: number {run.number}, {_ago(found.age)}. "

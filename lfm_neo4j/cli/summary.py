@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from lfm_neo4j.cli.output import jsonable, print_table, say
-from lfm_neo4j.model.records import Analysis, Changes, LevelSummary, RunRecord
+from lfm_neo4j.model.records import Analysis, Changes, LevelSummary, ListedCommunity, RunRecord
 from lfm_neo4j.settings import TREE
 
 if TYPE_CHECKING:
     from lfm_neo4j.commands.run import RunResult
-    from lfm_neo4j.commands.run.largest import ListedCommunity
 
 _LEFT_OUT = {
     "merged": "parallel or opposite relationships merged",
@@ -78,16 +77,18 @@ def _verdict(analysis: Analysis) -> str:
     )
 
 
-def print_largest(largest: Sequence["ListedCommunity"]) -> None:
+def print_largest(
+    largest: Sequence[ListedCommunity], among: str = "communities of the primary level"
+) -> None:
     if not largest:
         return
     typical = ["typical via nodes"] * any(each.vias for each in largest)
     rows = (
-        [each.id, f"{each.size:,}", each.caption + " (not significant)" * (each.significant is False)]
+        [each.id, f"{each.size:,}", (each.caption or "") + " (not significant)" * (each.significant is False)]
         + [", ".join(each.vias)] * len(typical)
         for each in largest
     )
-    say("\nThe largest communities of the primary level:\n")
+    say(f"\nThe largest {among}:\n")
     print_table(["id", "size", "caption", *typical], rows, left=["caption", *typical])
     say()
 

@@ -19,8 +19,8 @@ from lfm_neo4j.model.keys import KeyRules, as_key
 from lfm_neo4j.model.records import Analysis, Key, Properties
 from lfm_neo4j.reading.captions import find_captions
 from lfm_neo4j.reading.graph import read_graph
-from lfm_neo4j.reading.keys import find_key_rules
-from lfm_neo4j.reading.lookup import check_key, find_node, not_found, not_unique
+from lfm_neo4j.reading.keys import find_key_rules, with_common_property
+from lfm_neo4j.reading.lookup import check_key, find_node, not_unique, pick_node
 from lfm_neo4j.reading.selection import check_selection
 from lfm_neo4j.reading.surroundings import Surroundings
 from lfm_neo4j.selection import ByLabel, by_label
@@ -84,15 +84,12 @@ def local_community(
     selection = stored.settings.selection if stored else selection or Selection()
     check_selection(db, selection)
     rules = find_key_rules(db, selection, stored.keys if stored else None)
+    if not (selection.labels or selection.given_keys):
+        rules = KeyRules(with_common_property(rules.properties))
     default_alpha = stored.primary.alpha if stored and not selection.via else 1.0
     search = _Search(db, selection, rules, options.alpha[0] if options.alpha else default_alpha, max_size)
-    start = find_node(db, selection, rules, key)
     try:
-        found = (
-            search.in_whole_query(start, key)
-            if selection.query
-            else db.reading(lambda tx: search.outward(tx, start), -1)
-        )
+        found = search.in_whole_query(key) if selection.query else search.outward_from(key)
     except lfm_core.TooLarge:
         raise TooLargeError(
             f"The community of {key!r} outgrew {max_size:,} members at α = {search.alpha:g}. "
@@ -131,7 +128,11 @@ class _Search:
     alpha: float
     max_size: int
 
-    def outward(self, tx: Transaction, start_id: str) -> LocalCommunity:
+    def outward_from(self, key: Key) -> LocalCommunity:
+        start = find_node(self.db, self.selection, self.rules, key)
+        return self.db.reading(lambda tx: self._outward(tx, start), -1)
+
+    def _outward(self, tx: Transaction, start_id: str) -> LocalCommunity:
         """In one transaction, since element ids are promised for no longer."""
         around = Surroundings(tx, self.selection, self.rules)
         start = int(around.index.numbers([start_id])[0])
@@ -150,7 +151,7 @@ class _Search:
 
         return self._described(self._grow(start, read), start, nodes, around.rounds)
 
-    def in_whole_query(self, start_id: str, key: Key) -> LocalCommunity:
+    def in_whole_query(self, key: Key) -> LocalCommunity:
         log.info("A --query cannot be read in part, so all of it is read. --label and --type can.")
         graph = read_graph(self.db, self.selection, self.rules)
         element_ids, identities, links, count = (
@@ -159,14 +160,13 @@ class _Search:
             graph.links,
             len(graph.keys),
         )
-        if start_id not in element_ids:
-            raise not_found(self.rules, key)
         nodes = {
             node: _Node(own if key is None else key, identities.labels[code], own, False)
             for node, (key, code, own) in enumerate(
                 zip(identities.keys, identities.label_codes, element_ids, strict=True)
             )
         }
+        start_id = pick_node({n.element_id: (n.label, n.key) for n in nodes.values()}, self.rules, key)
         patch, start = (
             Patch(count, np.arange(count), links.sources, links.targets, links.weights),
             element_ids.index(start_id),

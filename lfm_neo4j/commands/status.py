@@ -1,15 +1,24 @@
 """What is stored under a name, and how it got there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import neo4j
 
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.model.records import Analysis, RunRecord
+from lfm_neo4j.model.records import Analysis, Changes, ListedCommunity, RunRecord
 from lfm_neo4j.settings import DEFAULT_NAME
 from lfm_neo4j.storage.lease import holder
-from lfm_neo4j.storage.records import clock, count_nodes, last_good_run, read_runs, require_analysis
+from lfm_neo4j.storage.records import (
+    clock,
+    count_nodes,
+    last_good_run,
+    read_largest,
+    read_runs,
+    require_analysis,
+)
+
+_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,7 @@ class Status:
     holder: str | None  # who is running now
     communities: int  # as counted now, over all levels
     retired: int
+    largest: list[ListedCommunity] = field(default_factory=list)  # of the primary level
 
 
 def status(driver: neo4j.Driver, name: str = DEFAULT_NAME, *, database: str | None = None) -> Status:
@@ -32,7 +42,8 @@ def status(driver: neo4j.Driver, name: str = DEFAULT_NAME, *, database: str | No
     good = last_good_run(db, name) if failure else latest
     age = (clock(db, name)[0] - good.finished_at).total_seconds() if good else None
     counts = count_nodes(db, name)
-    return Status(analysis, good, failure, age, holder(db, name), counts["communities"], counts["retired"])
+    stored = counts["communities"], counts["retired"], read_largest(db, name, _LISTED)
+    return Status(analysis, good, failure, age, holder(db, name), *stored)
 
 
 def history(
@@ -44,3 +55,11 @@ def history(
     db = Database(driver, database)
     require_analysis(db, name)
     return read_runs(db, name, limit)
+
+
+def changed_communities(
+    driver: neo4j.Driver, name: str, changes: Changes, *, database: str | None = None
+) -> list[ListedCommunity]:
+    """The largest of those that were born, grew or shrank, as they are now."""
+    ids = [*changes.born, *changes.grew, *changes.shrank]
+    return read_largest(Database(driver, database), name, _LISTED, ids)

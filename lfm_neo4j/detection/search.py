@@ -35,8 +35,10 @@ def detect(
         primary = sweep.primary_level if sweep else found.primary_level
         moved = drift(sweep.link_sample, sample) if sweep else 0.0
     else:
-        levels, primary = [empty_level(alpha, method) for alpha in method.alphas or [1.0]], 0
-        sweep = Sweep(False, 0, [], [], []) if method.swept else None
+        levels = [empty_level(alpha, method) for alpha in method.alphas or [1.0]]
+        sweep = last if method.hierarchy != TREE else None
+        sweep = sweep or (Sweep(False, 0, [], [], []) if method.swept else None)
+        primary = sweep.primary_level if sweep else 0
     if method.singletons:
         levels = with_singletons(levels, graph, method.hierarchy == TREE)
     tables, words = as_tables(levels, primary, graph), node_words(graph)

@@ -63,7 +63,9 @@ class Identities:
     def only(self, wanted: Any) -> "Identities":
         used, codes = np.unique(self.label_codes[wanted], return_inverse=True)
         labels = self.labels
-        rules = KeyRules({labels[code]: self.rules.of(labels[code]) for code in used}, self.rules.required)
+        rules = KeyRules(
+            {labels[code]: list(self.rules.of(labels[code])) for code in used}, self.rules.required
+        )
         return Identities(rules, codes, self.values[wanted], self.keys[wanted])
 
 

@@ -136,3 +136,14 @@ class Additions:
     @property
     def total(self) -> int:
         return self.properties + self.labels + self.relationships
+
+
+@dataclass(frozen=True)
+class ListedCommunity:
+    """A community as the commands list it."""
+
+    id: int
+    size: int
+    caption: str | None
+    significant: bool | None
+    vias: list[str] = field(default_factory=list)  # the names of its most typical via nodes

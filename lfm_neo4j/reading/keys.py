@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from lfm_neo4j.database.connection import Database
-from lfm_neo4j.model.keys import KeyRules
+from lfm_neo4j.model.keys import KeyRules, one_property
 from lfm_neo4j.model.records import Properties
 from lfm_neo4j.reading.selection import resolve_by_label
 from lfm_neo4j.selection import ANY_LABEL, Selection
@@ -31,6 +31,12 @@ def _constraints(db: Database) -> dict[str, list[list[str]]]:
 def constrained_keys(db: Database) -> dict[str, list[str]]:
     """For each label that has a uniqueness constraint, the properties that a run takes as its key."""
     return {label: choices[0] for label, choices in _constraints(db).items()}
+
+
+def with_common_property(keys: Properties) -> Properties:
+    """Where all labels go by one property, it names the nodes of any other label too, for display."""
+    name = one_property(keys)
+    return {**keys, ANY_LABEL: [name]} if name else keys
 
 
 def find_key_rules(

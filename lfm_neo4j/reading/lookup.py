@@ -37,8 +37,22 @@ def find_node(db: Database, selection: Selection, rules: KeyRules, key: Key) -> 
         or (rest and rules.of(label) and lookup.by_key(rest, label))
         or lookup.by_key(key)
     )
+    return _the_one(found, rules, key)
+
+
+def pick_node(nodes: Found, rules: KeyRules, key: Key) -> str:
+    """As `find_node`, among nodes that have been read."""
+    found = {
+        node: (label, own)
+        for node, (label, own) in nodes.items()
+        if str(key) in (node, str(own), f"{label}:{own}")
+    }
+    return _the_one(found, rules, key)
+
+
+def _the_one(found: Found, rules: KeyRules, key: Key) -> str:
     if not found:
-        raise not_found(rules, key)
+        raise _not_found(rules, key)
     nodes = [node for node, (_, own) in found.items() if own == key] or list(found)
     if len(labels := sorted({found[node][0] for node in nodes})) > 1:
         choices = " or ".join(qualified(label, key) for label in labels)
@@ -106,7 +120,7 @@ def _spellings(key: Key) -> list[Key]:
     return [str(key), int(key)] if plain_integer(str(key)) else [key]
 
 
-def not_found(rules: KeyRules, key: Key) -> InputError:
+def _not_found(rules: KeyRules, key: Key) -> InputError:
     if not any(rules.properties.values()):
         return InputError(
             f"KEY {key!r:.80} is no element id of a selected node, and no key property is known. "

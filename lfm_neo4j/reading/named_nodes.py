@@ -11,7 +11,7 @@ from lfm_neo4j.model.graph import Links, NodeIndex
 from lfm_neo4j.model.keys import KeyRules, as_caption, distinct_names, one_property
 from lfm_neo4j.model.records import Key, Properties
 from lfm_neo4j.reading.graph import GraphReader
-from lfm_neo4j.reading.keys import constrained_keys
+from lfm_neo4j.reading.keys import constrained_keys, with_common_property
 from lfm_neo4j.reading.selection import resolve_by_label
 from lfm_neo4j.selection import ANY_LABEL, ByLabel, by_label
 from lfm_neo4j.storage.naming import read_naming
@@ -93,7 +93,7 @@ def with_keys(db: Database, nodes: Nodes, key: ByLabel | None = None) -> Nodes:
     given = resolve_by_label(db, by_label(key or (), "--key"), "--key")
     if not given and nodes.has_keys:
         return nodes
-    properties = _overriding(nodes.key_properties, given or constrained_keys(db))
+    properties = _overriding(nodes.key_properties, given or with_common_property(constrained_keys(db)))
     labels, keys, _ = read_naming(db, nodes.element_ids, properties, {})
     keyed = [(label, key) for label, key in zip(labels, keys, strict=True) if key is not None]
     lacking = (label for label, key in zip(labels, keys, strict=True) if key is None)
@@ -105,6 +105,8 @@ def with_keys(db: Database, nodes: Nodes, key: ByLabel | None = None) -> Nodes:
             f"{shown} does not tell the nodes apart. "
             "Name a property that is text or an integer on each of them, and differs between them."
         )
+    if len(set(keyed)) < len(keyed):
+        return nodes
     filled = [own if key is None else key for key, own in zip(keys, nodes.element_ids, strict=True)]
     return replace(nodes, keys=filled, labels=labels, key_properties=properties)
 

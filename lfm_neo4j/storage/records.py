@@ -14,6 +14,7 @@ from lfm_neo4j.model.records import (
     CurvePoint,
     HistogramPeak,
     LevelSummary,
+    ListedCommunity,
     RunRecord,
     Sweep,
 )
@@ -40,6 +41,13 @@ _COUNTS = f"""
 MATCH (n:{ANY_COMMUNITY}|LFMRun) WHERE n.analysis = $analysis
 RETURN count(n), count(CASE WHEN n:LFMCommunity THEN 1 END), count(CASE WHEN n:LFMRetired THEN 1 END),
        count(CASE WHEN n:LFMRun THEN 1 END)
+"""
+
+_LARGEST = """
+MATCH (c:LFMCommunity {analysis: $analysis}) WHERE CASE WHEN $ids IS NULL THEN c.primary ELSE c.id IN $ids END
+  AND c.id IS :: INTEGER NOT NULL AND c.size IS :: INTEGER NOT NULL
+RETURN c.id, c.size, toStringOrNull(c.lfmCaption), c.lfmSignificant
+ORDER BY c.lfmSignificant = false, c.size DESC, c.id LIMIT $limit
 """
 
 _RUNS = """
@@ -126,6 +134,11 @@ def highest_id(db: Database, name: str) -> int:
 def count_nodes(db: Database, analysis: str) -> dict[str, int]:
     names = ("all", "communities", "retired", "runs")
     return dict(zip(names, db.read(_COUNTS, analysis=analysis)[0], strict=True))
+
+
+def read_largest(db: Database, name: str, limit: int, ids: list[int] | None = None) -> list[ListedCommunity]:
+    """Of the primary level, or of those `ids`; the significant ones first."""
+    return [ListedCommunity(*row) for row in db.read(_LARGEST, analysis=name, ids=ids, limit=limit)]
 
 
 def _column(prefix: str, field: str) -> str:

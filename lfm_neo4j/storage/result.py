@@ -115,6 +115,7 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
 
     numbers = [i for i, key in enumerate(keys) if type(key) is int]
     texts = [i for i, key in enumerate(keys) if type(key) is str]
+    numbers, texts = (sorted(each, key=naming.labels.__getitem__) for each in (numbers, texts))
     order = sorted(numbers, key=keys.__getitem__) + sorted(texts, key=keys.__getitem__)
     position = np.zeros(len(index), np.int64)
     position[members[order]] = np.arange(len(order))

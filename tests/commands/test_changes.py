@@ -31,6 +31,9 @@ def test_a_member_swapped_for_another_shows(cli, driver):
 
     ask(driver, "MATCH (n:N {id: 203}) DETACH DELETE n")
     assert "0 joins, 1 leave" in cli("run").text
+    caption = one(driver, "MATCH (:N {id: 202})-[:IN_COMMUNITY]->(c) RETURN c.lfmCaption")
+    assert caption in cli("history").out
+    assert caption in cli("status").out
     dates = changed_at(driver)
     assert dates[id_of(driver, 202)] == lfm_neo4j.status(driver).analysis.revision > dates[swapped]
     assert not run(driver).changed

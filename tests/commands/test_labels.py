@@ -133,6 +133,8 @@ def test_the_commands_that_take_or_show_a_node_follow(cli, driver, tmp_path):
     assert cli("run", "--key", "id").code == 0
     assert "Movie:3 or Person:3" in cli("local", 3).err
     assert "Film 4" in cli("local", "Movie:3").out
+    among_people = "MATCH (a:Person), (b:Person) WHERE a.id / 4 = b.id / 4 RETURN a AS source, b AS target"
+    assert "Actor 2" in cli("local", 3, "--key", "id", "--query", among_people).out
     assert "Film 7" in cli("local", 10).out
     for name in ("out.csv", "out.json", "out.txt", "out.graphml"):
         assert cli("export", tmp_path / name).code == 0

@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 from lfm_neo4j.commands.example_queries import query_to_try
-from lfm_neo4j.commands.run.largest import ListedCommunity, largest_communities
+from lfm_neo4j.commands.run.largest import largest_communities
 from lfm_neo4j.commands.run.memory import MemoryEstimate
 from lfm_neo4j.commands.run.preparation import Preparation
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import InputError, LeaseError, LFMError, ShrinkError
-from lfm_neo4j.model.records import Analysis, Changes, RunRecord
+from lfm_neo4j.model.records import Analysis, Changes, ListedCommunity, RunRecord
 from lfm_neo4j.model.results import Detected, Plan
 from lfm_neo4j.publishing import Published
 from lfm_neo4j.settings import Settings

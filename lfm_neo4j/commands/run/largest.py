@@ -1,22 +1,12 @@
 """The largest communities of a result, by name: the first thing that its owner wants to read."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from lfm_neo4j.model.records import ListedCommunity
 from lfm_neo4j.model.results import Plan
 from lfm_neo4j.model.tables import as_booleans, having
 
 _LISTED, _VIAS = 8, 3
-
-
-@dataclass(frozen=True)
-class ListedCommunity:
-    id: int
-    size: int
-    caption: str
-    significant: bool | None
-    vias: list[str]  # the names of its most typical via nodes
 
 
 def largest_communities(plan: Plan) -> list[ListedCommunity]:
