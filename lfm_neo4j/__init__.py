@@ -39,6 +39,8 @@ _EXPORTS = {
     "local_community": "commands.local",
     "write_export": "export",
     "write_report": "report",
+    "Inspection": "commands.inspect",
+    "inspect": "commands.inspect",
     "run": "commands.run",
     "status": "commands.status",
 }

@@ -14,6 +14,7 @@ COMMANDS = {
     "demo": "Try it all on a private Neo4j.",
     "sandbox": "Keep a private Neo4j running.",
     "load": "Load a network from a file.",
+    "inspect": "Show what the database holds, and what to run on it.",
     "run": "Find the communities and store them.",
     "watch": "Run on a schedule.",
     "status": "Show the stored result and how old it is.",

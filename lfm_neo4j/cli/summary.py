@@ -58,22 +58,18 @@ def _verdict(analysis: Analysis) -> str:
         return "There are no communities: no two nodes of the selection are tied."
     if analysis.significant is None:
         return "α was given, so the structure was not tested against chance. --retune searches and tests."
+    two_sided = bool(analysis.settings.selection.via)
+    # Any shuffle has some node with several users, so a ring on one identifier cannot pass the test.
+    advice = "Judge {} by their typical via nodes alone" if two_sided else "Do not read meaning into {}"
     if not analysis.significant:
-        rival = (
-            "a shuffle of the two sides"
-            if analysis.settings.selection.via
-            else "a random graph with the same degrees"
-        )
-        return (
-            f"No significant structure: {rival} groups as well as this one.\n"
-            "Do not read meaning into these communities."
-        )
+        rival = "a shuffle of the two sides" if two_sided else "a random graph with the same degrees"
+        return f"No significant structure: {rival} groups as well as this one.\n{advice.format('these communities')}."
     verdict = "The structure is significant: it is more than chance would give."
     if level.significant is None or level.significant == level.communities:
         return verdict
     return (
         f"{verdict}\nOf the primary level's {level.communities:,} communities, {level.significant:,} pass "
-        "the test. Do not read meaning into the others, which have lfmSignificant = false."
+        f"the test; the others have lfmSignificant = false.\n{advice.format('those')}."
     )
 
 
@@ -144,6 +140,7 @@ def print_run(result: "RunResult", next_query: bool = True) -> None:
     say(_written(result))
     if result.dry_run:
         say(f"Memory: a run needs {result.memory}.")
+        say(f"Room in the database: a run adds {result.growth}.")
     phases = ", ".join(f"{phase} {seconds:.1f}" for phase, seconds in run.timings.items() if phase != "total")
     say(f"Time: {run.timings['total']:.1f} s ({phases}).")
     if next_query and not result.dry_run:
@@ -182,6 +179,6 @@ def record_json(run: RunRecord, ids: bool = False) -> dict[str, Any]:
 
 
 def run_json(result: "RunResult") -> dict[str, Any]:
-    shown = ("changed", "dry_run", "memory", "notes", "query", "largest")
+    shown = ("changed", "dry_run", "memory", "notes", "query", "largest", "growth")
     own = jsonable({name: getattr(result, name) for name in shown})
     return analysis_json(result.analysis) | record_json(result.run) | own

@@ -4,7 +4,7 @@ import neo4j
 import pytest
 
 import lfm_neo4j
-from lfm_neo4j.commands.demo import karate_club
+from lfm_neo4j.commands.demo_graphs import karate_club
 from tests.conftest import NEO4J_VERSION
 from tests.datasets import data_file, dataset
 from tests.processes import started
@@ -44,6 +44,14 @@ def test_a_file_gets_its_names_in_answers_and_report(server, tmp_path):
     assert "1000 Years for Revenge" in done.report.path.read_text()
 
 
+@pytest.mark.usefixtures("driver")
+def test_the_example_with_two_labels_names_each_taste_by_its_albums(server):
+    done = lfm_neo4j.run_demo(example="tastes", sandbox=server)
+    assert (done.loaded.selection.labels, done.loaded.selection.via) == (("Listener",), ("Album",))
+    styles = [{album.split()[0] for album in row["typical"]} for row in done.answers[-1].rows]
+    assert sorted(map(sorted, styles)) == [["Folk"], ["Jazz"], ["Metal"], ["Opera"], ["Reggae"]]
+
+
 @pytest.mark.parametrize(("odd", "weight", "default"), [("", "weight", 1), ("-2", None, None)])
 @pytest.mark.usefixtures("driver")
 def test_odd_weights_do_not_stop_a_first_look(server, tmp_path, odd, weight, default):
@@ -54,7 +62,12 @@ def test_odd_weights_do_not_stop_a_first_look(server, tmp_path, odd, weight, def
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [(["absent.csv"], "absent.csv"), (["--alpha", 0], "--alpha"), (["--report", "no/page.html"], "folder")],
+    [
+        (["absent.csv"], "absent.csv"),
+        (["--alpha", 0], "--alpha"),
+        (["--example", "x"], "tastes"),
+        (["--report", "no/page.html"], "folder"),
+    ],
 )
 def test_bad_input_is_refused_before_a_server_starts(offline_cli, tmp_path, monkeypatch, arguments, words):
     monkeypatch.chdir(tmp_path)

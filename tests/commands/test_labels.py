@@ -57,6 +57,7 @@ def test_ids_and_summaries_survive_a_reload(cli, driver, flags):
         constrain(driver)
     first = cli("run", "--alpha", 1, *flags)
     assert ("Keys, from the uniqueness constraints: Movie.title, Person.name." in first.err) == (not flags)
+    assert "--via" in first.err
     assert "Captions, from the usual properties: Movie.title, Person.name." in first.err
     ask(driver, "MATCH (c:LFMCommunity) SET c.summary = 'about ' + c.id")
     before = summaries(driver)

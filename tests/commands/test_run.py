@@ -178,6 +178,7 @@ def test_a_dry_run_writes_nothing(driver):
     foreseen = run(driver, dry_run=True)
     assert everything(driver) == before
     assert (foreseen.changed, foreseen.memory.nodes, foreseen.memory.relationships) == (True, 18, 47)
+    assert (foreseen.growth.nodes, foreseen.growth.relationships) == (3 + 2, 18)  # with the two records
     assert foreseen.run.changes == run(driver).run.changes
     assert not run(driver, dry_run=True).changed
 

@@ -54,7 +54,7 @@ def run(
 
         journal.describe(found, plan)
         if lease is None:
-            return journal.end_dry_run(changed=not plan.empty)
+            return journal.end_dry_run(plan)
         return journal.end_run(
             lease, publish(lease, plan, journal.save_unsettled, progress, journal.end_phase)
         )

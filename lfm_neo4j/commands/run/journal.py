@@ -14,7 +14,7 @@ from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import InputError, LeaseError, LFMError, ShrinkError
 from lfm_neo4j.model.records import Analysis, Changes, ListedCommunity, RunRecord
 from lfm_neo4j.model.results import Detected, Plan
-from lfm_neo4j.publishing import Published
+from lfm_neo4j.publishing import Growth, Published, growth_of
 from lfm_neo4j.settings import Settings
 from lfm_neo4j.storage.lease import Lease
 from lfm_neo4j.storage.records import clock, save_analysis, save_failure, save_run
@@ -32,6 +32,7 @@ class RunResult:
     notes: list[str]
     query: str  # Cypher to try next
     largest: list[ListedCommunity] = field(default_factory=list)  # of the primary level
+    growth: Growth | None = None  # in a dry run: the nodes and relationships that a real one would add
 
 
 class Journal:
@@ -97,8 +98,9 @@ class Journal:
         record = self._timed(replace(self._outcome, counts=counts), "succeeded")
         return self._result(*lease.write(lambda tx: _save(tx, self._analysis, record)), published.changed)
 
-    def end_dry_run(self, changed: bool) -> RunResult:
-        return self._result(self._analysis, self._timed(self._outcome, "dry run"), changed)
+    def end_dry_run(self, plan: Plan) -> RunResult:
+        result = self._result(self._analysis, self._timed(self._outcome, "dry run"), not plan.empty)
+        return replace(result, growth=growth_of(plan))
 
     @contextmanager
     def recording_failure(self, lease: Lease) -> Iterator[None]:

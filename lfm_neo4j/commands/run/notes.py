@@ -19,7 +19,7 @@ _IDS_SHOWN = 12
 def notes_on_graph(graph: Graph, prepared: Preparation) -> list[str]:
     """Refuses a graph that has shrunk too much, unless the run is forced or dry."""
     last, options, query = prepared.last, prepared.options, graph.selection.query
-    notes = _notes_on_keys(graph, last)
+    notes = _notes_on_keys(graph, last) + prepared.hints
     captions = {
         label: names
         for label, names in graph.caption_properties.items()

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from lfm_neo4j.commands.inspect import hints
 from lfm_neo4j.commands.run.background import in_background
 from lfm_neo4j.commands.run.memory import MemoryEstimate, estimate_memory
 from lfm_neo4j.database.connection import Database
@@ -33,6 +34,7 @@ class Preparation:
     settings: Settings  # the options, and for the rest what that run used
     method: Method
     reader: GraphReader
+    hints: list[str]  # on a new selection: what it takes, and what might serve better
     began: float  # on the monotonic clock
 
     @property
@@ -88,7 +90,8 @@ def prepare(db: Database, options: RunOptions) -> Preparation:
     reader = GraphReader(
         db, selection, rules, captions, keep_unlinked=settings.singletons, may_be_empty=repeated
     )
-    prepared = Preparation(options, last, settings, settings.method(fitness.function), reader, began)
+    advice = [] if repeated else hints(db, selection)
+    prepared = Preparation(options, last, settings, settings.method(fitness.function), reader, advice, began)
     prepared.check_memory()
     if options.dry_run and not selection.query:
         log.info("The run needs %s.", prepared.memory)

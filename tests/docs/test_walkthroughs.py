@@ -1,0 +1,56 @@
+"""The three walk-throughs, each run from top to bottom."""
+
+import re
+import shlex
+
+import pytest
+
+from .pages import DOCS
+
+
+@pytest.fixture
+def follow(cli, driver, tmp_path, monkeypatch):
+    """Gives the rows of each block of Cypher that returns any column."""
+    monkeypatch.chdir(tmp_path)
+
+    def follow(page):
+        answers = []
+        for language, code in re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text(), re.M | re.S):
+            for part in code.split(";\n") if language == "cypher" else ():
+                records, _, columns = driver.execute_query(part)
+                answers += [[dict(record) for record in records]] * bool(columns)
+            for line in code.splitlines() if language == "sh" else ():
+                done = cli(*shlex.split(line)[1:])
+                assert done.code == 0, done.text
+        return answers
+
+    return follow
+
+
+def test_fraud_rings(follow, tmp_path):
+    (rings,) = follow("fraud-rings.md")
+    assert [(ring["customers"], ring["shared"], ring["significant"]) for ring in rings] == [
+        (list(range(first, first + size)), [f"Box {first}", f"burner {first}"], True)
+        for first, size in ((201, 12), (101, 6), (11, 3))
+    ]
+    assert "burner 101" in (tmp_path / "rings.csv").read_text()
+
+
+def test_graphrag_summaries(follow):
+    written, stale = follow("graphrag.md")
+    finest = [row for row in written if row["level"] == 0]
+    assert sorted(len(row["entities"]) for row in finest) == [1] + [8] * 12
+    assert sorted(len(row["parts"]) for row in written if row["level"] == 1) == [1, 4, 4, 4]
+    holding = [row["community"] for row in written if "Entity 0" in row["entities"]]
+    assert [row["community"] for row in stale] == holding
+    assert all(row["stale"].startswith("About Entity") for row in stale)
+
+
+def test_tastes(follow):
+    tastes, recommended, styles = follow("tastes.md")
+    names = ["Folk", "Jazz", "Metal", "Opera", "Reggae", "Techno"]
+    assert sorted({title.split()[0] for title in row["albums"]}.pop() for row in tastes) == names
+    assert all(len({title.split()[0] for title in row["albums"]}) == 1 for row in tastes)
+    assert all(38 <= row["listeners"] <= 46 for row in tastes)
+    assert {row["album"].split()[0] for row in recommended} == {"Jazz"}
+    assert [row["style"].split()[0] for row in styles] == names
