@@ -63,7 +63,8 @@ def _verdict(analysis: Analysis) -> str:
     advice = "Judge {} by their typical via nodes alone" if two_sided else "Do not read meaning into {}"
     if not analysis.significant:
         rival = "a shuffle of the two sides" if two_sided else "a random graph with the same degrees"
-        return f"No significant structure: {rival} groups as well as this one.\n{advice.format('these communities')}."
+        verdict = f"No significant structure: {rival} groups as well as this one."
+        return f"{verdict}\n{advice.format('these communities')}."
     verdict = "The structure is significant: it is more than chance would give."
     if level.significant is None or level.significant == level.communities:
         return verdict
