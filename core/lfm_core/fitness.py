@@ -74,7 +74,8 @@ class Fitness:
         """Fill in a `calls.FITNESS` record. Keep the answer for as long as the record is in use."""
         with _compiling:
             code, addresses = _compiled(self)
-        record["exact"], record["ceiling"], record["ceilings"] = addresses
+        record["exact"], record["ceiling"], record["ceilings"], record["slopes"] = addresses
+        record["tilt"] = 0.0
         record["alpha"], record["total"], record["unit"] = alpha, network.total_strength, network.unit
         record["tie"], record["fault"] = 0.0 if network.unit == 1.0 else ROUNDED_TIE, calls.SOUND
         record["most_moves"] = ALWAYS_ALLOWED + MOST_MOVES_A_NODE * network.node_count

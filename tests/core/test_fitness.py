@@ -116,7 +116,7 @@ def test_ceilings_rule_out_no_move_that_would_win(function):
     assert (code.ceiling is None) is (function is jagged)
     bounded = [find_cover(with_room(network, room), 0.8, fitness=function) for room in (10**6, 0)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lfm_core.fitness._compiled", lambda _: (code, (addresses[0], 0, 0)))
+        patch.setattr("lfm_core.fitness._compiled", lambda _: (code, (addresses[0], 0, 0, 0)))
         assert [contents(cover) for cover in bounded] == [
             contents(find_cover(network, 0.8, fitness=function))
         ] * 2

@@ -7,8 +7,9 @@ move so far. Where there is no ceiling, every move is evaluated: slower, with th
 
 | module | job |
 |---|---|
-| `compiling` | f as machine code: exact, and as two kinds of ceiling |
-| `intervals`, `emitting` | interval arithmetic, as a type for Numba |
+| `compiling` | f as machine code: exact, as ceilings, and as bounds on its slopes |
+| `number_types` | the types that Numba compiles those with |
+| `intervals`, `gradients`, `emitting` | their arithmetic |
 | `calls` | how an engine calls that code, and which of two moves is better |
 | `small_moves` | the best move of a `SmallSet`: ceilings for sixteen moves at a time |
 | `box_set`, `box_search` | a set of any size: ceilings for whole boxes of moves |

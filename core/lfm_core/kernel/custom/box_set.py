@@ -2,8 +2,8 @@
 
 Its moves are kept in two trees, one for the neighbours and one for the members. Each node of the graph has a
 leaf in both, in the order of the change of k_tot that its move would make. A branch holds a *box*: the ranges
-of x and of y over the moves below it. When a node's link changes, the boxes above it only widen; a search
-that opens them narrows them again.
+of x and of y over the moves below it, and a slanting roof, x ≤ height + tilt·y. When a node's link changes,
+the boxes above it only widen; a search that opens them narrows them again, and tilts their roofs as f lies.
 """
 
 import math
@@ -19,13 +19,13 @@ from ..state import BORDER, FAN, NODE, SUMS, TOP_PRIORITY, TRUSTED, UNSEEN, Link
 from ..tally import weight
 from .calls import FITNESS
 
-# `priority` is the highest among the moves with x = most_x, and 0 in an empty box.
-BOX = record("least_x most_x least_y most_y", priority="i8")
-WAITING = record("ceiling", box="i4", state="i4")
+# `priority` is the highest among the moves with x = most_x, and 0 in an empty box. A box fills a cache line.
+BOX = record("least_x most_x least_y most_y height tilt spare", priority="i8")
+WAITING = record("ceiling", box="i4", opened="?")
 
 
 class BoxSet(NamedTuple):
-    """One thread's at a time. A node's `slot` is its place in the order of volumes."""
+    """One thread's at a time. A node's `slot` is its leaf."""
 
     links: Links
     sums: Record
@@ -49,11 +49,18 @@ def new_box_set(links: Links) -> BoxSet:
     nodes["slot"][np.argsort(links.volumes, kind="stable")] = np.arange(branches, branches + count)
     by_rank[links.ranks] = np.arange(count)
     members, seen = np.empty(count, np.uint32), np.empty(count + 1, np.uint32)
-    additions, removals = (np.zeros(branches + min(width, count + FAN**2), BOX) for _ in range(2))
+    additions, removals = (_new_tree(branches + min(width, count + FAN**2)) for _ in range(2))
     sums, fitness = np.zeros(1, SUMS)[0], np.zeros(1, FITNESS)[0]
     return BoxSet(
         links, sums, nodes, members, seen, fitness, additions, removals, np.empty(32 * FAN, WAITING), by_rank
     )
+
+
+def _new_tree(count: int) -> np.ndarray:
+    """Empty boxes that start on a cache line. They take no memory until they are used."""
+    spare = np.zeros((count + 1) * BOX.itemsize, np.uint8)
+    skip = -spare.ctypes.data % BOX.itemsize
+    return spare[skip : skip + count * BOX.itemsize].view(BOX)
 
 
 @inlined
@@ -92,34 +99,46 @@ def toggle(group: BoxSet, node: int) -> None:
 @inlined
 def _offer(group: BoxSet, node: int) -> None:
     """Enter a node's move, or bring it up to date. A node of endless volume is unread, and has none."""
-    state, priority = group.nodes[node], TOP_PRIORITY - as_int(group.links.ranks[node])
-    if state.place >= 0:
-        _enter(group.removals, state.slot, -state.link, -state.volume, priority)
-    elif state.link > 0.0 and state.volume < math.inf:
-        _enter(group.additions, state.slot, state.link, state.volume, priority)
-    else:
+    state = group.nodes[node]
+    if state.place < 0 and not (state.link > 0.0 and state.volume < math.inf):
         _withdraw(group.additions, state.slot)
-
-
-@inlined
-def _enter(tree: np.ndarray, at: int, x: float, y: float, priority: int) -> None:
-    tree[at].priority = 0
-    while at >= 0 and _widen(tree[at], x, x, y, y, priority):
+        return
+    tree, sign = (group.additions, 1.0) if state.place < 0 else (group.removals, -1.0)
+    at = as_int(state.slot)
+    leaf = tree[at]
+    leaf.least_x = leaf.most_x = leaf.height = sign * state.link
+    leaf.least_y = leaf.most_y = sign * state.volume
+    leaf.priority = TOP_PRIORITY - as_int(group.links.ranks[node])
+    while at > 0 and _widen(tree[(at - 1) >> 3], tree[at], group.fitness.tilt):
         at = (at - 1) >> 3
 
 
 @inlined
-def _widen(box: Record, least_x: float, most_x: float, least_y: float, most_y: float, priority: int) -> bool:
-    """Make the box hold another. False if it did already."""
+def height_at(box: Record, tilt: float) -> float:
+    """No move in the box has a higher x − tilt·y."""
+    under_roof = box.height + max((box.tilt - tilt) * box.least_y, (box.tilt - tilt) * box.most_y)
+    return min(under_roof, box.most_x - min(tilt * box.least_y, tilt * box.most_y))
+
+
+@inlined
+def _widen(box: Record, child: Record, tilt: float) -> bool:
+    """Make the box hold its child. False if it did already. An empty box takes the given `tilt`."""
     if box.priority == 0:
-        box.least_x, box.most_x, box.least_y, box.most_y = least_x, most_x, least_y, most_y
-        box.priority = priority
+        box.least_x, box.most_x, box.least_y, box.most_y = (
+            child.least_x,
+            child.most_x,
+            child.least_y,
+            child.most_y,
+        )
+        box.priority, box.tilt, box.height = child.priority, tilt, height_at(child, tilt)
         return True
-    leads = (most_x > box.most_x) | ((most_x == box.most_x) & (priority > box.priority))
-    wider = (least_x < box.least_x) | (least_y < box.least_y) | (most_y > box.most_y)
-    box.least_x, box.most_x = min(box.least_x, least_x), max(box.most_x, most_x)
-    box.least_y, box.most_y = min(box.least_y, least_y), max(box.most_y, most_y)
-    box.priority = priority if leads else box.priority
+    height = height_at(child, box.tilt)
+    leads = (child.most_x > box.most_x) | ((child.most_x == box.most_x) & (child.priority > box.priority))
+    wider = (child.least_x < box.least_x) | (child.least_y < box.least_y) | (child.most_y > box.most_y)
+    wider |= height > box.height
+    box.least_x, box.most_x = min(box.least_x, child.least_x), max(box.most_x, child.most_x)
+    box.least_y, box.most_y = min(box.least_y, child.least_y), max(box.most_y, child.most_y)
+    box.priority, box.height = child.priority if leads else box.priority, max(box.height, height)
     return leads | wider
 
 
@@ -129,14 +148,21 @@ def _withdraw(tree: np.ndarray, at: int) -> None:
     priority, tree[at].priority = tree[at].priority, 0
     while priority != 0 and at > 0 and (tree[at].priority == 0 or tree[(at - 1) >> 3].priority == priority):
         at = (at - 1) >> 3
-        narrow(tree, at)
+        narrow(tree, at, tree[at].tilt)
 
 
 @called
-def narrow(tree: np.ndarray, at: int) -> None:
-    """Make a box the smallest that holds its children."""
-    box = tree[at]
-    box.priority = 0
+def narrow(tree: np.ndarray, at: int, tilt: float) -> None:
+    """Make a box the smallest with this tilt that holds its children."""
+    least_x = least_y = math.inf
+    most_x = most_y = height = -math.inf
+    priority = 0
     for child in tree[FAN * at + 1 : FAN * at + FAN + 1]:
         if child.priority != 0:
-            _widen(box, child.least_x, child.most_x, child.least_y, child.most_y, child.priority)
+            leads = (child.most_x > most_x) | ((child.most_x == most_x) & (child.priority > priority))
+            priority, height = child.priority if leads else priority, max(height, height_at(child, tilt))
+            least_x, most_x = min(least_x, child.least_x), max(most_x, child.most_x)
+            least_y, most_y = min(least_y, child.least_y), max(most_y, child.most_y)
+    box = tree[at]
+    box.least_x, box.most_x, box.least_y, box.most_y = least_x, most_x, least_y, most_y
+    box.priority, box.tilt, box.height = priority, tilt, height

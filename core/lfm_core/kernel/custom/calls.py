@@ -14,17 +14,21 @@ from ..state import LEAST_GAIN, NONE, record
 
 SOUND, NO_NUMBER, ENDLESS = 0, 1, 2  # faults
 
-# `exact`, `ceiling` and `ceilings` are addresses of code (see `compiling`); the last two may be 0. Values
-# that differ by less than the share `tie` are equal. After a fault f is not called again, so that all growths
-# end at once; `k_in`, `k_tot` and `size` keep the arguments at which it failed.
+# A fitness function at work.
+# - `exact`, `ceiling`, `ceilings` and `slopes` are addresses of code (see `compiling`), or 0 for none.
+# - Values that differ by less than the share `tie` are equal.
+# - After a fault f is not called again, so that all growths end at once. `k_in`, `k_tot` and `size` keep the
+#   arguments at which it failed.
+# - `plane`, `by_x` and `by_y` are those of the search under way (see `box_search`), and `tilt` their ratio.
 FITNESS = record(
-    "alpha total unit tie k_in k_tot",
+    "alpha total unit tie k_in k_tot plane by_x by_y tilt",
     size="i8",
     most_moves="i8",
     fault="i8",
     exact="u8",
     ceiling="u8",
     ceilings="u8",
+    slopes="u8",
 )
 
 

@@ -17,10 +17,10 @@ from ..jit import Record, cached
 from ..lanes import WIDTH, highest, load, spread, store, where
 from ..small_set import SLOTS
 from .calls import FITNESS
-from .intervals import high_end, interval
+from .number_types import high_end, interval, slopes_of, variable
 
 MOST_TURNS = 10_000_000  # of the loops in one call of a function
-function: Any = None  # in a copy of one of the three templates below: the function to compile
+function: Any = None  # in a copy of one of the templates below: the function to compile
 
 
 class EndlessLoop(Exception):
@@ -28,11 +28,12 @@ class EndlessLoop(Exception):
 
 
 class Compiled(NamedTuple):
-    """The code stays in memory for as long as these do. A ceiling is None if intervals do not fit f."""
+    """The code stays in memory for as long as these do. Only `exact` is set if intervals do not fit f."""
 
     exact: Any
     ceiling: Any
     ceilings: Any
+    slopes: Any
 
 
 def _exact(k_in: float, k_tot: float, size: int, total: float, alpha: float) -> float:
@@ -66,10 +67,21 @@ def _ceilings(
     return highest(top)
 
 
+def _slopes(
+    least_in: float, most_in: float, least_tot: float, most_tot: float, size: int, sign: int, f: Record
+) -> float:
+    """Write the highest slopes of f over these ranges; or for a negative `sign`, the lowest."""
+    k_in, k_tot = variable(least_in, most_in, 1.0, 0.0), variable(least_tot, most_tot, 0.0, 1.0)
+    least_x, most_x, least_y, most_y = slopes_of(function(k_in, k_tot, size, f.total, f.alpha))
+    f.by_x, f.by_y = (most_x, most_y) if sign > 0 else (least_x, least_y)
+    return 0.0
+
+
 _FLOAT, _INT = types.float64, types.int64
 _SIGNATURES = {
     _exact: _FLOAT(_FLOAT, _FLOAT, _INT, _FLOAT, _FLOAT),
     _ceiling: _FLOAT(_FLOAT, _FLOAT, _FLOAT, _FLOAT, _INT, _FLOAT, _FLOAT),
+    _slopes: _FLOAT(_FLOAT, _FLOAT, _FLOAT, _FLOAT, _INT, _INT, numba.from_dtype(FITNESS)),
     _ceilings: _FLOAT(
         numba.from_dtype(SLOTS), _INT, _INT, _FLOAT, _FLOAT, _FLOAT, _INT, numba.from_dtype(FITNESS)
     ),
@@ -90,8 +102,8 @@ def compile_fitness(jitted: Any, with_ceilings: bool, cache_name: str | None) ->
     exact = build(_exact)
     if with_ceilings:
         with suppress(Exception):  # Numba has many ways to say that an operation does not take intervals
-            return Compiled(exact, build(_ceiling), build(_ceilings))
-    return Compiled(exact, None, None)
+            return Compiled(exact, build(_ceiling), build(_ceilings), build(_slopes))
+    return Compiled(exact, None, None, None)
 
 
 def address_of(dispatcher: Any) -> int:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 
 from ..lanes import WIDTH, call_intrinsic
@@ -88,9 +89,15 @@ def log2(x: Term) -> Term:
     exponent = builder.ashr(builder.sub(word, _WORDS([0x3F3504F3] * WIDTH)), _WORDS([23] * WIDTH))
     word = builder.sub(word, builder.shl(exponent, _WORDS([23] * WIDTH)))
     mantissa = x.like(builder.bitcast(word, x.value.type))  # from 1/√2 to √2
-    s = (mantissa - 1.0) / (mantissa + 1.0)
-    series = _polynomial(s * s, [2 / math.log(2) / odd for odd in (1, 3, 5, 7)])
-    return s.apply("fmuladd", series, builder.sitofp(exponent, x.value.type))
+    fit = np.polynomial.Chebyshev.interpolate(lambda t: np.log2(1 + t) / t, 8, [0.5**0.5 - 1, 2**0.5 - 1])
+    series = _polynomial(mantissa - 1.0, fit.convert(kind=np.polynomial.Polynomial).coef.tolist())
+    return (mantissa - 1.0).apply("fmuladd", series, builder.sitofp(exponent, x.value.type))
+
+
+def reciprocal_ceiling(x: Term) -> Term:
+    """At least 1 / x, for positive floats: the chord between the powers of two on either side."""
+    word = x.builder.sub(_WORDS([0x7F000000] * WIDTH), x.builder.bitcast(x.value, _WORDS))
+    return x.like(x.builder.bitcast(word, x.value.type))
 
 
 def exp2(x: Term) -> Term:
