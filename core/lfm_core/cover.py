@@ -11,8 +11,8 @@ import numpy as np
 from .errors import InputError
 from .fitness import FitnessChoice, as_fitness
 from .groups import owners
-from .kernel import tally
-from .kernel.holdings import core_holdings
+from .kernel import results
+from .kernel.memberships import core_memberships
 from .network import Network
 from .raw import Communities, fitness_of, fitness_values
 
@@ -142,7 +142,7 @@ def as_cover(
     """Translate to the caller's vertices and unit. The communities keep their order."""
     custom = as_fitness(fitness)
     unit = 1.0 if custom else network.fitness_unit(alpha)
-    arrays = tally.in_vertex_order(
+    arrays = results.in_vertex_order(
         found.offsets, found.members, found.node_fitness, found.core, network.vertices
     )
     members, node_fitness, core = arrays
@@ -156,14 +156,14 @@ def as_cover(
 
 
 def _best_linked(network: Network, found: Communities) -> np.ndarray:
-    holdings = core_holdings(network.node_count, found.offsets, found.members, found.link)
-    return holdings.communities[holdings.starts[:-1]]
+    memberships = core_memberships(network.node_count, found.offsets, found.members, found.link)
+    return memberships.communities[memberships.starts[:-1]]
 
 
 def inner_strengths(cover: Cover) -> np.ndarray:
     """For each membership, the weight of the node's links to the other members, in either direction."""
     network = cover.network
-    inner = tally.inner_links(network.links, cover.offsets, network.nodes[cover.members])
+    inner = results.inner_links(network.links, cover.offsets, network.nodes[cover.members])
     return inner * (network.unit if network.directed else network.unit / 2)
 
 
@@ -175,6 +175,6 @@ def shares(network: Network, cover: Cover) -> np.ndarray:
     """
     if network.node_count != cover.node_count:
         raise InputError(f"the cover has {cover.node_count} vertices, the network {network.node_count}")
-    inner = tally.inner_links(network.links, cover.offsets, network.nodes[cover.members])
+    inner = results.inner_links(network.links, cover.offsets, network.nodes[cover.members])
     inner[np.bincount(cover.members, inner)[cover.members] == 0] = 1.0
     return inner / np.bincount(cover.members, inner)[cover.members]

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from . import checks, refining
+from . import checks
 from .cover import Community, Cover, as_cover
+from .finishing import finished
 from .fitness import FitnessChoice, compiled_fitness
-from .network import Network, as_network
-from .raw import Communities, engine_for, grow_one, raw_cover
+from .network import as_network
+from .raw import engine_for, grow_one, raw_cover
 from .seeds import as_seeds
 
 
@@ -50,7 +51,8 @@ def find_cover(
     The vertices are visited in an order that `seed` and the keys decide, and each that no community holds yet
     grows its natural community, which is kept if it holds that vertex. With `refine=False` that is all: the
     paper's cover, which leaves some vertices out. Refining drops cores under `min_size` and near-copies, and
-    attaches further members with `core` false, so that every vertex with a link has a community.
+    attaches further members with `core` false, so that every vertex with a link has a community. Each
+    community is then connected, and none lies inside another.
 
     `start`, a cover from a nearby α (or any groups of vertices), is grown first. That is quicker, and each
     core is still a local maximum, but not always one that a fresh run finds.
@@ -74,16 +76,3 @@ def find_cover(
     found = raw_cover(network, alpha, seed, given, fitness=fitness, seeds=seeds)
     found = finished(network, found, alpha, refine, min_size, fitness)
     return as_cover(network, found, alpha, seed, fitness=fitness)
-
-
-def finished(
-    network: Network,
-    raw: Communities,
-    alpha: float,
-    refine: bool,
-    min_size: int,
-    fitness: FitnessChoice = None,
-) -> Communities:
-    if not refine:
-        return raw
-    return refining.refined_cover(network, refining.refine(network, raw, min_size), alpha, fitness)

@@ -10,10 +10,11 @@ import numpy as np
 
 from . import checks
 from .cover import Cover, as_cover
-from .detect import finished
 from .errors import InputError
+from .finishing import finished
 from .fitness import FitnessChoice, compiled_fitness
 from .groups import parent_links
+from .kernel import partition
 from .network import Network, as_network
 from .raw import Communities
 from .seeds import as_seeds
@@ -85,7 +86,7 @@ def find_hierarchy(
         levels = _covers(network, settings, recipe, map_, rate=False)[0]
     primary = settings.index((chosen[0].alpha, chosen[0].seed))
     histogram = charts.histogram(network, recipe, rated)
-    return Hierarchy(levels, primary, significant, histogram, charts.curve(rated))
+    return Hierarchy(levels, primary, significant, histogram, charts.curve(rated), notes=_notes(levels))
 
 
 def find_levels(
@@ -120,7 +121,8 @@ def find_levels(
     if not trials:
         return Hierarchy(levels, 0)
     worth = dict(zip(trials, worths(trials), strict=True))
-    return Hierarchy(levels, trials.index(max(contenders(trials), key=worth.__getitem__)))
+    primary = trials.index(max(contenders(trials), key=worth.__getitem__))
+    return Hierarchy(levels, primary, notes=_notes(levels))
 
 
 def _covers(
@@ -132,6 +134,20 @@ def _covers(
         for (found, _), setting in zip(results, settings, strict=True)
     ]
     return _with_parents(covers), [trial for _, trial in results if trial]
+
+
+def _notes(levels: list[Cover]) -> list[str]:
+    """A sentence for each set of levels that hold the same communities."""
+    same: dict[int, list[str]] = {}
+    for level in levels if len(levels) > 1 else []:
+        signature = partition.signature(level.offsets, level.members.astype(np.uint32))
+        same.setdefault(signature, []).append(f"{level.alpha:g}")
+    return [
+        f"The levels at alpha {', '.join(alphas[:-1])} and {alphas[-1]} are identical: they hold the same "
+        "communities. Keep one of them, or choose values that lie further apart."
+        for alphas in same.values()
+        if len(alphas) > 1
+    ]
 
 
 def _with_parents(levels: list[Cover]) -> list[Cover]:

@@ -126,6 +126,25 @@ class Network:
             ends = np.concatenate([ends[self.upward > 0], ends[self.upward < 1, ::-1]])
         return igraph.Graph(n=self.node_count, edges=ends.tolist(), directed=self.directed)
 
+    def part(self, kept: np.ndarray, weights: bool = True) -> tuple[Self, np.ndarray]:
+        """The graph of the `kept` inner nodes, with the same keys; and our number for each of its nodes."""
+        stays = kept[self.by_rank]
+        number = np.cumsum(stays) - 1
+        sources, targets, both_ways = self.pairs()
+        if self.upward is not None:
+            sources, targets = np.append(sources, targets), np.append(targets, sources)
+            both_ways = np.append(both_ways * self.upward, both_ways * (1 - self.upward))
+        inside = stays[sources] & stays[targets] & (both_ways > 0)
+        links = (
+            number[sources[inside]],
+            number[targets[inside]],
+            both_ways[inside] * self.unit if weights else None,
+        )
+        part = replace(
+            self.from_arrays(int(stays.sum()), *links, self.directed), key_words=self.key_words[stays]
+        )
+        return part, self.by_rank[stays][part.vertices]
+
     def __repr__(self) -> str:
         kind = ", directed" * self.directed + ", weighted" * self.weighted
         return f"<Network of {self.node_count} nodes and {self.link_count} links{kind}>"

@@ -9,7 +9,7 @@ import numpy as np
 
 from .fitness import FitnessChoice, as_fitness
 from .kernel import covering, growth
-from .kernel.ledger import Ledger, new_ledger
+from .kernel.cover_state import CoverState, new_cover_state
 from .kernel.state import MEMBER, NONE
 from .network import Network
 from .seeds import as_seeds, clique_companions, joined
@@ -98,29 +98,31 @@ def raw_cover(
     if seeds.from_cliques:
         companions = network.derived(clique_companions)
         order = order[np.argsort(-np.diff(companions.offsets).astype(np.int8)[order], kind="stable")]
-    ledger = new_ledger(order, joined(given, seeds.given) if given else seeds.given, companions)
-    return run_growths(network, ledger, alpha, fitness, between_spells)
+    given = joined(given, seeds.given) if given else seeds.given
+    cover = new_cover_state(network.node_count, order, given, companions)
+    return run_growths(network, cover, alpha, fitness, between_spells)
 
 
 def run_growths(
     network: Network,
-    ledger: Ledger,
+    cover: CoverState,
     alpha: float,
     fitness: FitnessChoice,
     between_spells: Callable[[int], None] | None = None,
 ) -> Communities:
+    """Run the kernel until the cover is complete."""
     with network.small_set() as small, engine_for(network, alpha, fitness) as (group, spell, check):
         small.sums["work"] = group.sums["work"] = 0
         group.sums["alpha"] = 0.0  # what an earlier cover left in it must not sway the count of work
-        while (status := covering.advance(small, group, ledger, alpha, spell)) != covering.DONE:
+        while (status := covering.advance(small, group, cover, alpha, spell)) != covering.DONE:
             check()
             if status == covering.FULL:
-                ledger = ledger._replace(members=_doubled(ledger.members))
+                cover = cover._replace(members=_doubled(cover.members))
             if between_spells:
                 between_spells(int(small.sums["work"] + group.sums["work"]))
         check()
-    found = ledger.progress["found"]
-    return _cores(ledger.offsets[: found + 1], ledger.members, ledger.k_in[:found], ledger.k_tot[:found])
+    found = cover.progress["found"]
+    return _cores(cover.offsets[: found + 1], cover.members, cover.k_in[:found], cover.k_tot[:found])
 
 
 def _cores(offsets: np.ndarray, members: np.ndarray, k_in: np.ndarray, k_tot: np.ndarray) -> Communities:

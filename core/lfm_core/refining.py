@@ -7,7 +7,7 @@ import numpy as np
 from .fitness import FitnessChoice, as_fitness
 from .groups import offsets_of, owners
 from .kernel import attaching, partition, sharing
-from .kernel.holdings import core_holdings
+from .kernel.memberships import core_memberships
 from .network import Network
 from .raw import Communities, fitness_values
 
@@ -23,6 +23,7 @@ class Refinement(NamedTuple):
     attached: np.ndarray  # the nodes outside the cores
     attached_link: np.ndarray  # to the core of their home
     guests: np.ndarray  # further memberships, as `sharing.GUEST`
+    trimmed: np.ndarray  # the cores that lost a member with no link to the rest
 
     def memberships(self) -> np.ndarray:
         """Each node, once for each of its communities."""
@@ -30,30 +31,31 @@ class Refinement(NamedTuple):
 
 
 def refine(network: Network, raw: Communities, min_size: int) -> Refinement:
-    cores = _distinct_cores(network, raw, min_size)
-    holdings = core_holdings(network.node_count, cores.offsets, cores.members, cores.link)
-    outside = ~holdings.in_core
-    link = attaching.attach(network.links, holdings, len(cores.k_in))
-    homes = holdings.communities[holdings.starts[:-1]]
+    cores, trimmed = _distinct_cores(network, raw, min_size)
+    memberships = core_memberships(network.node_count, cores.offsets, cores.members, cores.link)
+    outside = ~memberships.in_core
+    link = attaching.attach(network.links, memberships, len(cores.k_in))
+    homes = memberships.communities[memberships.starts[:-1]]
     count = max(len(cores.k_in), int(homes.max(initial=-1)) + 1)
-    guests = sharing.find_guests(network.links, holdings, *partition.by_label(homes, count))
+    guests = sharing.find_guests(network.links, memberships, *partition.by_label(homes, count))
     attached = np.flatnonzero(outside & (homes >= 0)).astype(np.uint32)
-    return Refinement(cores, homes, count, attached, link[attached], guests)
+    return Refinement(cores, homes, count, attached, link[attached], guests, trimmed)
 
 
-def _distinct_cores(network: Network, raw: Communities, min_size: int) -> Communities:
-    """Without the members that have no link to the rest, the small cores and the near-copies."""
+def _distinct_cores(network: Network, raw: Communities, min_size: int) -> tuple[Communities, np.ndarray]:
+    """Without small cores, near-copies, and members with no link to the rest; and which cores lost one."""
     owner, linked = owners(raw.offsets), raw.link > 0
     sizes = np.bincount(owner[linked], minlength=len(raw.k_in))
     order = np.argsort(-sizes, kind="stable")
-    kept = attaching.distinct(
+    kept = attaching.distinct_cores(
         network.node_count, offsets_of(sizes), raw.members[linked], order[sizes[order] >= min_size], NEAR_COPY
     )
     stay = np.flatnonzero(linked & kept[owner])
     members, node_fitness, link, core = (a[stay] for a in (raw.members, raw.node_fitness, raw.link, raw.core))
-    return Communities(
+    cores = Communities(
         offsets_of(sizes[kept]), members, node_fitness, link, core, raw.k_in[kept], raw.k_tot[kept]
     )
+    return cores, (sizes < np.diff(raw.offsets))[kept]
 
 
 def refined_cover(

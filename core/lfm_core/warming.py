@@ -7,6 +7,7 @@ from .detect import find_cover, natural_community
 from .fitness import NAMED
 from .hierarchy import find_hierarchy
 from .network import Network
+from .tree import find_tree
 
 
 def compile_kernel() -> None:
@@ -18,3 +19,4 @@ def compile_kernel() -> None:
         natural_community(network, 0, fitness=name)
         find_cover(network, fitness=name, seeds="cliques")
     shares(network, find_hierarchy(network, workers=1).primary)
+    find_tree(network, workers=1)

@@ -54,6 +54,12 @@ class Plain:
     def border(self, members):
         return {v for u in members for v in self.link[u]} - members
 
+    def is_connected(self, members):
+        reached = {min(members)}
+        while further := self.border(reached) & members:
+            reached |= further
+        return reached == members
+
     def may_leave(self, members):
         return members if len(members) > 1 else set()
 

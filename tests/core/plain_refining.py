@@ -45,6 +45,18 @@ def refined(graph, raw, min_size):
     ]
 
 
+def without_nested(communities):
+    """Of equal communities the first stays."""
+    return [
+        (core, members)
+        for at, (core, members) in enumerate(communities)
+        if not any(
+            members < other or (members == other and index < at)
+            for index, (_, other) in enumerate(communities)
+        )
+    ]
+
+
 def is_guest(graph, node, group, communities, homes):
     def strength(nodes):
         return math.fsum(w for v in nodes for w in graph.link[v].values())

@@ -216,3 +216,12 @@ def test_a_home_holds_its_vertex_and_a_parent_most_of_its_child(refine):
         shared = [len(set(child) & set(other)) for other in coarse]
         assert shared[child.parent] == max(shared)
     assert [(one.parent, one.significant) for one in coarse] == [(-1, None)] * len(coarse)
+
+
+def test_identical_levels_are_kept_and_named_in_a_note():
+    graph = igraph.Graph.Full(4) + igraph.Graph.Full(4) + [(3, 4)]
+    hierarchy = find_levels(graph, [1.0, 0.1, 1.05])
+    assert [len(level) for level in hierarchy.levels] == [2, 2, 1]
+    (note,) = hierarchy.notes
+    assert note.startswith("The levels at alpha 1.05 and 1 are identical")
+    assert find_levels(graph, [1.0, 0.1]).notes == []

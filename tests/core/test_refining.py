@@ -1,5 +1,7 @@
 """Refined covers, and covers begun from another."""
 
+import itertools
+
 import igraph
 import numpy as np
 import pytest
@@ -8,10 +10,11 @@ from hypothesis import strategies as st
 
 from benchmarks.generators import planted_overlap
 from lfm_core import Network, find_cover, shares
+from lfm_core.fitness import NAMED
 
 from .graphs import SHAPES, Case, alphas, cases, seeded
 from .plain import Plain
-from .plain_refining import refined
+from .plain_refining import refined, without_nested
 
 # Refining rounds its sums, so weights of vastly different sizes could tie where the plain sums do not.
 summable = st.builds(
@@ -30,10 +33,37 @@ def cores_and_members(cover):
 
 def assert_plainly_refined(network, plain, alpha, min_size):
     raw = [set(community) for community in find_cover(network, alpha, refine=False)]
-    expected = sorted((sorted(core), sorted(members)) for core, members in refined(plain, raw, min_size))
-    cover = find_cover(network, alpha, min_size=min_size)
-    assert cores_and_members(cover) == expected
+    expected, cover = refined(plain, raw, min_size), find_cover(network, alpha, min_size=min_size)
+    if all(plain.is_connected(members) for _, members in expected):  # else some cores grow anew
+        assert cores_and_members(cover) == sorted(tuple(map(sorted, one)) for one in without_nested(expected))
+    assert_tidy(cover, plain)
     return cover
+
+
+def assert_tidy(cover, plain):
+    communities = [set(community) for community in cover]
+    assert all(map(plain.is_connected, communities))
+    assert not any(a <= b for a, b in itertools.permutations(communities, 2))
+    assert all(v in communities[cover.homes[v]] for v in range(plain.n) if plain.link[v])
+
+
+@pytest.mark.parametrize("fitness", ["paper", "corrected", "density"])
+def test_no_community_falls_apart_or_lies_inside_another(fitness):
+    apart = nested = 0
+    for seed in range(400):
+        case, alpha = Case("random", 12 + seed % 20, "none", seed % 2 == 0, seed), 0.7 + seed % 9 / 8
+        raw = [set(community) for community in find_cover(case.network, alpha, refine=False, fitness=fitness)]
+        untidy = refined(case.plain, raw, 2)
+        apart += not all(case.plain.is_connected(members) for _, members in untidy)
+        nested += without_nested(untidy) != untidy
+        cover, plain = (
+            find_cover(case.network, alpha, fitness=fitness),
+            Plain(case.n, case.links, case.directed, NAMED[fitness]),
+        )
+        assert_tidy(cover, plain)
+        for core in (set(community.members[community.core].tolist()) for community in cover):
+            assert plain.is_local_maximum(core, alpha) or not plain.border(core)
+    assert fitness != "paper" or min(apart, nested) > 0
 
 
 @seeded

@@ -41,6 +41,46 @@ def test_heavy_tailed_weights_do_not_hide_groups_in_the_links():
     assert find_hierarchy(graph, weights).significant
 
 
+def ring_of_cliques():
+    graph = igraph.disjoint_union([igraph.Graph.Full(7)] * 5)
+    graph.add_edges([(7 * at, (7 * at + 8) % 35) for at in range(5)])
+    return graph
+
+
+@pytest.mark.parametrize("island", [igraph.Graph.Full(2), igraph.Graph.Full(4), igraph.Graph.Star(5)])
+def test_small_separate_components_change_no_verdict(island):
+    for graph, verdict in ((ring_of_cliques(), True), (erdos_renyi(150, 6).graph, False)):
+        assert find_hierarchy(igraph.disjoint_union([graph, *[island] * 150])).significant is verdict
+
+
+def test_components_that_are_all_small_are_judged_themselves():
+    graphs = [igraph.Graph.Full(16), *[igraph.Graph.Full(5)] * 30]
+    assert find_hierarchy(igraph.disjoint_union(graphs)).significant
+
+
+@pytest.mark.parametrize("kind", ["log-normal", "Pareto"])
+@pytest.mark.parametrize("directed", [False, True])
+def test_skewed_weights_do_not_hide_what_the_links_show(kind, directed):
+    graph = igraph.Graph.Famous("Zachary")
+    graph = graph.as_directed() if directed else graph
+    for seed in range(2):
+        assert find_hierarchy(
+            graph, RANDOM_WEIGHTS[kind](np.random.default_rng(seed), graph.ecount())
+        ).significant
+
+
+@seeded
+@given(cases)
+def test_a_part_has_the_links_among_its_nodes(case):
+    kept = case.network.vertices % 3 > 0
+    part, nodes = case.network.part(kept)
+    vertices = case.network.vertices[nodes]
+    assert sorted(vertices) == [v for v in range(case.n) if v % 3]
+    if case.weights not in ("wide", "vast"):  # an arc may be too light to show beside its opposite
+        arriving = [sum(w for u, v, w in case.plain.arcs if v == vertex and u % 3) for vertex in vertices]
+        assert part.links.volumes * part.unit == pytest.approx(arriving)
+
+
 @pytest.mark.parametrize(
     ("real", "chance", "clear"),
     [

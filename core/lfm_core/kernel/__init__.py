@@ -2,4 +2,26 @@
 
 Start at `growth`, the paper's loop, and `covering`, which repeats it. Nodes here are a `Network`'s inner
 numbers, never the caller's.
+
+The paper computes each neighbour's fitness afresh at every step. Here a set keeps running sums: its own k_in
+and k_tot, and for each node its *link*, what its links into the set add to k_in. A node's *volume* is what it
+adds to k_tot. So the joining or leaving of a node is a *move* (x, y) = ±(link, volume), which leads to the
+fitness (k_in + x) / (k_tot + y)^α, and changes the links of that node's neighbours only.
+
+Two engines find the best move, by the same rule. The small one scans all moves, sixteen at a time: nothing is
+quicker for the thousands of tiny communities of a cover, but one community of n nodes would cost n². The
+large one keeps the few moves that may gain in a tree, at a higher price for each link. A growth begins in the
+first, and changes over if it outgrows it. docs/performance.md has what each one earns.
+
+| modules | job |
+|---|---|
+| `growth`, `covering`, `cover_state` | one natural community; the raw cover; what a cover under way knows |
+| `cliques` | the largest clique of each node, to grow from |
+| `moves`, `sums`, `arithmetic` | which move is better; the running sums; adding without drift |
+| `small_set`, `small_moves` | the small engine |
+| `node_set`, `pool`, `pool_tree` | the large engine |
+| `custom/` | both engines' search under any other fitness function |
+| `memberships`, `attaching`, `sharing`, `tidying` | refining: homes, further members, connected communities |
+| `partition`, `results` | figures for the sweep; a cover in the caller's terms |
+| `state`, `layout`, `simd`, `jit` | the arrays; a graph's place in memory; vectors; compiling and caching |
 """

@@ -31,6 +31,7 @@ def mix(value: np.uint64) -> np.uint64:
 
 @inlined
 def fitness(k_in: float, k_tot: float, alpha: float) -> float:
+    """The paper's f = k_in / k_tot^α."""
     if k_tot <= 0.0:
         return 0.0
     return k_in / (k_tot if alpha == 1.0 else k_tot**alpha)

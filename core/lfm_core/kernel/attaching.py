@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .holdings import PULL, Holdings, clear, count_pulls, home
 from .jit import entry, inlined
+from .memberships import PULL, Memberships, add_up_pulls, clear, home
 from .state import NONE, Links
 
 
 @entry
-def distinct(
+def distinct_cores(
     count: int, offsets: np.ndarray, members: np.ndarray, order: np.ndarray, share: float
 ) -> np.ndarray:
     """Which communities, taken in this order, have less than `share` of their members covered already."""
@@ -25,38 +25,39 @@ def distinct(
 
 
 @entry
-def attach(links: Links, holdings: Holdings, cores: int) -> np.ndarray:
+def attach(links: Links, memberships: Memberships, cores: int) -> np.ndarray:
     """Put each homeless node in the community that it has most link to. Gives its link to that core.
 
     That takes rounds: first the nodes next to a core, then those next to them, and so on. Each connected
     component that no round reaches becomes a community, numbered from `cores` on, and is its own core.
     """
     count = len(links.volumes)
-    queue, choices, queued = np.empty(count, np.uint32), np.empty(count, np.int32), holdings.in_core.copy()
+    queue, choices, queued = np.empty(count, np.uint32), np.empty(count, np.int32), memberships.in_core.copy()
     pulls, touched, link = np.zeros(cores, PULL), np.empty(cores + 1, np.uint32), np.zeros(count)
     first = last = 0
     for node in range(count):
-        if not queued[node] and _next_to_core(links, holdings, node):
+        if not queued[node] and _next_to_core(links, memberships, node):
             queue[last], queued[node] = node, True
             last += 1
     while first < last:
         for index in range(first, last):
             node = queue[index]
             choices[index], link[node] = _strongest(
-                pulls, touched, count_pulls(links, holdings, node, pulls, touched)
+                pulls, touched, add_up_pulls(links, memberships, node, pulls, touched)
             )
         for index in range(first, end := last):
-            holdings.communities[holdings.starts[queue[index]]] = choices[index]
+            memberships.communities[memberships.starts[queue[index]]] = choices[index]
             last = _queue_neighbours(links, queue[index], queue, queued, last)
         first = end
-    _found_communities(links, holdings, cores, queue, queued, link)
+    _add_components(links, memberships, cores, queue, queued, link)
     return link
 
 
 @inlined
-def _next_to_core(links: Links, holdings: Holdings, node: int) -> bool:
+def _next_to_core(links: Links, memberships: Memberships, node: int) -> bool:
+    """Whether the node has a neighbour in a core."""
     at, end = links.offsets[node], links.offsets[node + 1]
-    while at < end and not holdings.in_core[links.neighbours[at]]:
+    while at < end and not memberships.in_core[links.neighbours[at]]:
         at += 1
     return at < end
 
@@ -76,6 +77,7 @@ def _strongest(pulls: np.ndarray, touched: np.ndarray, count: int) -> tuple[int,
 
 @inlined
 def _queue_neighbours(links: Links, node: int, queue: np.ndarray, queued: np.ndarray, last: int) -> int:
+    """Queue those not queued before. Gives the new end of the queue."""
     for at in range(links.offsets[node], links.offsets[node + 1]):
         other = links.neighbours[at]
         if not queued[other]:
@@ -85,17 +87,23 @@ def _queue_neighbours(links: Links, node: int, queue: np.ndarray, queued: np.nda
 
 
 @inlined
-def _found_communities(
-    links: Links, holdings: Holdings, community: int, queue: np.ndarray, queued: np.ndarray, link: np.ndarray
+def _add_components(
+    links: Links,
+    memberships: Memberships,
+    community: int,
+    queue: np.ndarray,
+    queued: np.ndarray,
+    link: np.ndarray,
 ) -> None:
+    """Make a community, numbered from `community` on, of each component that is still without one."""
     for start in range(len(queued)):
-        if home(holdings, start) != NONE or links.offsets[start] == links.offsets[start + 1]:
+        if home(memberships, start) != NONE or links.offsets[start] == links.offsets[start + 1]:
             continue
         queue[0], queued[start] = start, True
         first, last = 0, 1
         while first < last:
             node = queue[first]
-            holdings.communities[holdings.starts[node]], holdings.in_core[node] = community, True
+            memberships.communities[memberships.starts[node]], memberships.in_core[node] = community, True
             link[node] = links.strengths[node]
             first, last = first + 1, _queue_neighbours(links, node, queue, queued, last)
         community += 1

@@ -11,7 +11,7 @@ below keep the work linear in the links. Where they bind, a node gets the larges
 import numpy as np
 
 from .jit import as_int, entry, inlined
-from .lanes import bit_count, first_bit
+from .simd import bit_count, first_bit
 from .state import NONE, Links
 
 WIDEST = 63  # a node points to at most this many others
@@ -107,6 +107,7 @@ def _worth_trying(candidates: int, linked: np.ndarray) -> int:
 
 @inlined
 def _offer(largest: np.ndarray, node: int, size: int, root: int, clique: int) -> None:
+    """Make this the node's clique if it is larger than the one it has."""
     if size > largest[node, 0]:
         largest[node, 0], largest[node, 1], largest[node, 2] = size, root, clique
 

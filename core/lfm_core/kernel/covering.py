@@ -7,12 +7,20 @@ import numpy as np
 
 from . import node_set, small_moves, small_set
 from .arithmetic import mix
+from .cover_state import (
+    CoverState,
+    finish_growth,
+    keep_or_drop,
+    known_outcome,
+    line_up_companions,
+    next_companion,
+    next_place,
+)
 from .custom import small_moves as custom_moves
 from .growth import begin, step
 from .jit import Record, as_int, by_fitness, called, entry, inlined
-from .lanes import prefetch
-from .ledger import Ledger, call_companions, close, conclude, end, foresee, next_companion
-from .small_set import INSIDE, ROOM, SmallSet
+from .simd import prefetch
+from .small_set import INSIDE, LASTING_ROOM, SmallSet
 from .state import NONE, AnySet
 
 DONE, PAUSED, FULL, OUTGROWN = 0, 1, 2, 3
@@ -31,65 +39,66 @@ def visiting_order(hashes: np.ndarray, seed: np.uint64) -> np.ndarray:
 
 
 @entry
-def advance(small: SmallSet, group: AnySet, ledger: Ledger, alpha: float, work: int) -> int:
+def advance(small: SmallSet, group: AnySet, cover: CoverState, alpha: float, work: int) -> int:
     """Go on for about `work` operations. FULL asks for longer `members`."""
-    progress, given = ledger.progress, len(ledger.given_offsets) - 1
+    progress, given = cover.progress, len(cover.given_offsets) - 1
     work += small.sums.work + group.sums.work
-    while progress.growth < given + len(ledger.order):
+    while progress.growth < given + len(cover.order):
         if not progress.growing and progress.growth < given:
-            first, last = ledger.given_offsets[progress.growth], ledger.given_offsets[progress.growth + 1]
-            _fill(group, alpha, ledger.given_members[first:last])
+            first, last = cover.given_offsets[progress.growth], cover.given_offsets[progress.growth + 1]
+            _fill(group, alpha, cover.given_members[first:last])
         elif not progress.growing:
-            status = _grow_small(group.fitness, small, ledger, alpha, work - group.sums.work)
+            status = _grow_small(group.fitness, small, cover, alpha, work - group.sums.work)
             if status != OUTGROWN:
                 return status
             _take_over(small, group, alpha)
         progress.growing = True
-        status = _grow_large(group, ledger, work - small.sums.work)
+        status = _grow_large(group, cover, work - small.sums.work)
         if status != DONE:
             return status
     return DONE
 
 
 @called
-def _grow_small(f: Record, small: SmallSet, ledger: Ledger, alpha: float, work_limit: int) -> int:
+def _grow_small(f: Record, small: SmallSet, cover: CoverState, alpha: float, work_limit: int) -> int:
     """One growth after another, until one is OUTGROWN."""
-    progress, given, sums = ledger.progress, len(ledger.given_offsets) - 1, small.sums
-    for turn in range(progress.growth - given, len(ledger.order)):
-        start = _start_node(small, ledger.order, turn)
-        if ledger.covered[start]:
+    progress, given, sums = cover.progress, len(cover.given_offsets) - 1, small.sums
+    for turn in range(progress.growth - given, len(cover.order)):
+        start = _start_node(small, cover.order, turn)
+        if cover.covered[start]:
             continue
         progress.growth = given + turn
         if sums.work > work_limit:
             return PAUSED
-        if end(ledger) + ROOM > len(ledger.members):
+        if next_place(cover) + LASTING_ROOM > len(cover.members):
             return FULL
         small_set.begin(small, alpha, start)
-        call_companions(ledger, as_int(start))
+        line_up_companions(cover, as_int(start))
         slot, outcome = as_int(0), as_int(NONE)
         while outcome == NONE:
             if not small_set.toggle(small, slot):
                 small.slots.refused = slot
                 return OUTGROWN
-            companion = next_companion(ledger)
+            companion = next_companion(cover)
             if companion != NONE:
                 slot = as_int(small.nodes[companion].slot)
                 continue
-            outcome = foresee(ledger, sums, as_int(start))
+            outcome = known_outcome(cover, sums, as_int(start), slot >= INSIDE)
             if outcome != NONE:
                 break
             slot = best_slot(f, small)
             if slot == NONE:
                 keep = small_set.holds(small, start)
-                small_set.describe(f, small, ledger.members, end(ledger), keep)
-                outcome = conclude(ledger, sums, keep)
-        close(ledger, outcome)
-    progress.growth = given + len(ledger.order)
+                small_set.describe(f, small, cover.members, next_place(cover), keep)
+                outcome = keep_or_drop(cover, sums, keep)
+        finish_growth(cover, outcome)
+    progress.growth = given + len(cover.order)
     return DONE
 
 
 @inlined
 def _start_node(small: SmallSet, order: np.ndarray, turn: int) -> int:
+    """order[turn]. Asks for the memory that the next few growths will need."""
     if turn + AHEAD < len(order):
         prefetch(small.nodes, order[np.uint64(turn + AHEAD)])
         prefetch(small.links.neighbours, small.nodes[order[np.uint64(turn + AHEAD // 2)]].first)
@@ -98,6 +107,7 @@ def _start_node(small: SmallSet, order: np.ndarray, turn: int) -> int:
 
 @inlined
 def _fill(group: AnySet, alpha: float, members: np.ndarray) -> None:
+    """Make the set exactly these nodes."""
     begin(group.fitness, group, alpha)
     for node in members:
         step(group.fitness, group, as_int(node))
@@ -133,29 +143,30 @@ def _take_over(small: SmallSet, group: AnySet, alpha: float) -> None:
 
 @inlined
 def _degree(group: AnySet, node: int) -> int:
+    """How many links a move of this node walks."""
     return as_int(group.links.offsets[node + 1] - group.links.offsets[node])
 
 
 @inlined
-def _grow_large(group: AnySet, ledger: Ledger, work_limit: int) -> int:
+def _grow_large(group: AnySet, cover: CoverState, work_limit: int) -> int:
     """Finish the growth under way. One from a given set is kept if it holds any node not yet covered."""
-    turn, sums = ledger.progress.growth - (len(ledger.given_offsets) - 1), group.sums
-    start = NONE if turn < 0 else as_int(ledger.order[turn])
-    while ledger.progress.companion < ledger.progress.last_companion:
-        step(group.fitness, group, next_companion(ledger))
+    turn, sums = cover.progress.growth - (len(cover.given_offsets) - 1), group.sums
+    start = NONE if turn < 0 else as_int(cover.order[turn])
+    while cover.progress.companion < cover.progress.last_companion:
+        step(group.fitness, group, next_companion(cover))
     outcome = NONE
     while outcome == NONE and step(group.fitness, group, as_int(NONE)):
-        outcome = foresee(ledger, sums, start)
+        outcome = known_outcome(cover, sums, start, sums.size < 16)
         if outcome == NONE and sums.work > work_limit:
             return PAUSED
     if outcome == NONE:
-        if end(ledger) + sums.size > len(ledger.members):
+        if next_place(cover) + sums.size > len(cover.members):
             return FULL
         keep = start != NONE and group.nodes[start].place >= 0
         if start == NONE:
             for place in range(sums.size):
-                keep |= not ledger.covered[group.members[place]]
-        node_set.describe(group, ledger.members, end(ledger), keep)
-        outcome = conclude(ledger, sums, keep)
-    close(ledger, outcome)
+                keep |= not cover.covered[group.members[place]]
+        node_set.describe(group, cover.members, next_place(cover), keep)
+        outcome = keep_or_drop(cover, sums, keep)
+    finish_growth(cover, outcome)
     return DONE

@@ -76,6 +76,7 @@ def wins(move: Move, ours: float, best: Move, theirs: float) -> bool:
 
 @called
 def _wins_exactly(group: NodeSet, move: Move, best: Move) -> bool:
+    """Where the bound cannot tell, compute both powers."""
     return wins(move, fitness_after(group, move, as_int(0)), best, fitness_after(group, best, as_int(0)))
 
 

@@ -133,6 +133,7 @@ def recount(group: AnySet, node: int) -> None:
 
 @inlined
 def _reconsider(group: NodeSet, node: int) -> None:
+    """Put a node's move in its pool if it may raise the fitness; else take it out."""
     state = group.nodes[node]
     if state.place < 0:
         head = group.additions.head
@@ -150,6 +151,7 @@ def _reconsider(group: NodeSet, node: int) -> None:
 
 @inlined
 def _refill(group: NodeSet, nodes: np.ndarray, count: int) -> None:
+    """After a test became laxer: look again at those of these nodes that are in no pool."""
     for index in range(count):
         if group.nodes[nodes[index]].slot == NONE:
             _reconsider(group, nodes[index])

@@ -6,8 +6,7 @@ import numpy as np
 
 from .arithmetic import divergence, mix
 from .jit import entry, inlined
-from .state import NONE, Links
-from .tally import weight
+from .state import NONE, Links, link_weight
 
 
 @entry
@@ -27,7 +26,7 @@ def by_label(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @entry
-def insideness(links: Links, homes: np.ndarray, count: int) -> tuple[float, float, bool]:
+def divergences(links: Links, homes: np.ndarray, count: int) -> tuple[float, float, bool]:
     """KL(q ‖ p); the same for the bare links, with no weight or direction; and whether any joins two homes.
 
     q is the share of the link weight that lies inside a home, p the share that chance would put there.
@@ -41,7 +40,7 @@ def insideness(links: Links, homes: np.ndarray, count: int) -> tuple[float, floa
             degrees[home] += links.offsets[node + 1] - links.offsets[node]
             for at in range(links.offsets[node], links.offsets[node + 1]):
                 same = homes[links.neighbours[at]] == home
-                inside += weight(links, at) * same
+                inside += link_weight(links, at) * same
                 ends_inside += same
     chance = bare_chance = 0.0
     for home in range(count):
@@ -103,15 +102,18 @@ def agreement(homes: np.ndarray, count: int, other_homes: np.ndarray, other_coun
 
 @inlined
 def _h(count: int, n: int) -> float:
+    """−p log p, for p = count / n."""
     return -count / n * math.log(count / n) if count else 0.0
 
 
 @inlined
 def _entropy(size: int, n: int) -> float:
+    """Of being in a community of this size, as a yes/no variable."""
     return _h(size, n) + _h(n - size, n)
 
 
 @inlined
 def _information(x: int, y: int, shared: int, n: int) -> float:
+    """What communities of x and y nodes tell of each other; 0 if one is more like the complement."""
     agree, differ = _h(shared, n) + _h(n - x - y + shared, n), _h(x - shared, n) + _h(y - shared, n)
     return _entropy(x, n) + _entropy(y, n) - agree - differ if agree > differ else 0.0

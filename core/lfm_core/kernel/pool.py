@@ -7,7 +7,7 @@ moves, or the true figures leave that slack.
 
 import numpy as np
 
-from . import tree
+from . import pool_tree
 from .jit import Record, called, inlined
 from .moves import better, staying
 from .state import FLAT, NONE, NodeSet, Pool
@@ -15,6 +15,7 @@ from .state import FLAT, NONE, NodeSet, Pool
 
 @inlined
 def promising(ratio: float, bend: float, x: float, y: float) -> bool:
+    """False only if the move (x, y) cannot raise the fitness."""
     return x * (1.0 + bend * y) > ratio * y
 
 
@@ -28,22 +29,23 @@ def put(group: NodeSet, pool: Pool, node: int) -> None:
         state.slot = head.count
         head.count += 1
     elif head.limit > 0:
-        tree.retract(pool, state.slot)
+        pool_tree.retract(pool, state.slot)
     move = pool.moves[np.uint32(state.slot)]
     move.x, move.y, move.node = head.sign * state.link, head.sign * state.volume, node
     if head.limit > 0:
         head.extreme = head.sign * max(head.sign * head.extreme, state.volume)
-        tree.announce(pool, group.links.ranks, state.slot)
+        pool_tree.announce(pool, group.links.ranks, state.slot)
 
 
 @inlined
 def discard(group: NodeSet, pool: Pool, state: Record) -> None:
+    """Take a node's move out of the pool, if it is there."""
     head, slot = pool.head, state.slot
     if slot == NONE:
         return
     if head.limit > 0:
-        tree.retract(pool, slot)
-        pool.moves[slot].x = tree.LOWEST
+        pool_tree.retract(pool, slot)
+        pool.moves[slot].x = pool_tree.LOWEST
     else:
         head.count -= 1
         _shift(group, pool, head.count, slot)
@@ -52,6 +54,7 @@ def discard(group: NodeSet, pool: Pool, state: Record) -> None:
 
 @inlined
 def _shift(group: NodeSet, pool: Pool, source: int, slot: int) -> None:
+    """Copy a move to another slot, and tell its node."""
     old, new = pool.moves[np.uint32(source)], pool.moves[np.uint32(slot)]
     new.x, new.y, new.node = old.x, old.y, old.node
     group.nodes[new.node].slot = slot
@@ -63,7 +66,7 @@ def _repack(group: NodeSet, pool: Pool) -> None:
     head, kept, extreme = pool.head, 0, 0.0
     for slot in range(head.count):
         move = pool.moves[slot]
-        if move.x == tree.LOWEST:
+        if move.x == pool_tree.LOWEST:
             continue
         if promising(head.ratio, head.bend, move.x, move.y):
             extreme = max(extreme, abs(move.y))
@@ -74,7 +77,7 @@ def _repack(group: NodeSet, pool: Pool) -> None:
     group.sums.work += head.count
     head.count, head.extreme = kept, head.sign * extreme
     if 4 * kept > 3 * FLAT:
-        tree.build(group, pool)
+        pool_tree.build(group, pool)
     else:
         head.limit = 0
 
@@ -86,7 +89,7 @@ def best_move(group: NodeSet, pool: Pool) -> int:
     if head.limit > 0 and head.waste > head.count:
         _repack(group, pool)
     if head.limit > 0:
-        return tree.search(group, pool, best).node
+        return pool_tree.search(group, pool, best).node
     for slot in range(head.count - 1, -1, -1):
         move = pool.moves[np.uint32(slot)]
         best = better(group, best, move.x, move.y, move.node)

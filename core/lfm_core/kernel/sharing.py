@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from .arithmetic import divergence
-from .holdings import PULL, Holdings, clear, count_pulls, upcoming
 from .jit import Record, entry, inlined
+from .memberships import PULL, Memberships, add_up_pulls, clear, prefetched
 from .state import Links, record
 
 GUEST = record("weight on_core", node="u4", community="u4")
@@ -23,22 +23,24 @@ LEAST_LINKS, MOST_OUTWEIGHED = 2, 3.0
 
 
 @entry
-def find_guests(links: Links, holdings: Holdings, offsets: np.ndarray, residents: np.ndarray) -> np.ndarray:
+def find_guests(
+    links: Links, memberships: Memberships, offsets: np.ndarray, residents: np.ndarray
+) -> np.ndarray:
     """The further memberships. Community c is the home of residents[offsets[c]:offsets[c + 1]]."""
     count = len(offsets) - 1
-    chances, prices = _chances_and_prices(links, holdings, count)
+    chances, prices = _chances_and_prices(links, memberships, count)
     pulls, touched = np.zeros(count, PULL), np.empty(count + 1, np.uint32)
     flows, flow_from = np.zeros(count), np.full(count, -1, np.int64)
     guests, found = np.empty(1024, GUEST), 0
     for community in range(count):
         first, strength = found, 0.0
         for turn in range(offsets[community], offsets[community + 1]):
-            node = upcoming(links, residents, turn)
+            node = prefetched(links, residents, turn)
             strength += links.strengths[node]
-            reached = count_pulls(links, holdings, node, pulls, touched)
+            reached = add_up_pulls(links, memberships, node, pulls, touched)
             if found + reached > len(guests):
                 guests = np.concatenate((guests, np.empty(found + reached, GUEST)))
-            best = _best_own(holdings, node, pulls)
+            best = _best_own(memberships, node, pulls)
             for index in range(reached):
                 other = touched[index]
                 pull = pulls[other]
@@ -66,28 +68,30 @@ def find_guests(links: Links, holdings: Holdings, offsets: np.ndarray, residents
 
 
 @inlined
-def _best_own(holdings: Holdings, node: int, pulls: np.ndarray) -> float:
+def _best_own(memberships: Memberships, node: int, pulls: np.ndarray) -> float:
     """The strongest pull of a node's own communities, which are taken out of the running."""
     best = 0.0
-    for place in range(holdings.starts[node], holdings.starts[node + 1]):
-        pull = pulls[holdings.communities[place]]
+    for place in range(memberships.starts[node], memberships.starts[node + 1]):
+        pull = pulls[memberships.communities[place]]
         best, pull.links = max(best, pull.weight), 0
     return best
 
 
 @inlined
 def _surprise(links: Links, guest: Record, chance: float) -> float:
+    """In nats: how unlikely it is that so much of the node's link weight goes there by chance."""
     degree = links.offsets[guest.node + 1] - links.offsets[guest.node]
     return degree * divergence(guest.weight / links.strengths[guest.node], chance)
 
 
 @entry
-def _chances_and_prices(links: Links, holdings: Holdings, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _chances_and_prices(links: Links, memberships: Memberships, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each community its share of all link weight, and log(n / size), the cost of naming a member."""
     chances, prices, nodes = np.zeros(count), np.zeros(count), 0
     for node in range(len(links.strengths)):
         if links.strengths[node] > 0.0:
             nodes += 1
-            for community in holdings.communities[holdings.starts[node] : holdings.starts[node + 1]]:
+            for community in memberships.communities[memberships.starts[node] : memberships.starts[node + 1]]:
                 chances[community] += links.strengths[node] / (2.0 * links.total)
                 prices[community] += 1.0
     for community in range(count):

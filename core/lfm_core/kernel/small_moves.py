@@ -8,8 +8,8 @@ import numpy as np
 
 from .arithmetic import fitness
 from .jit import Record, as_int, inlined
-from .lanes import WIDTH, bits, first_bit, highest, lane, load, spread, times_plus, where
 from .moves import BETTER, UNCLEAR, Move, compare, staying, wins
+from .simd import WIDTH, bits, first_bit, highest, lane, load, spread, times_plus, where
 from .small_set import INSIDE, SmallSet, exact
 from .state import NONE
 from .sums import sums_after
@@ -72,6 +72,7 @@ def _with_rivals(small: SmallSet, leader: Move, first: int, count: int, sign: fl
 
 @inlined
 def _better(small: SmallSet, best: Move, slot: int, sign: float) -> Move:
+    """`moves.better` for the move of a slot; `sign` is +1 to join and −1 to leave."""
     link, _, volume = exact(small, slot)
     move = Move(sign * link, sign * volume, as_int(slot))
     verdict = compare(small.sums, move, best)
@@ -84,6 +85,7 @@ def _better(small: SmallSet, best: Move, slot: int, sign: float) -> Move:
 
 @inlined
 def _fitness_after(small: SmallSet, move: Move) -> float:
+    """(k_in + x) / (k_tot + y)^α, in full precision."""
     low = exact(small, move.node)[1] if move.x < 0.0 else 0.0
     k_in, k_tot = sums_after(small.sums, move.x, -low, move.y, small.links.lightest)
     return fitness(k_in, k_tot, small.sums.alpha)

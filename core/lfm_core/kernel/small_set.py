@@ -1,4 +1,4 @@
-"""A small set and its border, packed into a few arrays that stay in the processor's first cache.
+"""A small set and its border, packed into a few arrays that stay in the processor's cache.
 
 Nearly all growths fit here. Each node that has been met holds a slot: border nodes from 0 up, members from
 INSIDE up. A slot has the node's link into the set and its volume as 32-bit floats, for `small_moves` to look
@@ -12,15 +12,16 @@ import numpy as np
 from . import sums as running
 from .arithmetic import add
 from .jit import Record, as_int, inlined
-from .lanes import WIDTH, prefetch
-from .state import SUMS, TOP_PRIORITY, TRUSTED, Links, aligned
-from .tally import weight
+from .simd import WIDTH, prefetch
+from .state import SUMS, TOP_PRIORITY, TRUSTED, Links, aligned, link_weight, untouched
 
-ROOM = 2048  # for the border, and for the members
+ROOM = 32768  # for the border, and for the members
+# Scanning that many pays for a few moves, as when a hub joins and soon leaves. Later there is less room.
+FEW_MOVES, LASTING_ROOM = 64, 3072
 INSIDE = ROOM + WIDTH
 NO_SLOT = 2**32 - 1
 
-_LENGTH = 2 * INSIDE
+_LENGTH = 2 * INSIDE + 160  # so that the columns begin in different sets of the cache
 # An empty slot has x = 0 and y = NaN, and so loses every comparison. A higher `priority` is a smaller key.
 _COLUMNS = {"x": "f4", "y": "f4", "priority": "i4", "ceiling": "f4", "node": "u4", "link": "f8", "low": "f8"}
 _FACTS = [("room", "i8"), ("refused", "i8"), ("whole", "?")]  # refused: the slot whose move found no room
@@ -39,8 +40,10 @@ class SmallSet(NamedTuple):
 
 def new_small_set(links: Links) -> SmallSet:
     """It has no room at all where the weights are beyond what 32-bit floats can tell apart or hold."""
-    slots, nodes = aligned(1, SLOTS)[0], aligned(len(links.offsets), NODE)
-    slots["y"], nodes["first"], nodes["slot"] = np.nan, links.offsets, NO_SLOT
+    slots, nodes = untouched(1, SLOTS)[0], aligned(len(links.offsets), NODE)
+    usable = min(ROOM, len(links.volumes)) + WIDTH
+    slots["y"][:usable] = slots["y"][INSIDE : INSIDE + usable] = np.nan
+    nodes["first"], nodes["slot"] = links.offsets, NO_SLOT
     if max(1e-12, links.total * TRUSTED) < links.lightest and links.total < 1e15:
         nodes["volume"][:-1], nodes["priority"][:-1] = (
             links.volumes,
@@ -62,7 +65,7 @@ def begin(small: SmallSet, alpha: float, start: int) -> None:
             _vacate(slots, np.uint64(slot))
     running.clear(sums, alpha)
     slots.node[0], small.nodes[np.uint32(start)].slot, sums.seen = start, 0, 1
-    _furnish(small, np.uint64(0))
+    _fill_new_slots(small, np.uint64(0))
 
 
 @inlined
@@ -80,7 +83,8 @@ def toggle(small: SmallSet, slot: int) -> bool:
     slots, sums = small.slots, small.sums
     node = slots.node[np.uint64(slot)]
     first, last = small.nodes[node].first, small.nodes[node + np.uint32(1)].first
-    if max(sums.seen + as_int(last - first), sums.size) >= slots.room:
+    room = slots.room if sums.moves < FEW_MOVES else min(slots.room, LASTING_ROOM)
+    if max(sums.seen + as_int(last - first), sums.size) >= room:
         return False
     link, low, volume = exact(small, slot)
     if slot < INSIDE:
@@ -96,13 +100,14 @@ def toggle(small: SmallSet, slot: int) -> bool:
     running.shift(sums, node, sign * link, sign * low, sign * volume, slots.whole)
     known = np.uint64(sums.seen)
     _update_neighbours(small, np.uint64(first), np.uint64(last), sign)
-    _furnish(small, known)
+    _fill_new_slots(small, known)
     sums.work += as_int(last - first) + 1 + (sums.seen + sums.size) // (2 * WIDTH)
     return True
 
 
 @inlined
 def _move(small: SmallSet, source: np.uint64, target: np.uint64) -> None:
+    """Copy a slot to another, and tell its node."""
     slots = small.slots
     slots.x[target], slots.y[target] = slots.x[source], slots.y[source]
     slots.priority[target], slots.node[target] = slots.priority[source], slots.node[source]
@@ -113,6 +118,7 @@ def _move(small: SmallSet, source: np.uint64, target: np.uint64) -> None:
 
 @inlined
 def _vacate(slots: Record, slot: np.uint64) -> None:
+    """Make a slot empty."""
     slots.x[slot], slots.y[slot] = 0.0, np.nan
     if not slots.whole:
         slots.link[slot] = slots.low[slot] = 0.0
@@ -133,7 +139,7 @@ def _update_neighbours(small: SmallSet, first: np.uint64, last: np.uint64, sign:
     else:
         for at in range(first, last):
             slot, free = _slot_of(small, links.neighbours[at], free)
-            link, low = add(slots.link[slot], slots.low[slot], sign * weight(links, at))
+            link, low = add(slots.link[slot], slots.low[slot], sign * link_weight(links, at))
             if sign < 0.0 and link < links.total * TRUSTED:
                 link = low = 0.0
             slots.x[slot], slots.link[slot], slots.low[slot] = link, link, low
@@ -151,7 +157,7 @@ def _slot_of(small: SmallSet, node: np.uint32, free: np.uint64) -> tuple[np.uint
 
 
 @inlined
-def _furnish(small: SmallSet, first: np.uint64) -> None:
+def _fill_new_slots(small: SmallSet, first: np.uint64) -> None:
     """Fill in the border's slots from `first` on."""
     slots = small.slots
     for slot in range(first, np.uint64(small.sums.seen)):
@@ -162,6 +168,7 @@ def _furnish(small: SmallSet, first: np.uint64) -> None:
 
 @inlined
 def holds(small: SmallSet, node: int) -> bool:
+    """Whether the node is a member."""
     return INSIDE <= small.nodes[np.uint32(node)].slot < NO_SLOT
 
 

@@ -1,10 +1,11 @@
 """The arrays that the kernel works on."""
 
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import Record
+from .jit import Record, inlined
 
 NONE = -1
 BORDER, UNSEEN = -1, -2  # the `place` of a node that is no member
@@ -29,7 +30,14 @@ class Links(NamedTuple):
     total: float  # of the volumes
 
 
+@inlined
+def link_weight(links: Links, at: int) -> float:
+    """What the link at this position adds to k_in, once both its ends are in a set."""
+    return links.weights[at] if len(links.weights) else 2.0
+
+
 def record(floats: str, **others: type | str) -> np.dtype:
+    """A structured type: the doubles named in `floats`, then the others."""
     return np.dtype([(name, "f8") for name in floats.split()] + list(others.items()), align=True)
 
 
@@ -87,7 +95,14 @@ def aligned(count: int, kind: Any) -> np.ndarray:
     return spare[skip : skip + size].view(kind)
 
 
+def untouched(count: int, kind: Any) -> np.ndarray:
+    """Zeros that start on a cache line, and take no memory until they are used."""
+    size = count * np.dtype(kind).itemsize
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), kind)
+
+
 def new_node_set(links: Links) -> NodeSet:
+    """An empty set, with room for the whole graph."""
     count = len(links.volumes)
     nodes = aligned(count, NODE)
     nodes["volume"], nodes["place"], nodes["slot"] = links.volumes, UNSEEN, NONE

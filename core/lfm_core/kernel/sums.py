@@ -9,6 +9,7 @@ from .jit import Record, by_fitness, inlined
 
 @inlined
 def clear(sums: Record, alpha: float) -> None:
+    """The sums of the empty set."""
     sums.alpha, sums.beta = alpha, max(0.0, 1.0 - alpha)
     sums.k_in = sums.k_in_low = sums.k_tot = sums.k_tot_low = 0.0
     sums.size = sums.seen = sums.moves = sums.hash = sums.check = 0
@@ -49,6 +50,7 @@ def sums_after(sums: Record, x: float, x_low: float, y: float, lightest: float) 
 
 @inlined
 def _paper(f: Record, k_in: float, k_tot: float, size: int, alpha: float) -> float:
+    """The paper's fitness, with the arguments of `calls.evaluate`."""
     return fitness(k_in, k_tot, alpha)
 
 

@@ -3,71 +3,111 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean, stdev
-from typing import NamedTuple
 
+import numpy as np
+
+from ..kernel import tidying
+from ..network import Network
 from ..seeds import NO_GROUPS
 from ..workers import Workers
-from .plan import affordable_covers
+from . import plan
 from .rewiring import rewired
 from .survey import Survey, contenders
+from .trials import Recipe
 
 ALPHAS = [0.8, 1.0, 1.2, 1.5]
 MOST_REWIRINGS, MOST_SEEDS = 16, 4
 LEAST_RATIO, LEAST_DEVIATIONS = 1.2, 3.0
-BARE_DEVIATIONS = 4.0  # a second look is a second chance to err, so it is stricter
 USUAL_SPREAD = 0.1  # as a share of the mean: assumed where the rewirings are too few to measure it
-
-
-class Clarity(NamedTuple):
-    """The most that agreement between random seeds, times KL, reaches at any of a few α."""
-
-    weighted: float
-    bare: float  # of the same covers, with each linked pair counted as 1
+SMALL_SIZE, SMALL_SHARE = 20, 1 / 3  # a small component is below both: in nodes, and beside the largest
 
 
 def is_significant(survey: Survey, workers: Workers) -> bool:
     """A positive saving settles it. Else the graph must stand well clear of its rewirings.
 
-    A few heavy links give even a random graph a saving, and drown the rest in a real one. So with weights
-    only a saving on the bare links counts, and the covers may stand clear on the weights or the bare links.
+    Small separate components take no part: each is a perfect community, yet says nothing of the rest. And as
+    a few heavy links give even a random graph a saving, and drown the rest in a real one, a weighted graph is
+    first judged by its bare links. Only if those show nothing must the weights stand clear.
     """
-    weighted = survey.network.weighted
-    trials = contenders([trial for row in survey.trials.values() for trial in row])
-    if any((one.partition.bare_saving if weighted else one.partition.saving) > 0 for one in trials):
+    main = _main_part(survey.network)
+    if _is_whole(main, survey.network):
+        return _is_significant(survey, workers)
+    part, nodes = survey.network.part(main)
+    with workers.map_on(part) as map_:
+        restricted = survey.restricted_to(part, nodes, _without_given_sets(survey.recipe), map_)
+        divisible = any(not trial.partition.trivial for trial in restricted.all_trials())
+        return _is_significant(restricted if divisible else survey, workers)
+
+
+def _is_whole(nodes: np.ndarray, network: Network) -> bool:
+    return not np.diff(network.links.offsets)[~nodes].any()
+
+
+def _main_part(network: Network) -> np.ndarray:
+    """Which inner nodes are outside the small components."""
+    count = network.node_count
+    component = tidying.pieces(network.links, np.array([0, count]), np.arange(count, dtype=np.uint32))
+    sizes = np.bincount(component)
+    return (sizes >= min(SMALL_SIZE, SMALL_SHARE * sizes.max(initial=0)))[component]
+
+
+def _is_significant(survey: Survey, workers: Workers) -> bool:
+    if _saves(survey):
         return True
-    real, chance = clarity_against_chance(survey, workers)
-    return stands_clear(real.weighted, [one.weighted for one in chance]) or (
-        weighted and stands_clear(real.bare, [one.bare for one in chance], BARE_DEVIATIONS)
-    )
+    if survey.network.weighted and _bare_links_are_significant(survey, workers):
+        return True
+    return _beats_rewirings(survey, workers)
 
 
-def stands_clear(real: float, chance: Sequence[float], deviations: float = LEAST_DEVIATIONS) -> bool:
-    mean = fmean(chance)
-    spread = stdev(chance) if len(chance) > 2 else USUAL_SPREAD * mean
-    return real > max(LEAST_RATIO * mean, mean + deviations * spread)
+def _bare_links_are_significant(survey: Survey, workers: Workers) -> bool:
+    """The verdict on the graph without its weights. The cheapest ways to pass are tried first."""
+    network = survey.network.part(np.ones(survey.network.node_count, bool), weights=False)[0]
+    with workers.map_on(network) as map_:
+        bare = Survey(network, _without_given_sets(survey.recipe), survey.seed, workers, map_)
+        bare.visit(ALPHAS, 1)
+        if _saves(bare) or _beats_rewirings(bare, workers):
+            return True
+        plan.explore(bare)
+        return _saves(bare)
 
 
-def clarity_against_chance(survey: Survey, workers: Workers) -> tuple[Clarity, list[Clarity]]:
-    """The graph's clarity, and that of each rewiring: several for a small graph, whose figures vary more."""
-    rounds = affordable_covers(survey.network.link_count) // len(ALPHAS)
+def _saves(survey: Survey) -> bool:
+    """Whether a cover tells more about the bare links than it costs to name."""
+    weighted, trials = survey.network.weighted, contenders(survey.all_trials())
+    return any((one.partition.bare_saving if weighted else one.partition.saving) > 0 for one in trials)
+
+
+def _beats_rewirings(survey: Survey, workers: Workers) -> bool:
+    """A small graph gets several rewirings, as its figures vary more."""
+    rounds = plan.affordable_covers(survey.network.link_count) // len(ALPHAS)
     seeds = min(MOST_SEEDS, max(2, rounds // MOST_REWIRINGS))
     count = min(MOST_REWIRINGS, max(1, rounds // (2 * seeds)))
     rewirings = [workers.start_locally(rewired, survey.network, survey.seed + at) for at in range(count)]
-    real, chance = _clarity(survey, seeds), []
-    recipe = replace(survey.recipe, seeds=survey.recipe.seeds._replace(given=NO_GROUPS))
+    real, chance, recipe = _clarity(survey, seeds), [], _without_given_sets(survey.recipe)
     while rewirings:
         network = rewirings.pop(0)()
         with workers.map_on(network) as map_:
             chance.append(_clarity(Survey(network, recipe, survey.seed, workers, map_), seeds))
-    return real, chance
+    return stands_clear(real, chance)
 
 
-def _clarity(survey: Survey, seeds: int) -> Clarity:
+def stands_clear(real: float, chance: Sequence[float]) -> bool:
+    mean = fmean(chance)
+    spread = stdev(chance) if len(chance) > 2 else USUAL_SPREAD * mean
+    return real > max(LEAST_RATIO * mean, mean + LEAST_DEVIATIONS * spread)
+
+
+def _clarity(survey: Survey, seeds: int) -> float:
+    """The most that agreement between random seeds, times KL, reaches at any of a few α."""
     survey.visit(ALPHAS, seeds)
-    weighted = bare = 0.0
+    clarity = 0.0
     for row in (survey.trials.get(alpha, [])[:seeds] for alpha in ALPHAS):
         if len(row) > 1:
             agreement = fmean(survey.agreements(list(zip(row, row[1:] + row[:1], strict=True))))
-            weighted = max(weighted, agreement * fmean(trial.partition.divergence for trial in row))
-            bare = max(bare, agreement * fmean(trial.partition.bare_divergence for trial in row))
-    return Clarity(weighted, bare)
+            clarity = max(clarity, agreement * fmean(trial.partition.divergence for trial in row))
+    return clarity
+
+
+def _without_given_sets(recipe: Recipe) -> Recipe:
+    """For another network than the caller's, in which those sets mean nothing."""
+    return replace(recipe, seeds=recipe.seeds._replace(given=NO_GROUPS))

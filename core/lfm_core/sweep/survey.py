@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+import numpy as np
+
 from ..network import Network
 from ..workers import Map, Workers
-from .trials import Partition, Recipe, Trial, agreement, run_trials
+from .trials import Partition, Recipe, Trial, agreement, partition_of, run_trials
 
 REACH = 1.04  # a trial is compared with those at about this ratio of α above and below it
 LINKS_A_TASK = 50_000  # covers of smaller graphs go several to a task
@@ -44,6 +46,19 @@ class Survey:
     @property
     def alphas(self) -> list[float]:
         return sorted(self.trials)
+
+    def all_trials(self) -> list[Trial]:
+        return [trial for row in self.trials.values() for trial in row]
+
+    def restricted_to(self, part: Network, nodes: np.ndarray, recipe: Recipe, map_: Map) -> "Survey":
+        """The same trials, seen on some whole components. `nodes` has our inner node for each of `part`'s."""
+        survey = Survey(part, recipe, self.seed, self._workers, map_)
+        survey._asked = self._asked.copy()
+        jobs = [(part, one.homes[nodes], one.count) for one in self._partitions.values()]
+        seen = dict(zip(self._partitions, self._workers.map_locally(partition_of, jobs), strict=True))
+        for trial in self.all_trials():
+            survey.add(replace(trial, partition=seen[trial.partition.signature]))
+        return survey
 
     def visit(self, alphas: Iterable[float], seeds: int) -> None:
         """See to it that each α has been tried with that many random seeds."""

@@ -27,8 +27,7 @@ class Partition:
     count: int
     divergence: float  # KL(q ‖ p): how many more links lie inside homes than by chance
     saving: float  # in nats: what that tells about the links, less the cost of naming each node's home
-    bare_divergence: float  # these two count each linked pair as 1, whatever its weight
-    bare_saving: float
+    bare_saving: float  # the same with each linked pair counted as 1, whatever its weight
     scale: float  # the number of equal communities that would cost as much to name
     largest: float  # the share of the nodes in the largest home
     trivial: bool  # the homes are just the connected components
@@ -97,23 +96,22 @@ def summarise(network: Network, raw: Communities, alpha: float, seed: int, recip
         mean_fitness=mean_fitness(raw),
         communities=len(raw.k_in),
         overlap=overlap_share(refinement.memberships() if recipe.refine else raw.members),
-        partition=_partition(network, refinement.homes, refinement.communities),
+        partition=partition_of(network, refinement.homes, refinement.communities),
     )
     return replace(trial, communities=refinement.communities) if recipe.refine else trial
 
 
-def _partition(network: Network, homes: np.ndarray, count: int) -> Partition:
+def partition_of(network: Network, homes: np.ndarray, count: int) -> Partition:
     offsets, residents = partition.by_label(homes, count)
     sizes, nodes = offsets[1:] - offsets[:-1], max(1, len(residents))
     naming = float((sizes * np.log(nodes / np.maximum(sizes, 1))).sum())
-    divergence, bare_divergence, crossing = partition.insideness(network.links, homes, count)
+    divergence, bare_divergence, crossing = partition.divergences(network.links, homes, count)
     return Partition(
         signature=partition.signature(offsets, residents),
         homes=homes,
         count=count,
         divergence=divergence,
         saving=network.pair_count * divergence - naming,
-        bare_divergence=bare_divergence,
         bare_saving=network.pair_count * bare_divergence - naming,
         scale=math.exp(naming / nodes),
         largest=float(sizes.max(initial=0) / nodes),

@@ -104,6 +104,7 @@ def _corner(box: Record, ceiling: float) -> Scored:
 
 @inlined
 def _scored(group: BoxSet, box: Record, best: Scored, sign: int) -> Scored:
+    """The move that a box of equal moves names, with its exact fitness."""
     node, x, y = as_int(group.by_rank[TOP_PRIORITY - box.priority]), box.most_x, box.least_y
     group.sums.work += 1
     value = best.fitness if x == best.x and y == best.y else fitness_after(group, Move(x, y, node), sign)

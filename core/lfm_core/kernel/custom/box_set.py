@@ -15,8 +15,20 @@ from .. import sums as running
 from ..arithmetic import add
 from ..jit import Record, as_int, called, inlined
 from ..node_set import move_member, recount
-from ..state import BORDER, FAN, NODE, SUMS, TOP_PRIORITY, TRUSTED, UNSEEN, Links, aligned, record
-from ..tally import weight
+from ..state import (
+    BORDER,
+    FAN,
+    NODE,
+    SUMS,
+    TOP_PRIORITY,
+    TRUSTED,
+    UNSEEN,
+    Links,
+    aligned,
+    link_weight,
+    record,
+    untouched,
+)
 from .calls import FITNESS
 
 # `priority` is the highest among the moves with x = most_x, and 0 in an empty box. A box fills a cache line.
@@ -40,6 +52,7 @@ class BoxSet(NamedTuple):
 
 
 def new_box_set(links: Links) -> BoxSet:
+    """An empty set. Its `fitness` is still to be filled in."""
     count = len(links.volumes)
     branches, width = 1, FAN
     while width < count:
@@ -49,18 +62,11 @@ def new_box_set(links: Links) -> BoxSet:
     nodes["slot"][np.argsort(links.volumes, kind="stable")] = np.arange(branches, branches + count)
     by_rank[links.ranks] = np.arange(count)
     members, seen = np.empty(count, np.uint32), np.empty(count + 1, np.uint32)
-    additions, removals = (_new_tree(branches + min(width, count + FAN**2)) for _ in range(2))
+    additions, removals = (untouched(branches + min(width, count + FAN**2), BOX) for _ in range(2))
     sums, fitness = np.zeros(1, SUMS)[0], np.zeros(1, FITNESS)[0]
     return BoxSet(
         links, sums, nodes, members, seen, fitness, additions, removals, np.empty(32 * FAN, WAITING), by_rank
     )
-
-
-def _new_tree(count: int) -> np.ndarray:
-    """Empty boxes that start on a cache line. They take no memory until they are used."""
-    spare = np.zeros((count + 1) * BOX.itemsize, np.uint8)
-    skip = -spare.ctypes.data % BOX.itemsize
-    return spare[skip : skip + count * BOX.itemsize].view(BOX)
 
 
 @inlined
@@ -86,7 +92,7 @@ def toggle(group: BoxSet, node: int) -> None:
     for at in range(links.offsets[node], links.offsets[node + 1]):
         other = links.neighbours[at]
         state = group.nodes[other]
-        state.link, state.low = add(state.link, state.low, sign * weight(links, at))
+        state.link, state.low = add(state.link, state.low, sign * link_weight(links, at))
         if sign < 0.0 and state.link < links.total * TRUSTED:
             recount(group, other)
         group.seen[sums.seen] = other

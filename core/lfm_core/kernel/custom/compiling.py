@@ -14,7 +14,7 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.untyped_passes import InlineClosureLikes
 
 from ..jit import Record, cached
-from ..lanes import WIDTH, highest, load, spread, store, where
+from ..simd import WIDTH, highest, load, spread, store, where
 from ..small_set import SLOTS
 from .calls import FITNESS
 from .number_types import high_end, interval, slopes_of, variable
@@ -37,12 +37,14 @@ class Compiled(NamedTuple):
 
 
 def _exact(k_in: float, k_tot: float, size: int, total: float, alpha: float) -> float:
+    """f, as a float."""
     return function(k_in, k_tot, size, total, alpha)
 
 
 def _ceiling(
     least_in: float, most_in: float, least_tot: float, most_tot: float, size: int, total: float, alpha: float
 ) -> float:
+    """What f does not exceed over these ranges of k_in and k_tot."""
     k_in = interval(least_in, most_in)
     return high_end(function(k_in, interval(least_tot, most_tot), size, total, alpha), k_in)
 
@@ -122,6 +124,7 @@ def guarded(plain: Callable[..., Any]) -> Any:
 
 @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _next_turn(turns: int) -> int:
+    """One more, or raise if that is too many."""
     if turns >= MOST_TURNS:
         raise EndlessLoop
     return turns + 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from ..lanes import WIDTH, call_intrinsic
+from ..simd import WIDTH, call_intrinsic
 
 _WORDS = ir.VectorType(ir.IntType(32), WIDTH)
 ROUNDING = 2.0**-22  # four times that of one operation on 32-bit floats
@@ -76,6 +76,7 @@ class Term:
 
 
 def _polynomial(x: Term, coefficients: list[float]) -> Term:
+    """By Horner's rule; the constant comes first."""
     total = x.like(coefficients[-1])
     for coefficient in coefficients[-2::-1]:
         total = total.apply("fmuladd", x, coefficient)
@@ -90,7 +91,7 @@ def log2(x: Term) -> Term:
     word = builder.sub(word, builder.shl(exponent, _WORDS([23] * WIDTH)))
     mantissa = x.like(builder.bitcast(word, x.value.type))  # from 1/√2 to √2
     fit = np.polynomial.Chebyshev.interpolate(lambda t: np.log2(1 + t) / t, 8, [0.5**0.5 - 1, 2**0.5 - 1])
-    series = _polynomial(mantissa - 1.0, fit.convert(kind=np.polynomial.Polynomial).coef.tolist())
+    series = _polynomial(mantissa - 1.0, [float(c.real) for c in fit.convert(kind=np.polynomial.Polynomial)])
     return (mantissa - 1.0).apply("fmuladd", series, builder.sitofp(exponent, x.value.type))
 
 

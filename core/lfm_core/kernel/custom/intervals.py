@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from numba import types
 
-from ..lanes import FLOATS, as_vectors
+from ..simd import FLOATS, as_vectors
 from .emitting import UNDERFLOW, Term, exp2, log2, reciprocal_ceiling
 
 
@@ -26,6 +26,7 @@ class Interval(NamedTuple):
 
 
 def rounded(low: Term, high: Term, roundings: float = 1.0) -> Interval:
+    """The interval between two computed ends, widened by their error."""
     return Interval(low.widened(-1.0, roundings), high.widened(1.0, roundings))
 
 

@@ -3,7 +3,7 @@
 import math
 
 from ..jit import Record, as_int, inlined
-from ..lanes import WIDTH, bits, first_bit, load
+from ..simd import WIDTH, bits, first_bit, load
 from ..small_set import INSIDE, SmallSet, exact
 from ..state import NONE
 from ..sums import sums_after

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import entry, inlined
-from .lanes import prefetch
-from .state import NONE, Links, record
-from .tally import weight
+from .simd import prefetch
+from .state import NONE, Links, link_weight, record
 
 PULL = record("weight on_core", links="i8")
 
 
-class Holdings(NamedTuple):
+class Memberships(NamedTuple):
     """Node v is in communities[starts[v]:starts[v + 1]]. The first is its home, or NONE while it has none."""
 
     starts: np.ndarray
@@ -21,7 +20,7 @@ class Holdings(NamedTuple):
 
 
 @entry
-def core_holdings(count: int, offsets: np.ndarray, members: np.ndarray, link: np.ndarray) -> Holdings:
+def core_memberships(count: int, offsets: np.ndarray, members: np.ndarray, link: np.ndarray) -> Memberships:
     """From the cores. A node's home is the one that it has most link to; of equals, the first."""
     starts, best = np.zeros(count + 2, np.uint32), np.zeros(count)
     for node in members:
@@ -40,28 +39,31 @@ def core_holdings(count: int, offsets: np.ndarray, members: np.ndarray, link: np
     for node in range(count):
         if not in_core[node]:
             communities[firsts[node]] = NONE
-    return Holdings(firsts, communities, in_core)
+    return Memberships(firsts, communities, in_core)
 
 
 @inlined
-def home(holdings: Holdings, node: int) -> int:
-    return holdings.communities[holdings.starts[node]]
+def home(memberships: Memberships, node: int) -> int:
+    """The node's home community, or NONE."""
+    return memberships.communities[memberships.starts[node]]
 
 
 @inlined
-def count_pulls(links: Links, holdings: Holdings, node: int, pulls: np.ndarray, touched: np.ndarray) -> int:
+def add_up_pulls(
+    links: Links, memberships: Memberships, node: int, pulls: np.ndarray, touched: np.ndarray
+) -> int:
     """Add up a node's links by community. Lists those in `touched`, and says how many they are.
 
     The caller clears their `pulls` again.
     """
     count, stretch = 0, range(links.offsets[node], links.offsets[node + 1])
     for at in stretch:  # a loop with no branch, so that its cache misses overlap
-        prefetch(pulls, holdings.communities[np.uint64(holdings.starts[links.neighbours[at]])])
+        prefetch(pulls, memberships.communities[np.uint64(memberships.starts[links.neighbours[at]])])
     for at in stretch:
-        other, link = links.neighbours[at], weight(links, at)
-        on_core = link * holdings.in_core[other]
-        for place in range(holdings.starts[other], holdings.starts[other + 1]):
-            community = holdings.communities[np.uint64(place)]
+        other, link = links.neighbours[at], link_weight(links, at)
+        on_core = link * memberships.in_core[other]
+        for place in range(memberships.starts[other], memberships.starts[other + 1]):
+            community = memberships.communities[np.uint64(place)]
             if community != NONE:
                 pull = pulls[np.uint32(community)]
                 touched[count] = community
@@ -76,12 +78,13 @@ def count_pulls(links: Links, holdings: Holdings, node: int, pulls: np.ndarray, 
 
 @inlined
 def clear(pulls: np.ndarray, community: int) -> None:
+    """Reset a community's pull for the next node."""
     pull = pulls[community]
     pull.weight, pull.on_core, pull.links = 0.0, 0.0, 0
 
 
 @inlined
-def upcoming(links: Links, nodes: np.ndarray, turn: int) -> int:
+def prefetched(links: Links, nodes: np.ndarray, turn: int) -> int:
     """nodes[turn]. Asks for the memory that the next few will need."""
     if turn + 8 < len(nodes):
         prefetch(links.offsets, nodes[turn + 8])

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import Record, as_int, inlined
-from .small_set import ROOM
+from .small_set import LASTING_ROOM
 from .state import MEMBER, NONE, aligned
 
 KEPT = 64  # an outcome: the growth ended in a community of the cover. Lower ones are bits of `maybe_in`
 
-SIGHTING = np.dtype([("hash", "u8"), ("check", "u4"), ("growth", "u4")])
+MET_SET = np.dtype([("hash", "u8"), ("check", "u4"), ("growth", "u4")])
 PROGRESS = np.dtype([(name, "i8") for name in ("growth", "growing", "found", "companion", "last_companion")])
 
 
-class Ledger(NamedTuple):
+class CoverState(NamedTuple):
     """The first growths begin from the given sets, the others from one node of `order`."""
 
     progress: Record
@@ -29,7 +29,7 @@ class Ledger(NamedTuple):
     companion_offsets: np.ndarray  # for each node, the others that its growth begins with; or empty
     companions: np.ndarray
     covered: np.ndarray
-    sightings: np.ndarray
+    met_sets: np.ndarray
     outcomes: np.ndarray  # of each growth
     maybe_in: np.ndarray  # for each node, the outcomes of the dropped communities that held it
     offsets: np.ndarray
@@ -38,12 +38,16 @@ class Ledger(NamedTuple):
     members: np.ndarray
 
 
-def new_ledger(
-    order: np.ndarray, given: tuple[np.ndarray, np.ndarray], companions: tuple[np.ndarray, np.ndarray] | None
-) -> Ledger:
-    count, (given_offsets, given_members) = len(order), given
+def new_cover_state(
+    count: int,
+    order: np.ndarray,
+    given: tuple[np.ndarray, np.ndarray],
+    companions: tuple[np.ndarray, np.ndarray] | None,
+) -> CoverState:
+    """For a graph of `count` nodes."""
+    given_offsets, given_members = given
     companions = companions or (given_offsets[:0], given_members[:0])
-    return Ledger(
+    return CoverState(
         progress=np.zeros(1, PROGRESS)[0],
         given_offsets=given_offsets,
         given_members=given_members,
@@ -51,80 +55,80 @@ def new_ledger(
         companion_offsets=companions[0],
         companions=companions[1],
         covered=np.zeros(count, bool),
-        sightings=aligned(1 << max(10, count.bit_length() - 1), SIGHTING),
-        outcomes=np.empty(count + len(given_offsets), np.uint8),
+        met_sets=aligned(1 << max(10, count.bit_length() - 1), MET_SET),
+        outcomes=np.empty(len(order) + len(given_offsets), np.uint8),
         maybe_in=aligned(count, np.uint64),
         offsets=np.zeros(count + 1, np.int64),
         k_in=np.empty(count),
         k_tot=np.empty(count),
-        members=np.empty(3 * count + ROOM, MEMBER),
+        members=np.empty(3 * count + LASTING_ROOM, MEMBER),
     )
 
 
 @inlined
-def end(ledger: Ledger) -> int:
+def next_place(cover: CoverState) -> int:
     """Where the next community's members go."""
-    return ledger.offsets[ledger.progress.found]
+    return cover.offsets[cover.progress.found]
 
 
 @inlined
-def call_companions(ledger: Ledger, start: int) -> None:
+def line_up_companions(cover: CoverState, start: int) -> None:
     """Line up the nodes that join `start` whatever their fitness: the rest of its clique."""
-    if len(ledger.companion_offsets):
-        offsets, progress = ledger.companion_offsets, ledger.progress
+    if len(cover.companion_offsets):
+        offsets, progress = cover.companion_offsets, cover.progress
         progress.companion, progress.last_companion = offsets[start], offsets[start + 1]
 
 
 @inlined
-def next_companion(ledger: Ledger) -> int:
+def next_companion(cover: CoverState) -> int:
     """The next node of those lined up, or NONE."""
-    progress = ledger.progress
+    progress = cover.progress
     if progress.companion == progress.last_companion:
         return NONE
     progress.companion += 1
-    return as_int(ledger.companions[progress.companion - 1])
+    return as_int(cover.companions[progress.companion - 1])
 
 
 @inlined
-def foresee(ledger: Ledger, sums: Record, start: int) -> int:
-    """The outcome of an earlier growth through this set, if it surely lacks `start`. Else NONE."""
-    one_in = 4 if sums.size < 64 else 16 if sums.size < 1024 else 256
+def known_outcome(cover: CoverState, sums: Record, start: int, always: bool) -> int:
+    """The outcome of an earlier growth through this set, if it surely lacks `start`. Else NONE.
+
+    Only a sample of the sets is looked up and remembered, unless `always`: paths meet most often where a
+    member has just left.
+    """
+    one_in = 1 if always else 4 if sums.size < 64 else 16 if sums.size < 1024 else 256
     if start == NONE or sums.size < 2 or sums.check >> np.uint64(32) & np.uint64(one_in - 1):
         return NONE
-    sighting = ledger.sightings[sums.hash & np.uint64(len(ledger.sightings) - 1)]
-    if (
-        sighting.hash == sums.hash
-        and sighting.check == np.uint32(sums.check)
-        and sighting.growth != ledger.progress.growth
-    ):
-        outcome = as_int(ledger.outcomes[sighting.growth])
-        if outcome == KEPT or not ledger.maybe_in[start] >> np.uint64(outcome) & np.uint64(1):
+    met = cover.met_sets[sums.hash & np.uint64(len(cover.met_sets) - 1)]
+    if met.hash == sums.hash and met.check == np.uint32(sums.check) and met.growth != cover.progress.growth:
+        outcome = as_int(cover.outcomes[met.growth])
+        if outcome == KEPT or not cover.maybe_in[start] >> np.uint64(outcome) & np.uint64(1):
             return outcome
-    sighting.hash, sighting.check, sighting.growth = sums.hash, sums.check, ledger.progress.growth
+    met.hash, met.check, met.growth = sums.hash, sums.check, cover.progress.growth
     return NONE
 
 
 @inlined
-def conclude(ledger: Ledger, sums: Record, keep: bool) -> int:
+def keep_or_drop(cover: CoverState, sums: Record, keep: bool) -> int:
     """Keep or drop the community whose members have been written at the end. Returns the outcome."""
-    progress, first = ledger.progress, end(ledger)
+    progress, first = cover.progress, next_place(cover)
     places = range(np.uint64(first), np.uint64(first + sums.size))
     if keep and sums.k_in > 0.0:
-        ledger.k_in[progress.found], ledger.k_tot[progress.found] = sums.k_in, sums.k_tot
+        cover.k_in[progress.found], cover.k_tot[progress.found] = sums.k_in, sums.k_tot
         progress.found += 1
-        ledger.offsets[progress.found] = first + sums.size
+        cover.offsets[progress.found] = first + sums.size
         for place in places:
-            ledger.covered[ledger.members[place].node] = True
+            cover.covered[cover.members[place].node] = True
         return KEPT
     outcome = as_int(sums.hash % np.uint64(KEPT))
     for place in places:
-        ledger.maybe_in[ledger.members[place].node] |= np.uint64(1) << np.uint64(outcome)
+        cover.maybe_in[cover.members[place].node] |= np.uint64(1) << np.uint64(outcome)
     return outcome
 
 
 @inlined
-def close(ledger: Ledger, outcome: int) -> None:
+def finish_growth(cover: CoverState, outcome: int) -> None:
     """Go on to the next growth."""
-    progress = ledger.progress
-    ledger.outcomes[progress.growth] = outcome
+    progress = cover.progress
+    cover.outcomes[progress.growth] = outcome
     progress.growth, progress.growing = progress.growth + 1, False

@@ -46,6 +46,7 @@ def as_vectors(context: Any, builder: Any, values: Any, kinds: Any, kind: Lanes)
 
 
 def call_intrinsic(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Emit a call to a function of LLVM."""
     shape = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
 
@@ -141,6 +142,7 @@ def times_plus(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    """Lane by lane, `chosen` if the mask is true, else `other`."""
     kind = chosen if isinstance(chosen, Lanes) else other
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -165,6 +167,8 @@ def highest(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
+    """One number of a vector."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.extract_element(*values)
 
@@ -183,6 +187,8 @@ def bits(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def bit_count(_: Any, word: Any) -> Any:
+    """How many bits are set."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.ctpop(values[0])
 

@@ -2,13 +2,8 @@
 
 import numpy as np
 
-from .jit import entry, inlined
-from .state import NONE, Links
-
-
-@inlined
-def weight(links: Links, at: int) -> float:
-    return links.weights[at] if len(links.weights) else 2.0
+from .jit import entry
+from .state import NONE, Links, link_weight
 
 
 @entry
@@ -21,7 +16,7 @@ def inner_links(links: Links, offsets: np.ndarray, members: np.ndarray) -> np.nd
         for place in range(offsets[community], offsets[community + 1]):
             node, total = members[place], 0.0
             for at in range(links.offsets[node], links.offsets[node + 1]):
-                total += weight(links, at) * (inside[links.neighbours[at]] == community)
+                total += link_weight(links, at) * (inside[links.neighbours[at]] == community)
             inner[place] = total
     return inner
 

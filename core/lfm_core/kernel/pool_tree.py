@@ -22,11 +22,13 @@ LOWEST = -np.inf  # the x of a slot that was given up, and the bound of an empty
 
 @inlined
 def _key(pool: Pool, slot: int) -> float:
+    """x − slope·y of the move in this slot."""
     return pool.moves[slot].x - pool.head.slope * pool.moves[slot].y
 
 
 @inlined
 def _leaf(pool: Pool, slot: int) -> int:
+    """The lowest branch above a slot."""
     return pool.head.leaves + (slot >> 3)
 
 
@@ -52,6 +54,7 @@ def _admit(pool: Pool, ranks: np.ndarray, branch: Record, slot: int, key: float)
 
 @inlined
 def _raise_rest(branch: Record, key: float) -> None:
+    """Let a branch allow for a move of this key, without knowing which it is."""
     branch.rest = max(branch.rest, key)
     if key >= branch.top:
         branch.top, branch.winner = key, NONE
@@ -78,6 +81,7 @@ def retract(pool: Pool, slot: int) -> None:
 
 @inlined
 def _refresh(pool: Pool, ranks: np.ndarray, at: int) -> None:
+    """Compute a branch afresh from its children, or from its slots."""
     branch = pool.tree[at]
     branch.top, branch.rest, branch.winner = LOWEST, LOWEST, NONE
     if at >= pool.head.leaves:
@@ -93,7 +97,7 @@ def _refresh(pool: Pool, ranks: np.ndarray, at: int) -> None:
 
 
 @inlined
-def _leaning(pool: Pool, slope: float) -> float:
+def _slope_for_tree(pool: Pool, slope: float) -> float:
     """A slope for the next tree that errs on the cheap side, the more the further the true one has drifted.
 
     One that is too steep for additions, or too flat for removals, costs in proportion to how far the best
@@ -115,7 +119,7 @@ def build(group: NodeSet, pool: Pool) -> None:
     """Make a tree over the pool's moves, with room for as many again."""
     head, sums = pool.head, group.sums
     slope = sums.alpha * sums.k_in / sums.k_tot if sums.k_tot > 0.0 else 0.0
-    head.true_slope, head.slope = slope, _leaning(pool, slope) if head.limit > 0 else slope
+    head.true_slope, head.slope = slope, _slope_for_tree(pool, slope) if head.limit > 0 else slope
     head.limit, head.waste, head.leaves = 2 * head.count + FAN, 0, 0
     width = 1
     while width * FAN < head.limit:
