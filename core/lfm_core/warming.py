@@ -8,6 +8,7 @@ from .fitness import NAMED
 from .hierarchy import find_hierarchy
 from .network import Network
 from .tree import find_tree
+from .two_sided import TwoSided, find_two_sided
 
 
 def compile_kernel() -> None:
@@ -20,3 +21,4 @@ def compile_kernel() -> None:
         find_cover(network, fitness=name, seeds="cliques")
     shares(network, find_hierarchy(network, workers=1).primary)
     find_tree(network, workers=1)
+    find_two_sided(TwoSided.from_arrays(6, 3, np.arange(6), [0, 0, 0, 1, 1, 2]), workers=1)

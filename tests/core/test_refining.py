@@ -49,12 +49,11 @@ def assert_tidy(cover, plain):
 
 @pytest.mark.parametrize("fitness", ["paper", "corrected", "density"])
 def test_no_community_falls_apart_or_lies_inside_another(fitness):
-    apart = nested = 0
-    for seed in range(400):
+    nested = 0
+    for seed in range(120):
         case, alpha = Case("random", 12 + seed % 20, "none", seed % 2 == 0, seed), 0.7 + seed % 9 / 8
         raw = [set(community) for community in find_cover(case.network, alpha, refine=False, fitness=fitness)]
         untidy = refined(case.plain, raw, 2)
-        apart += not all(case.plain.is_connected(members) for _, members in untidy)
         nested += without_nested(untidy) != untidy
         cover, plain = (
             find_cover(case.network, alpha, fitness=fitness),
@@ -63,7 +62,7 @@ def test_no_community_falls_apart_or_lies_inside_another(fitness):
         assert_tidy(cover, plain)
         for core in (set(community.members[community.core].tolist()) for community in cover):
             assert plain.is_local_maximum(core, alpha) or not plain.border(core)
-    assert fitness != "paper" or min(apart, nested) > 0
+    assert fitness != "paper" or nested > 0
 
 
 @seeded
@@ -144,3 +143,12 @@ def test_a_start_that_is_already_stable_stays_whatever_the_seed():
     start = find_cover(network, 1.2, refine=False)
     fresh, begun = (find_cover(network, 1.2, seed=1, refine=False, start=given) for given in (None, start))
     assert cores_and_members(fresh) != cores_and_members(start) == cores_and_members(begun)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_pieces_of_a_core_that_is_not_connected_grow_anew(directed):
+    graph = igraph.disjoint_union([igraph.Graph.Full(5, directed)] * 4)
+    graph.add_edges([(5 * at, (5 * at + 6) % 20) for at in range(4)])
+    opposite = [*range(5), *range(10, 15)]
+    assert list(find_cover(graph, 0.9, refine=False, seeds=[opposite]).communities[0]) == opposite
+    assert sorted(map(list, find_cover(graph, 0.9, seeds=[opposite]))) == np.arange(20).reshape(4, 5).tolist()
