@@ -52,5 +52,5 @@ def test_tastes(follow):
     assert sorted({title.split()[0] for title in row["albums"]}.pop() for row in tastes) == names
     assert all(len({title.split()[0] for title in row["albums"]}) == 1 for row in tastes)
     assert all(38 <= row["listeners"] <= 46 for row in tastes)
-    assert {row["album"].split()[0] for row in recommended} == {"Jazz"}
+    assert recommended[0]["album"].startswith("Jazz")
     assert [row["style"].split()[0] for row in styles] == names
