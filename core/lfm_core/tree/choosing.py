@@ -33,6 +33,7 @@ class Rung:
     scale: float  # the effective number of communities
     saving: float
     modularity: float
+    gain: float  # the saving of the communities that save
     held: float  # the share of the nodes in communities that save
 
     @classmethod
@@ -40,7 +41,7 @@ class Rung:
         modularity = float(fit(graph, homes).modularity[0])
         evidence, price = tested_evidence(graph, homes)
         saving, held = float((evidence - price).sum()), float((evidence > price)[homes].mean())
-        return cls(homes, effective_number(graph, homes), saving, modularity, held)
+        return cls(homes, effective_number(graph, homes), saving, modularity, float(np.maximum(evidence - price, 0).sum()), held)
 
     def distance(self, scale: float) -> float:
         """The factor between its scale and that one."""
@@ -109,8 +110,5 @@ def _between(graph: Graph, fine: Rung, coarse: Rung) -> Rung | None:
 
 
 def _primary(rungs: list[Rung], natural_scale: float) -> Rung:
-    """The level whose saving is highest, divided by its distance in scale from the natural communities."""
-    best = _by_saving(rungs)[0]
-    return (
-        max(rungs, key=lambda rung: rung.saving / rung.distance(natural_scale)) if best.saving > 0 else best
-    )
+    """The level whose gain is highest, divided by its distance in scale from the natural communities."""
+    return max(rungs, key=lambda rung: (rung.gain / rung.distance(natural_scale), rung.saving))
