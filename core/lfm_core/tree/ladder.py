@@ -50,12 +50,13 @@ def climb(
     graph: Graph, anchor: Anchor, search: Search, crew: Workers, most: int, keep_finest: bool
 ) -> Ladder:
     """At most that many levels. From the top down, each is polished within the one above."""
-    below = crew.start_locally(_descent, graph, anchor, search)
+    above = crew.start_locally(_ascent, graph, anchor.homes, search)
+    below = _descent(graph, anchor, search)
     parents, rungs = graph.scopes, []
-    for homes in reversed(_ascent(graph, anchor.homes, search)):
+    for homes in reversed(above()):
         parents = settled(graph, homes, parents, search.min_size)
         rungs.append(Rung.of(graph, parents))
-    for homes in below():  # only the nodes that have changed parents move
+    for homes in below:  # only the nodes that have changed parents move
         parents = settled(graph, homes, parents, search.min_size, margin=np.inf)
         rungs.append(Rung.of(graph, parents))
     natural = label_sums(anchor.grown, graph.sizes)[community_savings(graph, anchor.grown) > 0]

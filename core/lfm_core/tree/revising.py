@@ -141,24 +141,25 @@ def _divided(graph: Graph, homes: np.ndarray, units: np.ndarray) -> np.ndarray:
 
 
 def _joined(graph: Graph, homes: np.ndarray, units: np.ndarray, max_size: int | None = None) -> np.ndarray:
-    """Pairs of communities merge that are linked nearly as densely as each is inside."""
-    while True:
-        between = graph.contracted(homes)
-        first, second = between.at_links(np.arange(len(between))), between.rows.neighbours
-        inner, volumes = label_sums(homes, graph.own_links(homes)), label_sums(homes, graph.strengths)
-        density = ratio(ratio(inner, volumes), volumes)
-        closeness = ratio(
-            between.rows.weights / volumes[first] / volumes[second],
-            np.maximum(density[first], density[second]),
-        )
-        links = between.rows.weights * units[between.scopes[first]]
-        share = between.rows.weights / np.sqrt(volumes[first]) / np.sqrt(volumes[second])
-        close = (closeness >= CLOSE) & (share >= LEAST_SHARE) & (links >= FEWEST_TO_MERGE) & (first < second)
-        close &= between.sizes[first] + between.sizes[second] <= (max_size or np.inf)
-        if not close.any():
-            return homes
-        target, free = np.arange(len(between), dtype=LABEL), np.ones(len(between), bool)
-        for pair in np.flatnonzero(close)[np.argsort(-closeness[close], kind="stable")]:
-            if free[first[pair]] and free[second[pair]]:
-                target[second[pair]], free[first[pair]], free[second[pair]] = first[pair], False, False
-        homes = renumbered(target[homes])
+    """Close pairs of communities merge, the closest first, until none is left."""
+    while pairs := _close_pairs(graph, homes, units, max_size or np.inf):
+        targets, taken = np.arange(label_count(homes), dtype=LABEL), set()
+        for first, second in pairs:
+            if first not in taken and second not in taken:
+                targets[second] = first
+                taken |= {first, second}
+        homes = renumbered(targets[homes])
+    return homes
+
+
+def _close_pairs(graph: Graph, homes: np.ndarray, units: np.ndarray, max_size: float) -> list[list[int]]:
+    """Communities that are linked to each other nearly as densely as each is inside, the closest first."""
+    between, volumes = graph.contracted(homes), label_sums(homes, graph.strengths)
+    first, (_, second, weights) = between.at_links(np.arange(len(between))), between.rows
+    density = ratio(ratio(label_sums(homes, graph.own_links(homes)), volumes), volumes)
+    closeness = ratio(weights / volumes[first] / volumes[second], np.maximum(density[first], density[second]))
+    share = weights / np.sqrt(volumes[first]) / np.sqrt(volumes[second])
+    close = (first < second) & (closeness >= CLOSE) & (share >= LEAST_SHARE)
+    close &= weights * units[between.scopes[first]] >= FEWEST_TO_MERGE
+    close &= between.sizes[first] + between.sizes[second] <= max_size
+    return np.column_stack([first, second])[close][np.argsort(-closeness[close], kind="stable")].tolist()

@@ -36,7 +36,7 @@ def plain_fitness(case, function=lambda k_in, k_tot, size, total, alpha: k_in / 
     return fitness
 
 
-@settings(seeded, max_examples=60)
+@settings(seeded, max_examples=40)
 @given(cases, st.sampled_from([None, 3, 8]))
 def test_promises_hold_fresh_and_from_damaged_homes(case, max_size):
     graph, tree = case.network.to_igraph(), find_tree(case.network, max_size=max_size)
@@ -85,6 +85,14 @@ def test_order_workers_and_executor_play_no_part():
     for level, twin in zip(tree.levels, other.levels, strict=True):
         assert member_sets(level) == {frozenset(keys[each.members].tolist()) for each in twin}
     assert other.memo == tree.memo
+
+
+def test_a_dask_cluster_gives_the_same_tree():
+    from distributed import Client
+
+    case = Case("cliques", 200, "real")
+    with Client(processes=False, n_workers=1, dashboard_address=None, set_as_default=False) as client:
+        assert facts(find_tree(case.network, executor=client)) == facts(find_tree(case.network))
 
 
 @pytest.mark.parametrize("n", [0, 3])

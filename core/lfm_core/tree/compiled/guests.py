@@ -1,4 +1,4 @@
-"""Finding the communities that a node belongs to besides its home. `overlap` states the rules."""
+"""Finding the communities that a node belongs to besides its home. docs/tree.md states the rules."""
 
 import math
 from typing import NamedTuple
