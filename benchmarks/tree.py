@@ -170,21 +170,20 @@ def speed_rows() -> Rows:
     )
     tree = find_tree(network)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    for workers in (1, 2):
-        times = side_by_side(
-            {
-                "tree": lambda workers=workers: find_tree(network, workers=workers),
-                "sweep": lambda workers=workers: find_hierarchy(network, workers=workers),
-                "again": lambda workers=workers: find_tree(changed, workers=workers, start=tree),
-            }
-        )
-        cells = [f"{seconds:.1f} s" for seconds in times.values()]
-        yield [workers, *cells[:2], f"{times['tree'] / times['sweep']:.2f}", cells[2], f"{peak:.2f} GB"]
+    times = side_by_side(
+        {
+            "tree": lambda: find_tree(network),
+            "sweep": lambda: find_hierarchy(network),
+            "again": lambda: find_tree(changed, start=tree),
+        }
+    )
+    cells = [f"{seconds:.1f} s" for seconds in times.values()]
+    yield ["com-dblp", *cells[:2], f"{times['tree'] / times['sweep']:.2f}", cells[2], f"{peak:.2f} GB"]
 
 
 PARTS: dict[str, tuple[list[str], Callable[[], Rows]]] = {
     "speed": (
-        ["threads", "tree", "sweep", "ratio", "from a start", "peak memory of the process"],
+        ["network", "tree", "sweep", "ratio", "from a start", "peak memory of the process"],
         speed_rows,
     ),
     "nested": (["degrees", "shares", "levels", "fine", "middle", "coarse", "significant"], nested_rows),

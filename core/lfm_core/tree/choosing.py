@@ -41,7 +41,14 @@ class Rung:
         modularity = float(fit(graph, homes).modularity[0])
         evidence, price = tested_evidence(graph, homes)
         saving, held = float((evidence - price).sum()), float((evidence > price)[homes].mean())
-        return cls(homes, effective_number(graph, homes), saving, modularity, float(np.maximum(evidence - price, 0).sum()), held)
+        return cls(
+            homes,
+            effective_number(graph, homes),
+            saving,
+            modularity,
+            float(np.maximum(evidence - price, 0).sum()),
+            held,
+        )
 
     def distance(self, scale: float) -> float:
         """The factor between its scale and that one."""

@@ -14,7 +14,7 @@ from .jit import Rows, entry
 COMMUNITY = record("strength inside outward usual price flow", flow_from="i8")
 PULL = record("weight links to_residents chance")
 LEAST_LINKS, LEAST_CLAIMED_LINKS, MOST_EQUAL_PARTS = 2, 3, 32
-TASTES, NO_TASTES = 1.0, 1e6  # shapes of the negative binomial: nodes whose rates differ, and a Poisson count
+TASTES, NO_TASTES = 1.0, 1e6  # shapes of the negative binomial: a geometric count, and a Poisson one
 REBATE = 0.6  # of the price, for a node that is known to be in several communities
 DOUBT = 0.5  # nats, added to the price of each equal part
 
@@ -167,14 +167,14 @@ def _equal_parts(
 def _joins(
     community: Record, pull: Record, strength: float, unit: float, degree: int, equal: bool, hub: bool
 ) -> bool:
+    """`equal` says that the community is one of the node's equal parts, and `hub` that it has three."""
     likeness = pull.weight / community.usual
     if not equal and (pull.links < LEAST_CLAIMED_LINKS or likeness < (0.25 if hub else 0.5)):
         return False
     shape = NO_TASTES if hub or likeness >= 1.0 else TASTES
     by_weight = _surprise(unit * pull.weight, unit * strength * pull.chance, shape)
-    return max(by_weight, _surprise(pull.links, degree * pull.chance, shape)) > community.price * (
-        REBATE if equal or hub else 1.0
-    )
+    by_count = _surprise(pull.links, degree * pull.chance, shape)
+    return max(by_weight, by_count) > community.price * (REBATE if equal or hub else 1.0)
 
 
 @inlined
