@@ -1,10 +1,11 @@
 """A first run and a run after 1% new links, beside another checkout's and beside bare Bolt.
 
-python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER]
+python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER] [--quick]
 
 Each contender gets a new server on a copy of one store, which holds com-dblp, and email-Enron to warm the
 server up on. FOLDER keeps that store for the next time. Bare Bolt writes the same communities, memberships
 and member properties from lists that are ready, in batches of 20,000, with no lease, no check and no swap.
+--quick leaves out the warming up and the later run.
 """
 
 import argparse
@@ -58,17 +59,20 @@ def _server_on(store: Path) -> Iterator[tuple[Sandbox, neo4j.Driver]]:
             yield sandbox, driver
 
 
-def _runs(store: Path, checkout: Path) -> tuple[dict[str, Any], dict[str, lfm_neo4j.StoredResult]]:
-    """The figures on the last network, and for this checkout the result on each."""
+def _runs(store: Path, checkout: Path, quick: bool) -> list[lfm_neo4j.StoredResult]:
+    """Print the figures. Returns, for this checkout, the first result on each network."""
+    results = []
     with _server_on(store) as (sandbox, driver):
-        for label in NETWORKS:
+        for label in ["Node"] if quick else NETWORKS:
             run = ("run", "--name", label, "--label", label, "--alpha", "1")
-            first, shown = timed_command(sandbox, *run, checkout=checkout)
-            add_links(driver, round(shown["links"] / 100), random.Random(0), label)
-            later, shown_later = timed_command(sandbox, *run, checkout=checkout)
-        results = {label: lfm_neo4j.read_result(driver, label) for label in NETWORKS if checkout == ROOT}
-    figures = {"first": (first, shown), "after 1% new links": (later, shown_later)}
-    return figures, results
+            seconds, shown = timed_command(sandbox, *run, checkout=checkout)
+            _show(f"{checkout.name}, {NETWORKS[label]}, first run", seconds, shown)
+            if checkout == ROOT:
+                results.append(lfm_neo4j.read_result(driver, label))
+            if not quick:
+                add_links(driver, round(shown["links"] / 100), random.Random(0), label)
+                _show("  after 1% new links", *timed_command(sandbox, *run, checkout=checkout))
+    return results
 
 
 def _write_bare(driver: neo4j.Driver, result: lfm_neo4j.StoredResult) -> float:
@@ -100,22 +104,20 @@ def _write_bare(driver: neo4j.Driver, result: lfm_neo4j.StoredResult) -> float:
     return time.perf_counter() - started
 
 
-def _show(name: str, figures: dict[str, Any]) -> None:
-    for which, (seconds, shown) in figures.items():
-        phases = ", ".join(f"{phase} {took:.1f}" for phase, took in shown["timings"].items())
-        counts = {what: count for what, count in shown["counts"].items() if "memberships" in what}
-        print(f"{name}, {which}: {seconds:.1f} s ({phases}) {counts}", flush=True)
+def _show(name: str, seconds: float, shown: dict[str, Any]) -> None:
+    phases = ", ".join(f"{phase} {took:.1f}" for phase, took in shown["timings"].items())
+    written = shown["counts"]["memberships_written"]
+    print(f"{name}: {seconds:.1f} s ({phases}), {written:,} memberships written", flush=True)
 
 
-def main(store: Path, beside: Path | None) -> None:
+def main(store: Path, beside: Path | None, quick: bool) -> None:
     if not store.exists():
         _fill(store)
-    figures, results = _runs(store, ROOT)
-    _show("this checkout", figures)
+    results = _runs(store, ROOT, quick)
     if beside:
-        _show(str(beside), _runs(store, beside.resolve())[0])
+        _runs(store, beside.resolve(), quick)
     with _server_on(store) as (_, driver):
-        seconds = [_write_bare(driver, result) for result in results.values()]
+        seconds = [_write_bare(driver, result) for result in results]
     print(f"bare Bolt: {seconds[-1]:.1f} s")
 
 
@@ -123,6 +125,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
     parser.add_argument("--store", type=Path, metavar="FOLDER")
+    parser.add_argument("--quick", action="store_true")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(options.store or Path(scratch, "store"), options.beside)
+        main(options.store or Path(scratch, "store"), options.beside, options.quick)
