@@ -15,7 +15,18 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 FOLDER = Path("build/speed")
-PARTS = ("covers", "scaling", "cluster", "local", "reanalysis", "gds", "end_to_end")
+PARTS = (
+    "covers",
+    "engines",
+    "heavy_hubs",
+    "scaling",
+    "huge",
+    "cluster",
+    "local",
+    "reanalysis",
+    "gds",
+    "end_to_end",
+)
 
 
 class Target(NamedTuple):
@@ -30,12 +41,29 @@ def _sweeps(figures: Any, name: str) -> list[float]:
     return [sweep[name] for sweep in figures["sweep"].values()]
 
 
+def _dearest_user_fitness(figures: Any) -> float:
+    return float(max(ratio for one in figures.values() for ratio in one["user"].values()))
+
+
+def _per_link(figures: Any, name: str) -> float:
+    return float(figures["full"][name] / figures["tenth"][name])
+
+
 TARGETS = [
-    Target("covers", "raw cover, times NetworKit's speed", lambda f: f["raw"]["mean"], least=10),
+    Target("covers", "raw cover, times NetworKit's speed", lambda f: f["raw"]["mean"], least=25),
     Target("covers", "  on the worst network", lambda f: min(f["raw"]["ratios"].values()), least=2),
-    Target("covers", "  with weights", lambda f: f["weighted"]["mean"], least=5),
+    Target("covers", "  with weights", lambda f: f["weighted"]["mean"], least=18),
     Target("covers", "sweep in NetworKit covers, worst", lambda f: max(_sweeps(f, "covers_two")), most=40),
     Target("covers", "two threads over one, worst", lambda f: min(_sweeps(f, "speed_up")), least=1.6),
+    Target("engines", "a user's fitness over ours, worst", _dearest_user_fitness, most=3),
+    Target(
+        "heavy_hubs",
+        "weights on hubs over none, worst",
+        lambda f: max(one["ratio"] for one in f.values()),
+        most=3,
+    ),
+    Target("huge", "time a link, 100 M over 10 M", lambda f: _per_link(f, "ns_a_link"), most=1.25),
+    Target("huge", "memory a link, 100 M over 10 M", lambda f: _per_link(f, "bytes_a_link"), most=1.25),
     Target("scaling", "refined cover at the paper's size, s", lambda f: f["paper-sized"]["refined"], most=5),
     Target("scaling", "refined cover of cnr-2000, s", lambda f: f["cnr-2000"]["refined"], most=5),
     Target("scaling", "time for 10 times the nodes, α 0.9", lambda f: f["growth"]["0.9"]["ratio"], most=20),

@@ -1,0 +1,46 @@
+"""What a user's fitness costs, and what each of the kernel's engines earns: python -m benchmarks.engines
+
+All times are of raw covers on one thread, after compiling. The user's function is the paper's, so that both
+sides make the same moves.
+"""
+
+import json
+from functools import partial
+from typing import Any
+
+import lfm_core
+from benchmarks import networks
+from benchmarks.timing import side_by_side
+
+NETWORKS = ("facebook", "pgp", "ca-AstroPh", "email-Enron", "wiki-Vote", "com-dblp")
+ALPHAS = (0.7, 1.0, 1.4)
+
+
+def by_a_user(k_in: float, k_tot: float, size: int, total: float, alpha: float) -> float:
+    return float(k_in / k_tot**alpha)
+
+
+def _ratios(name: str) -> dict[str, Any]:
+    graph = networks.read(name).graph
+    network, without_small = (lfm_core.Network.from_igraph(graph) for _ in range(2))
+    with without_small.small_set() as small:
+        small.slots["room"] = 0
+    lfm_core.find_cover(network, 2.0, refine=False, fitness=by_a_user)
+    ratios: dict[str, Any] = {"user": {}}
+    for alpha in ALPHAS:
+        cover = partial(lfm_core.find_cover, alpha=alpha, refine=False)
+        rivals = {"built-in": partial(cover, network), "user": partial(cover, network, fitness=by_a_user)}
+        times = side_by_side(rivals | ({"large": partial(cover, without_small)} if alpha == 1 else {}))
+        ratios["user"][str(alpha)] = times["user"] / times["built-in"]
+        if alpha == 1:
+            ratios["large_engine_alone"] = times["large"] / times["built-in"]
+    return ratios
+
+
+def measure() -> dict[str, Any]:
+    lfm_core.compile_kernel()
+    return {name: _ratios(name) for name in NETWORKS}
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure(), indent=2))
