@@ -7,11 +7,11 @@ import numpy as np
 
 from ..network import Network
 from ..workers import Workers
-from .choosing import SAME_SCALE, Ladder, Rung, choose
-from .evidence import community_savings, effective_number, effective_number_of, net_saving
+from .choosing import NEARLY_AS_MODULAR, SAME_SCALE, Ladder, Rung, choose
+from .evidence import community_savings, effective_number, effective_number_of, fit, net_saving
 from .graph import Graph, label_sums
 from .growing import Search, grown_homes
-from .polishing import merged, polished, reopened, settled, without_strays
+from .polishing import clustered, merged, polished, reopened, settled, without_strays
 from .steps import MANY_LINKS, grouped, natural_parts, splits
 
 ALPHAS, ALPHAS_IF_LARGE = (0.8, 0.9, 1.0, 1.2), (0.9, 1.0)
@@ -64,13 +64,28 @@ def climb(
 
 
 def _ascent(graph: Graph, anchor: np.ndarray, search: Search) -> list[np.ndarray]:
-    """The anchor, then ever coarser groupings of it. One with a giant ends the chain, and must save more."""
+    """The anchor, then ever coarser groupings of it. One with a giant ends the chain."""
     chain = [anchor]
     while (groups := grouped(graph, chain[-1], search)) is not None:
-        if label_sums(groups, graph.sizes).max() > GIANT * graph.sizes.sum():
-            return [*chain, groups] if net_saving(graph, groups) > net_saving(graph, chain[-1]) else chain
-        chain.append(groups)
+        if not _has_giant(graph, groups):
+            chain.append(groups)
+        elif net_saving(graph, groups) > net_saving(graph, chain[-1]):
+            return [*chain, groups]
+        else:
+            return chain + _short_of_giant(graph, chain[-1])
     return chain
+
+
+def _has_giant(graph: Graph, homes: np.ndarray) -> bool:
+    return bool(label_sums(homes, graph.sizes).max() > GIANT * graph.sizes.sum())
+
+
+def _short_of_giant(graph: Graph, homes: np.ndarray) -> list[np.ndarray]:
+    """Where a step went too far: the grouping by plain modularity, if that is clearly more modular."""
+    between, volumes = graph.contracted(homes), label_sums(homes, graph.strengths)
+    groups = between.pieces(clustered(between, volumes, 1 / graph.totals))[homes]
+    better = NEARLY_AS_MODULAR * fit(graph, groups).modularity[0] > fit(graph, homes).modularity[0]
+    return [groups] if better and not _has_giant(graph, groups) else []
 
 
 def _descent(graph: Graph, anchor: Anchor, search: Search) -> list[np.ndarray]:
