@@ -1,13 +1,9 @@
-import json
 import shlex
 
 import pytest
-import typer
 
 import lfm_neo4j
 from benchmarks import property_graphs
-from lfm_neo4j.cli.inspect import inspect as inspect_command
-from lfm_neo4j.cli.options import expand_groups
 from lfm_neo4j.commands import inspect as inspecting
 from lfm_neo4j.commands.inspect import counters, hints, inspect
 from lfm_neo4j.database.connection import Database
@@ -51,19 +47,6 @@ def first_command(driver):
     return inspect(driver).suggestions[0].command.removeprefix("lfm-neo4j run ")
 
 
-@pytest.fixture
-def printed(cli, capsys):
-    app = typer.Typer()
-    app.command()(expand_groups(inspect_command))
-
-    def run(*arguments):
-        capsys.readouterr()
-        app(arguments, standalone_mode=False)
-        return capsys.readouterr().out
-
-    return run
-
-
 @pytest.mark.parametrize("name", FIRST_SUGGESTIONS)
 def test_the_first_suggestion_is_what_the_owner_wants(driver, name):
     data_file(f"property-graphs/{name}")
@@ -75,9 +58,9 @@ def test_the_first_suggestion_is_what_the_owner_wants(driver, name):
 
 
 @pytest.mark.e2e
-def test_it_shows_the_facts_and_commands_that_run(driver, cli, printed):
+def test_it_shows_the_facts_and_commands_that_run(driver, cli):
     driver.execute_query(CASTS)
-    before = json.loads(printed("--json"))
+    before = cli("inspect", "--json").json
     assert (before["nodes"], before["relationships"]) == (36, 60)
     facts = [(each["name"], each["count"], each["key"], each["caption"]) for each in before["labels"]]
     assert facts == [("Person", 24, ["name"], ["name"]), ("Movie", 12, ["title"], ["title"])]
@@ -86,14 +69,14 @@ def test_it_shows_the_facts_and_commands_that_run(driver, cli, printed):
         ("Person", "Movie", 60)
     ]
 
-    text = printed()
+    text = cli("inspect").out
     assert "(Person)->(Movie)" in text
     commands = [line for line in text.splitlines() if line.startswith("lfm-neo4j ")]
     assert commands == [each["command"] for each in before["suggestions"]]
     results = [cli(*shlex.split(command)[1:], "--json") for command in commands]
     assert [result.code for result in results] == [0, 0]
     assert results[0].json["levels"][0]["communities"] == 4
-    assert json.loads(printed("--json")) == before
+    assert cli("inspect", "--json").json == before
 
 
 def test_another_tools_communities_are_pointed_out_and_left_out(driver):
@@ -128,6 +111,15 @@ def test_a_key_is_suggested_only_if_it_holds_on_every_node(driver, monkeypatch):
     monkeypatch.setattr(inspecting, "MOST_CHECKED", 20)
     assert first_command(driver) == "--label Person --via Movie --key Movie=title"
     assert "unique in a sample" in inspect(driver).notes[0]
+
+
+def test_a_type_that_links_a_node_to_one_of_each_label_shares_nothing_the_other_way(driver):
+    driver.execute_query(
+        "UNWIND range(0, 119) AS i MERGE (a:Country {code: i % 40}) MERGE (b:Continent {code: i % 4}) "
+        "CREATE (a)-[:CONTAINS]->(:Airport {code: i})<-[:CONTAINS]-(b)"
+    )
+    parts = {(each.label, each.via) for each in inspect(driver).two_sided}
+    assert parts == {("Airport", "Country"), ("Airport", "Continent")}
 
 
 def test_odd_names_survive_the_shell_and_cypher(driver, cli):

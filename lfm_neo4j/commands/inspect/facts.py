@@ -63,14 +63,17 @@ def _patterns(name: str, counters: Counters, sample: Sequence[SampledLink]) -> l
     if whole or (seen and not exact and (saw_all or counters.shared_with_us(name))):
         counts, exact = {ends: round(total * len(links) / len(sample)) for ends, links in seen.items()}, whole
 
-    def most(label: str | None, count: int, sampled: list[int]) -> int:
-        return max([*sampled, math.ceil(count / counters.labels.get(label or "", count))])
+    def most(label: str | None, count: int, sampled: list[int], end: int) -> int:
+        """A sampled degree counts the type's links to all labels, so it is shared out among them."""
+        patterns = sum(ends[end] == label for ends in counts)
+        mean = count / counters.labels.get(label or "", count)
+        return math.ceil(max(max(sampled, default=0) / patterns, mean))
 
     return [
         Pattern(
             *(source, name, target, count, exact),
-            most(source, count, [link.at_source for link in seen[source, target]]),
-            most(target, count, [link.at_target for link in seen[source, target]]),
+            most(source, count, [link.at_source for link in seen[source, target]], 0),
+            most(target, count, [link.at_target for link in seen[source, target]], 1),
         )
         for (source, target), count in counts.items()
     ]

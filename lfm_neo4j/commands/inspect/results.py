@@ -23,7 +23,7 @@ class Pattern:
     target: str | None
     count: int
     exact: bool = True  # False where the count is estimated
-    most_at_source: int = 1  # some node has at least this many of them
+    most_at_source: int = 1  # about the most that one node was seen to have
     most_at_target: int = 1
 
 

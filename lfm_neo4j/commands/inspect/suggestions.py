@@ -25,10 +25,10 @@ def sides(choice: Choice) -> list[str]:
 
 def purpose(choice: Choice) -> str:
     if choice.via:
-        return f"{choice.labels[0]} nodes, by the {names.listed(list(choice.via))} nodes that they share"
+        return f"{choice.labels[0]} nodes by the {names.listed(list(choice.via))} nodes that they share"
     if choice.labels:
         return (
-            f"{choice.labels[0]} nodes, by the {names.listed(list(choice.types))} relationships between them"
+            f"{choice.labels[0]} nodes by the {names.listed(list(choice.types))} relationships between them"
         )
     return "The whole graph, with nodes of every label as members"
 
