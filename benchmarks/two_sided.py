@@ -19,6 +19,7 @@ from .markdown import print_table, span
 from .scores import group_nmi
 
 SEEDS = range(3)
+SCALE_USERS = (47_500, 195_000)
 
 
 def _films() -> graphs.Sides:
@@ -65,7 +66,7 @@ def _shuffles() -> Iterator[list[object]]:
 def _scale() -> Iterator[list[object]]:
     """Tastes at noise 0.3, and one more via node that three quarters of the users have."""
     find_two_sided(graphs.tastes(0.3, users=300, groups=6).graph())  # loads the compiled code
-    for users in (47_500, 190_000):
+    for users in SCALE_USERS:
         sides = graphs.tastes(0.3, users=users, groups=users // 75)
         most = np.flatnonzero(np.arange(users) % 4)
         members, vias = np.append(sides.members, most), np.append(sides.vias, [sides.via_count] * len(most))
