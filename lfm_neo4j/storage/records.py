@@ -47,7 +47,7 @@ _LARGEST = """
 MATCH (c:LFMCommunity {analysis: $analysis}) WHERE CASE WHEN $ids IS NULL THEN c.primary ELSE c.id IN $ids END
   AND c.id IS :: INTEGER NOT NULL AND c.size IS :: INTEGER NOT NULL
 RETURN c.id, c.size, toStringOrNull(c.lfmCaption), c.lfmSignificant
-ORDER BY c.lfmSignificant = false, c.size DESC, c.id LIMIT $limit
+ORDER BY c.size DESC, c.id LIMIT $limit
 """
 
 _RUNS = """
@@ -137,7 +137,7 @@ def count_nodes(db: Database, analysis: str) -> dict[str, int]:
 
 
 def read_largest(db: Database, name: str, limit: int, ids: list[int] | None = None) -> list[ListedCommunity]:
-    """Of the primary level, or of those `ids`; the significant ones first."""
+    """Of the primary level, or of those `ids`."""
     return [ListedCommunity(*row) for row in db.read(_LARGEST, analysis=name, ids=ids, limit=limit)]
 
 

@@ -96,6 +96,20 @@ def two(shared):
     return shared
 
 
+def test_a_fitness_of_the_users_own_runs_on_workers_that_cannot_import_it(two, network):
+    most = 12
+
+    def capped(k_in, k_tot, size, total, alpha):
+        return k_in / k_tot**alpha - max(0, size - most)
+
+    here, there = (
+        find_levels(network, [1.2, 1.0], refine=False, fitness=capped, executor=executor).levels
+        for executor in (None, two[2])
+    )
+    assert [list(map(list, level)) for level in there] == [list(map(list, level)) for level in here]
+    assert max(level.sizes.max() for level in there) == most
+
+
 def at_task(number, action):
     """A progress callback that acts once."""
     return lambda done, known: action() if done == number else None

@@ -6,13 +6,17 @@ from lfm_neo4j.model.records import ListedCommunity
 from lfm_neo4j.model.results import Plan
 from lfm_neo4j.model.tables import as_booleans, having
 
-_LISTED, _VIAS = 8, 3
+_LISTED, _ALWAYS_LISTED, _VIAS = 8, 2, 3
 
 
 def largest_communities(plan: Plan) -> list[ListedCommunity]:
-    """Of the primary level; the significant ones first."""
+    """Of the primary level, by size."""
     communities = plan.result.communities[plan.result.communities["primary"]]
-    communities = communities[np.lexsort((-communities["size"], -communities["significant"]))[:_LISTED]]
+    communities = communities[np.argsort(-communities["size"], kind="stable")]
+    # In much noise, the few significant ones may not be the largest. They get most of the places.
+    favoured = communities["significant"] == 1
+    favoured[:_ALWAYS_LISTED] = True
+    communities = communities[np.sort(np.argsort(~favoured, kind="stable")[:_LISTED])]
     vias, positions = having(plan.result.vias, communities["id"]), plan.graph.positions()
     return [
         ListedCommunity(
