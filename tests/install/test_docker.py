@@ -21,7 +21,7 @@ from tests.install.conftest import ROOT, call
 from tests.processes import started
 
 DOCKER = ROOT / "docker"
-HASTY = {"NUMBA_OPT": "0", "PIP_COMPILE": "false"}  # leaves out work that only speeds up later use
+HASTY = {"PIP_COMPILE": "false"}  # leaves out work that only speeds up later use
 
 
 def instructions(text):
