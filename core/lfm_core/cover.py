@@ -12,7 +12,6 @@ from .errors import InputError
 from .fitness import FitnessChoice, as_fitness
 from .groups import owners
 from .kernel import results
-from .kernel.memberships import core_memberships
 from .network import Network
 from .raw import Communities, fitness_of, fitness_values
 
@@ -142,22 +141,29 @@ def as_cover(
     """Translate to the caller's vertices and unit. The communities keep their order."""
     custom = as_fitness(fitness)
     unit = 1.0 if custom else network.fitness_unit(alpha)
-    arrays = results.in_vertex_order(
-        found.offsets, found.members, found.node_fitness, found.core, network.vertices
-    )
-    members, node_fitness, core = arrays
-    node_fitness *= unit
+    members, places = _in_vertex_order(network, found)
+    node_fitness, core = found.node_fitness.take(places) * unit, found.core.take(places)
     sizes = np.bincount(owners(found.offsets)[found.core], minlength=len(found.k_in)) if custom else None
     values = fitness_values(network, custom, found.k_in, found.k_tot, sizes, alpha) * unit
-    homes = (_best_linked(network, found) if found.homes is None else found.homes)[network.nodes]
+    homes = found.homes
+    if homes is None:
+        homes = results.best_linked(network.node_count, found.offsets, found.members, found.link)
     flat = found.offsets, members, node_fitness, core, values
     parents = _not_given() if parents is None else parents
-    return Cover(*flat, alpha, seed, mean_fitness(found), network, homes, parents, significant)
+    return Cover(
+        *flat, alpha, seed, mean_fitness(found), network, homes.take(network.nodes), parents, significant
+    )
 
 
-def _best_linked(network: Network, found: Communities) -> np.ndarray:
-    memberships = core_memberships(network.node_count, found.offsets, found.members, found.link)
-    return memberships.communities[memberships.starts[:-1]]
+def _in_vertex_order(network: Network, found: Communities) -> tuple[np.ndarray, np.ndarray]:
+    """The members as the caller's vertices, ascending in each community; and where each came from."""
+    members, places = results.in_vertex_order(found.offsets, found.members, network.vertices)
+    for community in np.flatnonzero(np.diff(found.offsets) > results.MOST_COUNTED).tolist():
+        first, last = found.offsets[community : community + 2]
+        packed = members[first:last] << 32 | np.arange(last - first)
+        packed.sort()
+        members[first:last], places[first:last] = packed >> 32, first + (packed & 0xFFFFFFFF)
+    return members, places
 
 
 def inner_strengths(cover: Cover) -> np.ndarray:

@@ -181,7 +181,7 @@ class Network:
     def visiting_order(self, seed: int) -> np.ndarray:
         packed = visiting_order(self.key_words, np.uint64(seed % WORD))
         packed.sort()
-        return self.by_rank[packed.astype(np.uint32)]
+        return self.by_rank.take(packed.view(np.int64) & 0xFFFFFFFF)
 
     def node_set(self) -> AbstractContextManager[NodeSet]:
         return self._lend(new_node_set)

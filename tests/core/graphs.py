@@ -42,6 +42,15 @@ def _hubs(rng, n):
     )
 
 
+def _satellites(rng, n):
+    """A dense core, and many nodes that hang on the same one or two of its nodes."""
+    core = max(2, n // 5)
+    inner = [pair for pair in itertools.combinations(range(core), 2) for _ in range(rng.randrange(12))]
+    return inner + [
+        (v, hub) for v in range(core, n) for hub in rng.sample(range(core), rng.choice([1, 1, 2]))
+    ]
+
+
 def _components(rng, n):
     return [
         (u, v) for u, v in itertools.combinations(range(n - 1), 2) if u % 3 == v % 3 and rng.random() < 9 / n
@@ -52,7 +61,9 @@ def _ring(rng, n):
     return [(v, (v + 1) % n) for v in range(n)]
 
 
-SHAPES = {shape.__name__[1:]: shape for shape in (_random, _cliques, _stars, _hubs, _components, _ring)}
+SHAPES = {
+    shape.__name__[1:]: shape for shape in (_random, _cliques, _stars, _hubs, _satellites, _components, _ring)
+}
 
 
 @dataclass

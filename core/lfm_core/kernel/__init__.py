@@ -16,6 +16,7 @@ first, and changes over if it outgrows it. docs/performance.md has what each one
 | modules | job |
 |---|---|
 | `growth`, `covering`, `cover_state` | one natural community; the raw cover; what a cover under way knows |
+| `lookalikes` | start nodes whose growths go the same way |
 | `cliques` | the largest clique of each node, to grow from |
 | `moves`, `sums`, `arithmetic` | which move is better; the running sums; adding without drift |
 | `small_set`, `small_moves` | the small engine |

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import Record, as_int, inlined
+from .simd import prefetch
 from .small_set import LASTING_ROOM
 from .state import MEMBER, NONE, aligned
 
@@ -90,22 +91,52 @@ def next_companion(cover: CoverState) -> int:
 
 
 @inlined
-def known_outcome(cover: CoverState, sums: Record, start: int, always: bool) -> int:
-    """The outcome of an earlier growth through this set, if it surely lacks `start`. Else NONE.
+def place_of_set(cover: CoverState, sums: Record, always: bool) -> int:
+    """Where the table has this set, whose memory is asked for; or NONE.
 
     Only a sample of the sets is looked up and remembered, unless `always`: paths meet most often where a
     member has just left.
     """
     one_in = 1 if always else 4 if sums.size < 64 else 16 if sums.size < 1024 else 256
-    if start == NONE or sums.size < 2 or sums.check >> np.uint64(32) & np.uint64(one_in - 1):
+    wanted = (sums.size >= 2) & (sums.check >> np.uint64(32) & np.uint64(one_in - 1) == 0)
+    place = place_of(cover, sums.hash) * wanted
+    prefetch(cover.met_sets, place)
+    return place - (not wanted)
+
+
+@inlined
+def place_of(cover: CoverState, hash_: np.uint64) -> int:
+    """Where the table has the set with this hash, if it has it."""
+    return as_int(hash_ & np.uint64(len(cover.met_sets) - 1))
+
+
+@inlined
+def meet_set(cover: CoverState, sums: Record, start: int, place: int) -> int:
+    """`known_outcome` for the set under way, at its `place_of_set`. It is remembered if that is NONE."""
+    if start == NONE or place == NONE:
         return NONE
-    met = cover.met_sets[sums.hash & np.uint64(len(cover.met_sets) - 1)]
-    if met.hash == sums.hash and met.check == np.uint32(sums.check) and met.growth != cover.progress.growth:
+    outcome = known_outcome(cover, sums.hash, sums.check, start)
+    if outcome == NONE:
+        remember(cover, sums.hash, sums.check)
+    return outcome
+
+
+@inlined
+def known_outcome(cover: CoverState, hash_: np.uint64, check: np.uint64, start: int) -> int:
+    """The outcome of an earlier growth through this set, if it surely lacks `start`. Else NONE."""
+    met = cover.met_sets[np.uint64(place_of(cover, hash_))]
+    if met.hash == hash_ and met.check == np.uint32(check) and met.growth != cover.progress.growth:
         outcome = as_int(cover.outcomes[met.growth])
         if outcome == KEPT or not cover.maybe_in[start] >> np.uint64(outcome) & np.uint64(1):
             return outcome
-    met.hash, met.check, met.growth = sums.hash, sums.check, cover.progress.growth
     return NONE
+
+
+@inlined
+def remember(cover: CoverState, hash_: np.uint64, check: np.uint64) -> None:
+    """Note that the growth under way has met this set."""
+    met = cover.met_sets[np.uint64(place_of(cover, hash_))]
+    met.hash, met.check, met.growth = hash_, check, cover.progress.growth
 
 
 @inlined

@@ -13,12 +13,16 @@ from .cover_state import (
     keep_or_drop,
     known_outcome,
     line_up_companions,
+    meet_set,
     next_companion,
     next_place,
+    place_of_set,
+    remember,
 )
 from .custom import small_moves as custom_moves
 from .growth import begin, step
 from .jit import Record, as_int, by_fitness, called, entry, inlined
+from .lookalikes import likeness
 from .simd import prefetch
 from .small_set import INSIDE, LASTING_ROOM, SmallSet
 from .state import NONE, AnySet
@@ -74,26 +78,48 @@ def _grow_small(f: Record, small: SmallSet, cover: CoverState, alpha: float, wor
             return FULL
         small_set.begin(small, alpha, start)
         line_up_companions(cover, as_int(start))
-        slot, outcome = as_int(0), as_int(NONE)
-        while outcome == NONE:
-            if not small_set.toggle(small, slot):
-                small.slots.refused = slot
-                return OUTGROWN
-            companion = next_companion(cover)
-            if companion != NONE:
-                slot = as_int(small.nodes[companion].slot)
-                continue
-            outcome = known_outcome(cover, sums, as_int(start), slot >= INSIDE)
-            if outcome != NONE:
-                break
-            slot = best_slot(f, small)
-            if slot == NONE:
-                keep = small_set.holds(small, start)
-                small_set.describe(f, small, cover.members, next_place(cover), keep)
-                outcome = keep_or_drop(cover, sums, keep)
+        outcome = _one_small_growth(f, small, cover, as_int(start))
+        if outcome == NONE:
+            return OUTGROWN
         finish_growth(cover, outcome)
     progress.growth = given + len(cover.order)
     return DONE
+
+
+@inlined
+def _one_small_growth(f: Record, small: SmallSet, cover: CoverState, start: int) -> int:
+    """Gives its outcome, or NONE where it finds no room."""
+    slots, sums, slot = small.slots, small.sums, as_int(0)
+    # While `typical`, each of the start node's lookalikes would have grown the same way.
+    typical, volume = cover.progress.companion == cover.progress.last_companion, slots.y[0]
+    met_hub, alike = False, (np.uint64(0), np.uint64(0))
+    while small_set.has_room(small, slot):
+        node = small_set.toggle(small, slot)
+        if typical & (met_hub | (small_set.degree(small, node) >= slots.hub_degree)):
+            if not met_hub:
+                met_hub, alike = True, likeness(small.links, start)
+                outcome = known_outcome(cover, alike[0], alike[1], start)
+                if outcome != NONE:
+                    return outcome
+            if node == start and slot >= INSIDE:
+                remember(cover, alike[0], alike[1])
+        typical &= (small.nodes[node].volume != volume) | (sums.moves == 1)
+        place = place_of_set(cover, sums, slot >= INSIDE)
+        small_set.update_neighbours(small, node)
+        companion = next_companion(cover)
+        if companion != NONE:
+            slot = as_int(small.nodes[companion].slot)
+            continue
+        outcome = meet_set(cover, sums, start, place)
+        if outcome != NONE:
+            return outcome
+        slot = best_slot(f, small)
+        if slot == NONE:
+            keep = small_set.holds(small, start)
+            small_set.describe(f, small, cover.members, next_place(cover), keep)
+            return keep_or_drop(cover, sums, keep)
+    slots.refused = slot
+    return NONE
 
 
 @inlined
@@ -101,7 +127,9 @@ def _start_node(small: SmallSet, order: np.ndarray, turn: int) -> int:
     """order[turn]. Asks for the memory that the next few growths will need."""
     if turn + AHEAD < len(order):
         prefetch(small.nodes, order[np.uint64(turn + AHEAD)])
-        prefetch(small.links.neighbours, small.nodes[order[np.uint64(turn + AHEAD // 2)]].first)
+        first = small.nodes[order[np.uint64(turn + AHEAD // 2)]].first
+        prefetch(small.links.neighbours, first)
+        prefetch(small.links.weights, first * (len(small.links.weights) > 0))
     return order[np.uint64(turn)]
 
 
@@ -156,7 +184,7 @@ def _grow_large(group: AnySet, cover: CoverState, work_limit: int) -> int:
         step(group.fitness, group, next_companion(cover))
     outcome = NONE
     while outcome == NONE and step(group.fitness, group, as_int(NONE)):
-        outcome = known_outcome(cover, sums, start, sums.size < 16)
+        outcome = meet_set(cover, sums, start, place_of_set(cover, sums, sums.size < 16))
         if outcome == NONE and sums.work > work_limit:
             return PAUSED
     if outcome == NONE:

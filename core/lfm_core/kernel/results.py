@@ -3,7 +3,10 @@
 import numpy as np
 
 from .jit import entry
+from .simd import WIDTH, bit_count, bits, following, load, spread
 from .state import NONE, Links, link_weight
+
+MOST_COUNTED = 512  # members. Counting the smaller ones is the quickest way to sort a few
 
 
 @entry
@@ -23,25 +26,36 @@ def inner_links(links: Links, offsets: np.ndarray, members: np.ndarray) -> np.nd
 
 @entry
 def in_vertex_order(
-    offsets: np.ndarray, members: np.ndarray, fitness: np.ndarray, core: np.ndarray, vertices: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The memberships with the caller's vertices, ascending in each community. Two counting sorts."""
-    starts = np.zeros(len(vertices) + 1, np.int64)
-    for node in members:
-        starts[vertices[node] + 1] += 1
-    for vertex in range(len(vertices)):
-        starts[vertex + 1] += starts[vertex]
-    places, owners = np.empty(len(members), np.int64), np.empty(len(members), np.uint32)
+    offsets: np.ndarray, members: np.ndarray, vertices: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The members as the caller's vertices, ascending in each community; and the place that each came from.
+
+    Communities above MOST_COUNTED keep their order, for the caller to sort.
+    """
+    listed, places = np.empty(len(members), np.int64), np.empty(len(members), np.int64)
+    own = np.zeros(len(members) + WIDTH, np.int32)
+    for place, node in enumerate(members):
+        own[np.uint64(place)] = vertices[node]
     for community in range(len(offsets) - 1):
-        for place in range(offsets[community], offsets[community + 1]):
-            vertex = vertices[members[place]]
-            places[starts[vertex]], owners[starts[vertex]] = place, community
-            starts[vertex] += 1
-    free, sorted_members = offsets.copy(), np.empty(len(members), np.int64)
-    sorted_fitness, sorted_core = np.empty(len(members)), np.empty(len(members), np.bool_)
-    for index, source in enumerate(places):
-        at = free[owners[index]]
-        free[owners[index]] += 1
-        sorted_members[at] = vertices[members[source]]
-        sorted_fitness[at], sorted_core[at] = fitness[source], core[source]
-    return sorted_members, sorted_fitness, sorted_core
+        first, last = offsets[community], offsets[community + 1]
+        for place in range(first, last):
+            vertex, target = own[np.uint64(place)], place
+            if last - first <= MOST_COUNTED:
+                target = at = first
+                while at < last:
+                    smaller = bits(spread(vertex) > load(own, at)) & (1 << min(WIDTH, last - at)) - 1
+                    target, at = target + bit_count(smaller), following(at + WIDTH - 1)
+            listed[np.uint64(target)], places[np.uint64(target)] = vertex, place
+    return listed, places
+
+
+@entry
+def best_linked(count: int, offsets: np.ndarray, members: np.ndarray, link: np.ndarray) -> np.ndarray:
+    """For each node the community that it has most link to; of equals, the first; or NONE."""
+    homes, best = np.full(count, NONE, np.int32), np.full(count, -1.0)
+    for community in range(len(offsets) - 1):
+        for place in range(np.uint64(offsets[community]), np.uint64(offsets[community + 1])):
+            node = members[place]
+            homes[node] += (community - homes[node]) * (link[place] > best[node])
+            best[node] = max(best[node], link[place])
+    return homes

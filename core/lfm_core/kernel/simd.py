@@ -70,6 +70,7 @@ def _define_comparison(symbol: Any, sign: str) -> None:
     _define(symbol, MASK, {FLOATS: floats, INTEGERS: integers})
 
 
+_define(operator.add, None, {FLOATS: ir.IRBuilder.fadd, INTEGERS: ir.IRBuilder.add})
 _define(operator.mul, None, {FLOATS: ir.IRBuilder.fmul})
 _define(operator.truediv, None, {FLOATS: ir.IRBuilder.fdiv})
 _define(operator.and_, None, {MASK: ir.IRBuilder.and_})
@@ -166,13 +167,29 @@ def highest(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def lane(_: Any, vector: Any, index: Any) -> Any:
-    """One number of a vector."""
+def lane_numbers(_: Any) -> Any:
+    """0, 1, 2 and so on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.extract_element(*values)
+        return ir.Constant(ir.VectorType(_INT, WIDTH), list(range(WIDTH)))
 
-    return vector.element(vector, types.int64), emit
+    return INTEGERS(), emit
+
+
+@intrinsic
+def following(_: Any, index: Any) -> Any:
+    """index + 1, out of the optimiser's sight, so that a loop that counts with it is not unrolled.
+
+    An unrolled loop has several exits, and where its length is short and varies each is mispredicted.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = values[0].type
+        return builder.asm(
+            ir.FunctionType(word, [word]), "", "=r,0", [builder.add(values[0], word(1))], False
+        )
+
+    return index(index), emit
 
 
 @intrinsic

@@ -1,7 +1,9 @@
 """The best move of a small set, sixteen slots at a time.
 
-32-bit arithmetic only sifts. It names a likely winner, and then the rivals that the bound in `moves` cannot
-rule out, with slack for its own rounding. Among those few, the exact rule decides. A Move's `node` is a slot.
+32-bit arithmetic only sifts. Each neighbour bids a ceiling on the fitness that it would lead to, and mostly
+one bid is so far ahead that it settles the matter. If not, the bound in `moves` names the rivals of the
+likely winner, with slack for its own rounding, and among those few the exact rule decides. A Move's `node` is
+a slot.
 """
 
 import numpy as np
@@ -9,8 +11,21 @@ import numpy as np
 from .arithmetic import fitness
 from .jit import Record, as_int, inlined
 from .moves import BETTER, UNCLEAR, Move, compare, staying, wins
-from .simd import WIDTH, bits, first_bit, highest, lane, load, spread, times_plus, where
-from .small_set import INSIDE, SmallSet, exact
+from .simd import (
+    WIDTH,
+    bit_count,
+    bits,
+    first_bit,
+    following,
+    highest,
+    lane_numbers,
+    load,
+    spread,
+    store,
+    times_plus,
+    where,
+)
+from .small_set import INSIDE, SmallSet, exact, priority
 from .state import NONE
 from .sums import sums_after
 
@@ -22,31 +37,92 @@ TIE = 1e-13  # moves that differ by this share of the sums may round to one fitn
 def best_slot(f: Record, small: SmallSet) -> int:
     """The member of most negative fitness, else the neighbour of highest positive fitness, else NONE."""
     sums = small.sums
-    stay = staying(sums)
-    leaving = _with_rivals(small, stay, as_int(INSIDE), sums.size, -1.0).node
-    if leaving != NONE:
-        return leaving
-    likely = _likely_addition(small)
-    leader = stay if likely == NONE else _better(small, stay, likely, 1.0)
+    leader = staying(sums)
+    if _may_leave(small):
+        leaving = _with_rivals(small, leader, as_int(INSIDE), sums.size, -1.0).node
+        if leaving != NONE:
+            return leaving
+    likely, sure = _likely_addition(small)
+    if sure:
+        return likely
+    if likely != NONE:
+        leader = _better(small, leader, likely, 1.0)
     return _with_rivals(small, leader, as_int(0), sums.seen, 1.0).node
 
 
 @inlined
-def _likely_addition(small: SmallSet) -> int:
-    """The highest gain, with (1 + u)^α taken as (1 + a·u) / (1 + b·u). Of equal bids, the smallest key."""
+def _may_leave(small: SmallSet) -> bool:
+    """False only if no member's leaving can raise the fitness: see `pool.promising`."""
+    sums, slots, weak, block = small.sums, small.slots, 0, 0
+    k_tot, price = sums.k_tot * (1.0 - SLACK), sums.alpha * sums.k_in
+    while block * WIDTH < sums.size:
+        x, y = load(slots.x, INSIDE + block * WIDTH), load(slots.y, INSIDE + block * WIDTH)
+        weak, block = weak | bits(y * times_plus(x, sums.beta, price) > x * k_tot), following(block)
+    return weak != 0
+
+
+@inlined
+def _likely_addition(small: SmallSet) -> tuple[int, bool]:
+    """The slot of the highest bid, or NONE; and whether that is surely the answer.
+
+    With u = y/k_tot and α = m + c, where m is 0 or 1, a bid is (k_in + x) / (1 + u)^α with (1 + u)^c taken as
+    (2 + u + c·u) / (2 + u − c·u). For c up to 1 that is too high, by a share of at most c·(1 − c²)·u³/8.
+    """
     sums, slots = small.sums, small.slots
-    a, b, price = 0.5 + 0.5 * sums.alpha, 0.5 - 0.5 * sums.alpha, -sums.alpha * sums.k_in
-    top, priority, offset = spread(-np.inf), spread(-1), spread(NONE)
-    for at in range(0, sums.seen, WIDTH):
-        x, y, own_priority = load(slots.x, at), load(slots.y, at), load(slots.priority, at)
-        bid = times_plus(x, times_plus(y, b, sums.k_tot), y * price) / times_plus(y, a, sums.k_tot)
-        ahead = (bid > top) | ((bid == top) & (own_priority > priority))
-        top, priority = where(ahead, bid, top), where(ahead, own_priority, priority)
-        offset = where(ahead, at, offset)
-    priority = where(top == highest(top), priority, -2)
-    winner = first_bit(bits(priority == highest(priority)))
-    at = lane(offset, winner)
-    return NONE if at == NONE else at + winner
+    if sums.k_tot <= 0.0:
+        return NONE, False
+    m, scale = np.float64(sums.alpha > 1.0), 1.0 / sums.k_tot
+    c = sums.alpha - m
+    top = _bid(small, m * scale, (0.5 + 0.5 * c) * scale, (0.5 - 0.5 * c) * scale)
+    if not top > sums.k_in * (1.0 - SLACK):
+        return NONE, c <= 1.0
+    error = max(0.0, 0.125 * c * (1.0 - c * c))
+    allowed = error * min(0.5, 3.0 / sums.size) ** 3  # enough for a node of thrice the members' mean volume
+    floor = np.float32(top * (1.0 - SLACK - allowed))
+    slot, ahead = _first_of_equals(small, top, floor) if slots.whole else _only_one(small, floor)
+    u = slots.y[np.uint64(slot)] * scale
+    return slot, ahead & (c <= 1.0) & (floor > sums.k_in) & (error * u * u * u <= allowed)
+
+
+@inlined
+def _bid(small: SmallSet, m: float, a: float, b: float) -> float:
+    """Write (k_in + x)·(1 + b·y) / (1 + a·y) / (1 + m·y) as each neighbour's ceiling. Gives the highest."""
+    slots, k_in, top, block = small.slots, small.sums.k_in, spread(0.0), 0
+    while block * WIDTH < small.sums.seen:
+        x, y = load(slots.x, block * WIDTH), load(slots.y, block * WIDTH)
+        bid = (x + k_in) * times_plus(y, b, 1.0) / (times_plus(y, a, 1.0) * times_plus(y, m, 1.0))
+        store(slots.ceiling, block * WIDTH, bid)
+        top, block = where(bid > top, bid, top), following(block)
+    return highest(top)
+
+
+@inlined
+def _only_one(small: SmallSet, floor: float) -> tuple[int, bool]:
+    """A slot whose bid reaches `floor`, and whether no other does."""
+    slot = count = block = 0
+    while block * WIDTH < small.sums.seen:
+        near = bits(load(small.slots.ceiling, block * WIDTH) >= floor)
+        slot = block * WIDTH + first_bit(near) if near else slot
+        count, block = count + bit_count(near), following(block)
+    return slot, count == 1
+
+
+@inlined
+def _first_of_equals(small: SmallSet, top: float, floor: float) -> tuple[int, bool]:
+    """Of the slots that bid `top`, that of the smallest key; and whether none that reaches `floor` has more
+    link or less volume. Only for exact floats, among which equal moves are common."""
+    slots, block = small.slots, 0
+    first, offset, most_x, least_y = spread(-1), spread(0), spread(0.0), spread(np.inf)
+    while block * WIDTH < small.sums.seen:
+        at = block * WIDTH
+        bid = load(slots.ceiling, at)
+        own = where(bid >= top, load(slots.priority, at), 0)
+        offset, first = where(own > first, at, offset), where(own > first, own, first)
+        x, y = where(bid >= floor, load(slots.x, at), 0.0), where(bid >= floor, load(slots.y, at), np.inf)
+        most_x, least_y = where(x > most_x, x, most_x), where(least_y > y, y, least_y)
+        block = following(block)
+    slot = np.uint64(highest(where(first == highest(first), offset + lane_numbers(), 0)))
+    return as_int(slot), (bits(most_x > slots.x[slot]) | bits(spread(slots.y[slot]) > least_y)) == 0
 
 
 @inlined
@@ -61,8 +137,9 @@ def _with_rivals(small: SmallSet, leader: Move, first: int, count: int, sign: fl
     for at in range(first, first + count, WIDTH):
         x, y = load(slots.x, at), load(slots.y, at)
         more_x, more_y = times_plus(x, sign + SLACK, -least_x), times_plus(y, sign - SLACK, -most_y)
-        rival = more_x * times_plus(more_y, sums.beta, volume) >= more_y * price
-        rivals = bits(rival & ((x != settled_x) | (y != leader.y)))
+        rivals = bits(more_x * times_plus(more_y, sums.beta, volume) >= more_y * price)
+        if rivals:
+            rivals &= bits(x != settled_x) | bits(y != leader.y)
         while rivals:
             slot, rivals = at + first_bit(rivals), rivals & (rivals - 1)
             if slot != best.node:
@@ -79,7 +156,7 @@ def _better(small: SmallSet, best: Move, slot: int, sign: float) -> Move:
     if verdict != UNCLEAR:
         return move if verdict == BETTER else best
     if move.x == best.x and move.y == best.y and best.node != NONE:
-        return move if small.slots.priority[slot] > small.slots.priority[best.node] else best
+        return move if priority(small, slot) > priority(small, best.node) else best
     return move if wins(move, _fitness_after(small, move), best, _fitness_after(small, best)) else best
 
 

@@ -2,9 +2,11 @@
 
 Nearly all growths fit here. Each node that has been met holds a slot: border nodes from 0 up, members from
 INSIDE up. A slot has the node's link into the set and its volume as 32-bit floats, for `small_moves` to look
-at sixteen at once. Those are exact where all weights are integers; else the exact link is kept beside them.
+at sixteen at once. Those are exact where all weights are integers; else the exact link is kept beside them,
+as two sums: of the weights rounded to a grid, and of what that leaves over. Neither sum is ever rounded.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,19 +14,21 @@ import numpy as np
 from . import sums as running
 from .arithmetic import add
 from .jit import Record, as_int, inlined
-from .simd import WIDTH, prefetch
-from .state import SUMS, TOP_PRIORITY, TRUSTED, Links, aligned, link_weight, untouched
+from .simd import WIDTH, following, prefetch, spread, store
+from .state import SUMS, TOP_PRIORITY, TRUSTED, Links, aligned, untouched
 
 ROOM = 32768  # for the border, and for the members
 # Scanning that many pays for a few moves, as when a hub joins and soon leaves. Later there is less room.
 FEW_MOVES, LASTING_ROOM = 64, 3072
+HUB_DEGREE = 64  # walking so many links costs more than a look for `lookalikes`
 INSIDE = ROOM + WIDTH
 NO_SLOT = 2**32 - 1
 
 _LENGTH = 2 * INSIDE + 160  # so that the columns begin in different sets of the cache
 # An empty slot has x = 0 and y = NaN, and so loses every comparison. A higher `priority` is a smaller key.
 _COLUMNS = {"x": "f4", "y": "f4", "priority": "i4", "ceiling": "f4", "node": "u4", "link": "f8", "low": "f8"}
-_FACTS = [("room", "i8"), ("refused", "i8"), ("whole", "?")]  # refused: the slot whose move found no room
+# `refused` is the slot whose move found no room. Adding `rounder` and taking it off again rounds to the grid.
+_FACTS = [("room", "i8"), ("hub_degree", "i8"), ("refused", "i8"), ("rounder", "f8"), ("whole", "?")]
 SLOTS = np.dtype([(name, kind, _LENGTH) for name, kind in _COLUMNS.items()] + _FACTS, align=True)
 NODE = np.dtype([("volume", "f4"), ("priority", "i4"), ("first", "u4"), ("slot", "u4")])
 
@@ -39,33 +43,45 @@ class SmallSet(NamedTuple):
 
 
 def new_small_set(links: Links) -> SmallSet:
-    """It has no room at all where the weights are beyond what 32-bit floats can tell apart or hold."""
+    """It has no room at all where the weights are beyond what its floats can tell apart or hold."""
     slots, nodes = untouched(1, SLOTS)[0], aligned(len(links.offsets), NODE)
     usable = min(ROOM, len(links.volumes)) + WIDTH
     slots["y"][:usable] = slots["y"][INSIDE : INSIDE + usable] = np.nan
-    nodes["first"], nodes["slot"] = links.offsets, NO_SLOT
-    if max(1e-12, links.total * TRUSTED) < links.lightest and links.total < 1e15:
-        nodes["volume"][:-1], nodes["priority"][:-1] = (
-            links.volumes,
-            TOP_PRIORITY - links.ranks.astype(np.int64),
-        )
-        whole = all((values == np.rint(values)).all() for values in (links.weights, links.volumes))
-        slots["room"], slots["whole"] = ROOM, whole and links.strengths.max(initial=0) < 2**24
+    nodes["first"], nodes["slot"], slots["hub_degree"] = links.offsets, NO_SLOT, HUB_DEGREE
+    strongest, most_terms = links.strengths.max(initial=0), min(ROOM, np.diff(links.offsets).max(initial=0))
+    least = max(1e-12, links.total * TRUSTED, strongest * most_terms * 2.0**-51)
+    whole = all((values == np.rint(values)).all() for values in (links.weights, links.volumes))
+    whole = whole and strongest < 2**24
+    if least < links.lightest and links.total < 1e15 and (whole or len(links.weights)):
+        nodes["volume"][:-1] = links.volumes
+        nodes["priority"][:-1] = TOP_PRIORITY - links.ranks.astype(np.int64)
+        slots["room"], slots["whole"] = ROOM, whole
+        slots["rounder"] = math.ldexp(3.0, math.frexp(strongest)[1])
     return SmallSet(links, np.zeros(1, SUMS)[0], slots, nodes)
 
 
 @inlined
 def begin(small: SmallSet, alpha: float, start: int) -> None:
     """Empty the set, and put `start` in slot 0 of the border."""
-    slots, sums = small.slots, small.sums
-    for first, count in ((0, sums.seen), (INSIDE, sums.size)):
-        for slot in range(np.uint64(first), np.uint64(first + count)):
-            small.nodes[slots.node[slot]].slot = NO_SLOT
-        for slot in range(np.uint64(first), np.uint64(first + count)):
-            _vacate(slots, np.uint64(slot))
+    sums = small.sums
+    _vacate_all(small, np.uint64(0), np.uint64(sums.seen))
+    _vacate_all(small, np.uint64(INSIDE), np.uint64(INSIDE + sums.size))
     running.clear(sums, alpha)
-    slots.node[0], small.nodes[np.uint32(start)].slot, sums.seen = start, 0, 1
-    _fill_new_slots(small, np.uint64(0))
+    sums.seen = _slot_of(small, np.uint32(start), np.uint64(0), True)[1]
+
+
+@inlined
+def _vacate_all(small: SmallSet, slot: np.uint64, end: np.uint64) -> None:
+    """Make a stretch of slots empty, and tell their nodes."""
+    slots = small.slots
+    for at in range(as_int(slot), as_int(end), WIDTH):
+        store(slots.x, at, spread(0.0))
+        store(slots.y, at, spread(np.nan))
+    while slot < end:
+        small.nodes[slots.node[slot]].slot = NO_SLOT
+        if not slots.whole:
+            slots.link[slot] = slots.low[slot] = 0.0
+        slot = following(slot)
 
 
 @inlined
@@ -74,18 +90,36 @@ def exact(small: SmallSet, slot: int) -> tuple[float, float, float]:
     slots, at = small.slots, np.uint64(slot)
     if slots.whole:
         return np.float64(slots.x[at]), 0.0, np.float64(slots.y[at])
-    return slots.link[at], slots.low[at], small.links.volumes[slots.node[at]]
+    link, low = add(slots.link[at], 0.0, slots.low[at])
+    return link, low, small.links.volumes[slots.node[at]]
 
 
 @inlined
-def toggle(small: SmallSet, slot: int) -> bool:
-    """Add a border node, or remove a member. Says False, with nothing changed, where room may run out."""
+def has_room(small: SmallSet, slot: int) -> bool:
+    """Whether the move of this slot fits, even if it brings none but new neighbours."""
+    slots, sums = small.slots, small.sums
+    room = slots.room if sums.moves < FEW_MOVES else min(slots.room, LASTING_ROOM)
+    return max(sums.seen + degree(small, slots.node[np.uint64(slot)]), sums.size) < room
+
+
+@inlined
+def degree(small: SmallSet, node: np.uint32) -> int:
+    """How many links a move of this node walks."""
+    first, last = _stretch(small, node)
+    return as_int(last - first)
+
+
+@inlined
+def _stretch(small: SmallSet, node: np.uint32) -> tuple[np.uint64, np.uint64]:
+    """Where a node's links are listed."""
+    return np.uint64(small.nodes[node].first), np.uint64(small.nodes[node + np.uint32(1)].first)
+
+
+@inlined
+def toggle(small: SmallSet, slot: int) -> np.uint32:
+    """Add a border node, or remove a member, and give that node. `update_neighbours` must follow."""
     slots, sums = small.slots, small.sums
     node = slots.node[np.uint64(slot)]
-    first, last = small.nodes[node].first, small.nodes[node + np.uint32(1)].first
-    room = slots.room if sums.moves < FEW_MOVES else min(slots.room, LASTING_ROOM)
-    if max(sums.seen + as_int(last - first), sums.size) >= room:
-        return False
     link, low, volume = exact(small, slot)
     if slot < INSIDE:
         sign, target, filler = 1.0, INSIDE + sums.size, sums.seen - 1
@@ -98,11 +132,7 @@ def toggle(small: SmallSet, slot: int) -> bool:
     _vacate(slots, np.uint64(filler))
     small.nodes[node].slot = target
     running.shift(sums, node, sign * link, sign * low, sign * volume, slots.whole)
-    known = np.uint64(sums.seen)
-    _update_neighbours(small, np.uint64(first), np.uint64(last), sign)
-    _fill_new_slots(small, known)
-    sums.work += as_int(last - first) + 1 + (sums.seen + sums.size) // (2 * WIDTH)
-    return True
+    return node
 
 
 @inlined
@@ -125,45 +155,53 @@ def _vacate(slots: Record, slot: np.uint64) -> None:
 
 
 @inlined
-def _update_neighbours(small: SmallSet, first: np.uint64, last: np.uint64, sign: float) -> None:
-    """No branch here depends on the data, so the cache misses overlap."""
-    links, slots, free = small.links, small.slots, np.uint64(small.sums.seen)
-    if len(links.weights) == 0 and slots.whole:
-        for at in range(first, last):
-            slot, free = _slot_of(small, links.neighbours[at], free)
+def update_neighbours(small: SmallSet, node: np.uint32) -> None:
+    """Tell them that the node has joined or left. No branch depends on the data, so cache misses overlap."""
+    links, slots, sums, free = small.links, small.slots, small.sums, np.uint64(small.sums.seen)
+    (at, last), sign = _stretch(small, node), 1.0 if holds(small, node) else -1.0
+    sums.work += as_int(last - at) + 1
+    if len(links.weights) == 0:
+        while at < last:
+            slot, free = _slot_of(small, links.neighbours[at], free, True)
             slots.x[slot] += np.float32(2.0 * sign)
+            at = following(at)
     elif slots.whole:
-        for at in range(first, last):
-            slot, free = _slot_of(small, links.neighbours[at], free)
+        while at < last:
+            slot, free = _slot_of(small, links.neighbours[at], free, True)
             slots.x[slot] += np.float32(sign * links.weights[at])
+            at = following(at)
     else:
-        for at in range(first, last):
-            slot, free = _slot_of(small, links.neighbours[at], free)
-            link, low = add(slots.link[slot], slots.low[slot], sign * link_weight(links, at))
-            if sign < 0.0 and link < links.total * TRUSTED:
-                link = low = 0.0
-            slots.x[slot], slots.link[slot], slots.low[slot] = link, link, low
-    small.sums.seen = free
+        rounder = slots.rounder
+        while at < last:
+            other, weight = links.neighbours[at], sign * links.weights[at]
+            prefetch(links.weights, small.nodes[other].first)
+            prefetch(links.volumes, other)
+            slot, free = _slot_of(small, other, free, False)
+            rounded = (weight + rounder) - rounder
+            link, low = slots.link[slot] + rounded, slots.low[slot] + (weight - rounded)
+            slots.x[slot], slots.link[slot], slots.low[slot] = link + low, link, low
+            at = following(at)
+    sums.seen = free
+    sums.work += (sums.seen + sums.size) // (2 * WIDTH)
 
 
 @inlined
-def _slot_of(small: SmallSet, node: np.uint32, free: np.uint64) -> tuple[np.uint64, np.uint64]:
+def _slot_of(small: SmallSet, node: np.uint32, free: np.uint64, whole: bool) -> tuple[np.uint64, np.uint64]:
     """The node's slot, which is the free one if it had none; and the slot that is free then."""
-    state = small.nodes[node]
+    state, slots = small.nodes[node], small.slots
     new = np.uint64(state.slot == NO_SLOT)
     slot = np.uint64(state.slot) & (free | (new - np.uint64(1)))
-    state.slot, small.slots.node[free] = slot, node
+    prefetch(small.links.neighbours, state.first)
+    slots.y[slot], slots.node[slot], state.slot = state.volume, node, slot
+    if whole:  # only then are priorities looked at sixteen at once
+        slots.priority[slot] = state.priority
     return slot, free + new
 
 
 @inlined
-def _fill_new_slots(small: SmallSet, first: np.uint64) -> None:
-    """Fill in the border's slots from `first` on."""
-    slots = small.slots
-    for slot in range(first, np.uint64(small.sums.seen)):
-        state = small.nodes[slots.node[slot]]
-        slots.y[slot], slots.priority[slot] = state.volume, state.priority
-        prefetch(small.links.neighbours, state.first)
+def priority(small: SmallSet, slot: int) -> int:
+    """Of equal moves, that of higher priority wins."""
+    return as_int(small.nodes[small.slots.node[np.uint64(slot)]].priority)
 
 
 @inlined

@@ -4,7 +4,7 @@ import math
 
 from ..jit import Record, as_int, inlined
 from ..simd import WIDTH, bits, first_bit, load
-from ..small_set import INSIDE, SmallSet, exact
+from ..small_set import INSIDE, SmallSet, exact, priority
 from ..state import NONE
 from ..sums import sums_after
 from .calls import Scored, beats, call, evaluate, staying
@@ -61,5 +61,5 @@ def _better(f: Record, small: SmallSet, best: Scored, slot: int) -> Scored:
         k_in, k_tot = sums_after(sums, x, sign * low, y, small.links.lightest)
         value = evaluate(f, k_in, k_tot, sums.size + as_int(sign), sums.alpha)
         sums.work += 1
-    move = Scored(value, x, y, as_int(small.slots.priority[slot]), slot)
+    move = Scored(value, x, y, priority(small, slot), slot)
     return move if beats(f, move, best) else best
