@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 from lfm_core import InputError, Network, find_cover, find_hierarchy, find_levels, natural_community, raw
 from lfm_core.fitness import NAMED, _compiled, as_fitness, fitness_digest
+from lfm_core.kernel.custom.small_moves import MANY
 
 from .graphs import Case, alphas, cases, contents, seeded
 from .plain import Plain
@@ -108,9 +109,13 @@ def test_it_does_so_for_communities_of_thousands(monkeypatch, shape, weights, di
     assert ours.members.tolist() == theirs.members.tolist()
 
 
+@pytest.mark.parametrize(
+    ("shape", "weights", "directed"),
+    [(_heavy_tailed, "real", False), (_heavy_tailed, "tied", True), (_uniform, "none", False)],
+)
 @pytest.mark.parametrize("function", FUNCTIONS)
-def test_ceilings_rule_out_no_move_that_would_win(function):
-    network, _ = large(_heavy_tailed, 400, "real", False)
+def test_ceilings_rule_out_no_move_that_would_win(function, shape, weights, directed):
+    network, _ = large(shape, 400, weights, directed)
     fitness = as_fitness(function)
     code, addresses = _compiled(fitness)
     assert (code.ceiling is None) is (function is jagged)
@@ -120,6 +125,21 @@ def test_ceilings_rule_out_no_move_that_would_win(function):
         assert [contents(cover) for cover in bounded] == [
             contents(find_cover(network, 0.8, fitness=function))
         ] * 2
+
+
+def bent(k_in, k_tot, size, total, alpha):
+    """Smooth, so it has slopes everywhere, and they change their signs as a set grows."""
+    return math.log(size) + k_in / k_tot - 4 * (k_in / total - 0.2) ** 2 - alpha * (k_tot / total - 0.4) ** 2
+
+
+@pytest.mark.parametrize("weights", ["none", "real", "wide"])
+def test_slopes_that_change_their_sign_rule_out_no_move_that_would_win(monkeypatch, weights):
+    network, _ = large(_heavy_tailed, 600, weights, False)
+    bounded = find_cover(network, 8.0, fitness=bent, refine=False)
+    assert bounded.sizes.max() > 2 * MANY
+    code, addresses = _compiled(as_fitness(bent))
+    monkeypatch.setattr("lfm_core.fitness._compiled", lambda _: (code, (addresses[0], 0, 0, 0)))
+    assert contents(bounded) == contents(find_cover(network, 8.0, fitness=bent, refine=False))
 
 
 @pytest.mark.parametrize("weight", [0.1, 3.0, 1e30])
@@ -273,3 +293,9 @@ def test_a_changed_global_is_compiled_anew():
     exec("def f(k_in, k_tot, size, total, alpha): return -abs(size - WANTED)", names)
     for names["WANTED"] in (4, 7):
         assert len(natural_community(Case("ring", 20).network, 0, fitness=names["f"])) == names["WANTED"]
+
+
+def test_the_callers_own_numba_code_compiles_though_it_has_no_module():
+    names = {}
+    exec("def double(x): return 2 * x", names)
+    assert numba.njit(names["double"])(2) == 4

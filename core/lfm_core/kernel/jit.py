@@ -82,7 +82,7 @@ def _say_once(message: str) -> None:
 
 class _CompileNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith(__package__):
+        if str(started.data["dispatcher"].py_func.__module__).startswith(__package__):
             _say_once("Compiling the kernel. This takes a minute or two, once: the result is cached.")
 
     def on_end(self, ended: event.Event) -> None:

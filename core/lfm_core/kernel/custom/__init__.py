@@ -12,6 +12,7 @@ move so far. Where there is no ceiling, every move is evaluated: slower, with th
 | `intervals`, `gradients`, `emitting` | their arithmetic |
 | `calls` | how an engine calls that code, and which of two moves is better |
 | `small_moves` | the best move of a `SmallSet`: ceilings for sixteen moves at a time |
+| `small_slopes` | cheaper ceilings for those, where they are many |
 | `box_set`, `box_search` | a set of any size: ceilings for whole boxes of moves |
 
 The engines call f through its address, so a new function compiles nothing but itself.

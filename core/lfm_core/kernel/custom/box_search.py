@@ -14,10 +14,9 @@ from ..moves import Move, fitness_after
 from ..state import FAN, NONE, TOP_PRIORITY
 from ..sums import loses_digits
 from .box_set import BoxSet, height_at, narrow, toggle
-from .calls import Scored, beats, call, staying
+from .calls import ROUNDING, Scored, beats, call, staying
 
-ROUNDING = 1e-13  # the error allowed for in f and in the roofs, as a share of their terms
-STEEPEST = 16.0  # tilt of a roof; so that its rounding stays within that
+STEEPEST = 16.0  # tilt of a roof; so that its rounding stays within ROUNDING
 SHORT = 16.0  # a move is short if the sums are this many times its size
 
 

@@ -13,6 +13,7 @@ from ..jit import Record, called, entry, inlined
 from ..state import LEAST_GAIN, NONE, record
 
 SOUND, NO_NUMBER, ENDLESS = 0, 1, 2  # faults
+ROUNDING = 1e-13  # the error allowed for in f and in the bounds on it, as a share of their terms
 
 # A fitness function at work.
 # - `exact`, `ceiling`, `ceilings` and `slopes` are addresses of code (see `compiling`), or 0 for none.
@@ -20,8 +21,9 @@ SOUND, NO_NUMBER, ENDLESS = 0, 1, 2  # faults
 # - After a fault f is not called again, so that all growths end at once. `k_in`, `k_tot` and `size` keep the
 #   arguments at which it failed.
 # - `plane`, `by_x` and `by_y` are those of the search under way (see `box_search`), and `tilt` their ratio.
+#   `other_x` and `other_y` bound the slopes from the other side.
 FITNESS = record(
-    "alpha total unit tie k_in k_tot plane by_x by_y tilt",
+    "alpha total unit tie k_in k_tot plane by_x by_y other_x other_y tilt",
     size="i8",
     most_moves="i8",
     fault="i8",

@@ -72,10 +72,11 @@ def _ceilings(
 def _slopes(
     least_in: float, most_in: float, least_tot: float, most_tot: float, size: int, sign: int, f: Record
 ) -> float:
-    """Write the highest slopes of f over these ranges; or for a negative `sign`, the lowest."""
+    """Write bounds on the slopes of f over these ranges. `by` is the upper for a positive `sign`."""
     k_in, k_tot = variable(least_in, most_in, 1.0, 0.0), variable(least_tot, most_tot, 0.0, 1.0)
     least_x, most_x, least_y, most_y = slopes_of(function(k_in, k_tot, size, f.total, f.alpha))
     f.by_x, f.by_y = (most_x, most_y) if sign > 0 else (least_x, least_y)
+    f.other_x, f.other_y = (least_x, least_y) if sign > 0 else (most_x, most_y)
     return 0.0
 
 
