@@ -304,11 +304,14 @@ def _lay_out(
     count: int, pairs: np.ndarray, weights: np.ndarray, volumes: np.ndarray | None
 ) -> tuple[Links, np.ndarray]:
     """The kernel's arrays, with neighbours numbered close together; and the inner node of each rank."""
-    offsets, neighbours, _ = layout.adjacency(count, pairs, weights[:0], np.arange(count, dtype=np.uint32))
-    ranks = np.argsort(layout.neighbourhoods(offsets, neighbours), kind="stable").astype(np.uint32)
-    del neighbours
+    lists = layout.adjacency(count, pairs, weights)
+    packed = layout.neighbourhoods(*lists[:2]).astype(np.uint64) << np.uint64(32)
+    packed |= np.arange(count, dtype=np.uint32)
+    packed.sort()
+    ranks = packed.astype(np.uint32)
     by_rank = _inverse(ranks)
-    offsets, neighbours, both_ways = layout.adjacency(count, pairs, weights, by_rank)
+    offsets, neighbours, both_ways = layout.renumbered(lists, ranks, by_rank)
+    del lists, packed
     strengths = layout.totals(count, neighbours, both_ways) if len(weights) else 2.0 * np.diff(offsets)
     volumes = strengths / 2 if volumes is None else volumes[ranks]
     lightest = float(weights.min()) if len(weights) else 2.0
