@@ -28,25 +28,35 @@ def finished(
     """
     if not refine:
         return raw
-    regrowths = 0
+    regrowths, in_doubt = 0, np.ones(len(raw.k_in), bool)
     while True:
-        refinement = refining.refine(network, raw, min_size)
-        found, cores = refining.refined_cover(network, refinement, alpha, fitness), refinement.cores
-        broken = _falls_apart(network, found)[: len(cores.k_in)]
+        refinement = refining.without_guests(network, raw, min_size)
+        cores = refinement.cores
+        broken = in_pieces = _falls_apart(network, cores, in_doubt[refinement.kept])
+        if in_pieces.any():
+            joining = refining.with_guests(network, refinement, in_pieces)
+            broken = _falls_apart(
+                network, refining.refined_cover(network, joining, alpha, fitness), in_pieces
+            )
         if fitness not in (None, "paper"):  # to another fitness, a member with no link may matter
-            broken |= refinement.trimmed
+            broken = broken | refinement.trimmed
         if not broken.any():
-            return _without_nested(network, found)
+            refinement = refining.with_guests(network, refinement)
+            return _without_nested(network, refining.refined_cover(network, refinement, alpha, fitness))
         raw = _only(cores, ~broken)
         if regrowths < MOST_REGROWTHS:
             raw = _joined(raw, _regrown(network, _only(cores, broken), alpha, fitness))
+        in_doubt = np.append(in_pieces[~broken], np.ones(len(raw.k_in) - (~broken).sum(), bool))
         regrowths += 1
 
 
-def _falls_apart(network: Network, found: Communities) -> np.ndarray:
-    broken = np.zeros(len(found.k_in), bool)
-    further = np.flatnonzero(tidying.pieces(network.links, found.offsets, found.members))
-    broken[np.searchsorted(found.offsets, further, "right") - 1] = True
+def _falls_apart(network: Network, found: Communities, in_doubt: np.ndarray) -> np.ndarray:
+    """Which of the first communities are not connected. Only those `in_doubt` may be."""
+    sizes = np.diff(found.offsets[: len(in_doubt) + 1])
+    offsets, members = offsets_of(sizes[in_doubt]), found.members[: sizes.sum()][np.repeat(in_doubt, sizes)]
+    further = np.flatnonzero(tidying.pieces(network.links, offsets, members))
+    broken = np.zeros(len(in_doubt), bool)
+    broken[np.flatnonzero(in_doubt)[np.searchsorted(offsets, further, "right") - 1]] = True
     return broken
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from .fitness import FitnessChoice, as_fitness
 from .groups import offsets_of, owners
 from .kernel import attaching, partition, sharing
-from .kernel.memberships import core_memberships
+from .kernel.memberships import Memberships, core_memberships
 from .network import Network
 from .raw import Communities, fitness_values
 
@@ -24,6 +24,8 @@ class Refinement(NamedTuple):
     attached_link: np.ndarray  # to the core of their home
     guests: np.ndarray  # further memberships, as `sharing.GUEST`
     trimmed: np.ndarray  # the cores that lost a member with no link to the rest
+    kept: np.ndarray  # which communities of the raw cover the cores are
+    by_node: Memberships  # but for the guests
 
     def memberships(self) -> np.ndarray:
         """Each node, once for each of its communities."""
@@ -31,19 +33,45 @@ class Refinement(NamedTuple):
 
 
 def refine(network: Network, raw: Communities, min_size: int) -> Refinement:
-    cores, trimmed = _distinct_cores(network, raw, min_size)
-    memberships = core_memberships(network.node_count, cores.offsets, cores.members, cores.link)
-    outside = ~memberships.in_core
-    link = attaching.attach(network.links, memberships, len(cores.k_in))
-    homes = memberships.communities[memberships.starts[:-1]]
+    return with_guests(network, without_guests(network, raw, min_size))
+
+
+def without_guests(network: Network, raw: Communities, min_size: int) -> Refinement:
+    """The cores are chosen, and each node has a home."""
+    cores, trimmed, kept = _distinct_cores(network, raw, min_size)
+    by_node = core_memberships(network.node_count, cores.offsets, cores.members, cores.link)
+    outside = ~by_node.in_core
+    link = attaching.attach(network.links, by_node, len(cores.k_in))
+    homes = by_node.communities.take(by_node.starts[:-1])
     count = max(len(cores.k_in), int(homes.max(initial=-1)) + 1)
-    guests = sharing.find_guests(network.links, memberships, *partition.by_label(homes, count))
     attached = np.flatnonzero(outside & (homes >= 0)).astype(np.uint32)
-    return Refinement(cores, homes, count, attached, link[attached], guests, trimmed)
+    guests = np.zeros(0, sharing.GUEST)
+    return Refinement(cores, homes, count, attached, link[attached], guests, trimmed, kept, by_node)
 
 
-def _distinct_cores(network: Network, raw: Communities, min_size: int) -> tuple[Communities, np.ndarray]:
-    """Without small cores, near-copies, and members with no link to the rest; and which cores lost one."""
+def with_guests(network: Network, refinement: Refinement, of: np.ndarray | None = None) -> Refinement:
+    """With all further memberships; or quicker, with at least those in the cores that `of` marks."""
+    homes = refinement.homes
+    if of is not None:
+        homes = np.where(_next_to(network, refinement, of)[homes], homes, -1)
+    residents = partition.by_label(homes, refinement.communities)
+    return refinement._replace(guests=sharing.find_guests(network.links, refinement.by_node, *residents))
+
+
+def _next_to(network: Network, refinement: Refinement, marked: np.ndarray) -> np.ndarray:
+    """Which communities are the home of a neighbour of the marked ones."""
+    cores, homes, offsets = refinement.cores, refinement.homes, network.links.offsets
+    inside = np.isin(homes, np.flatnonzero(marked))
+    inside[cores.members[np.repeat(marked, np.diff(cores.offsets))]] = True
+    near = np.zeros(refinement.communities, bool)
+    near[homes[network.links.neighbours[np.repeat(inside, np.diff(offsets))]]] = True
+    return near
+
+
+def _distinct_cores(
+    network: Network, raw: Communities, min_size: int
+) -> tuple[Communities, np.ndarray, np.ndarray]:
+    """Without small cores, near-copies, and members with no link to the rest; and `trimmed` and `kept`."""
     owner, linked = owners(raw.offsets), raw.link > 0
     sizes = np.bincount(owner[linked], minlength=len(raw.k_in))
     order = np.argsort(-sizes, kind="stable")
@@ -55,7 +83,7 @@ def _distinct_cores(network: Network, raw: Communities, min_size: int) -> tuple[
     cores = Communities(
         offsets_of(sizes[kept]), members, node_fitness, link, core, raw.k_in[kept], raw.k_tot[kept]
     )
-    return cores, (sizes < np.diff(raw.offsets))[kept]
+    return cores, (sizes < np.diff(raw.offsets))[kept], kept
 
 
 def refined_cover(
