@@ -20,13 +20,15 @@ from benchmarks.timing import seconds
 NETWORKS = ("power-law", "email-Enron", "cnr-2000")
 
 
-def _graph(name: str) -> igraph.Graph:
-    """The generated one is like an internet topology: 20,000 nodes, and a hub of 4,000 links."""
-    if name != "power-law":
-        return networks.read(name).graph
+def power_law(nodes: int) -> igraph.Graph:
+    """Like an internet topology. Of 30,000 nodes, 20,000 are connected, with a hub of 4,000 links."""
     random.seed(0)  # igraph draws on this generator
-    graph = igraph.Graph.Static_Power_Law(30_000, 54_000, 2.05, finite_size_correction=False)
+    graph = igraph.Graph.Static_Power_Law(nodes, nodes * 9 // 5, 2.05, finite_size_correction=False)
     return graph.connected_components().giant()
+
+
+def _graph(name: str) -> igraph.Graph:
+    return power_law(30_000) if name == "power-law" else networks.read(name).graph
 
 
 def shared_neighbours(graph: igraph.Graph) -> np.ndarray:

@@ -83,7 +83,8 @@ def find_hierarchy(
         rated = survey.rated()
         chosen = [one.trial for one in choose_levels(rated)[: max_levels if significant else 1]]
         settings = sorted(((trial.alpha, trial.seed) for trial in chosen), reverse=True)
-        levels = _covers(network, settings, recipe, map_, rate=False)[0]
+        raws = {(trial.alpha, trial.seed): trial.raw for trial in chosen}
+        levels = _covers(network, settings, recipe, map_, raws, rate=False)[0]
     primary = settings.index((chosen[0].alpha, chosen[0].seed))
     histogram = charts.histogram(network, recipe, rated)
     return Hierarchy(levels, primary, significant, histogram, charts.curve(rated), notes=_notes(levels))
@@ -117,7 +118,7 @@ def find_levels(
     min_size = checks.whole_number("min_size", min_size, 1)
     recipe = Recipe(refine, min_size, compiled_fitness(fitness), as_seeds(network, grow_from, "grow_from"))
     with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
-        levels, trials = _covers(network, settings, recipe, map_, rate=len(settings) > 1)
+        levels, trials = _covers(network, settings, recipe, map_, {}, rate=len(settings) > 1)
     if not trials:
         return Hierarchy(levels, 0)
     worth = dict(zip(trials, worths(trials), strict=True))
@@ -126,9 +127,15 @@ def find_levels(
 
 
 def _covers(
-    network: Network, settings: list[tuple[float, int]], recipe: Recipe, map_: Map, rate: bool
+    network: Network,
+    settings: list[tuple[float, int]],
+    recipe: Recipe,
+    map_: Map,
+    raws: dict[tuple[float, int], Communities | None],
+    rate: bool,
 ) -> tuple[list[Cover], list[Trial]]:
-    results = map_(_level, [(alpha, seed, recipe, rate) for alpha, seed in settings])
+    """`raws` has the raw covers that need not be grown again."""
+    results = map_(_level, [(*setting, recipe, raws.get(setting), rate) for setting in settings])
     covers = [
         as_cover(network, found, *setting, fitness=recipe.fitness)
         for (found, _), setting in zip(results, settings, strict=True)
@@ -162,8 +169,14 @@ def _with_parents(levels: list[Cover]) -> list[Cover]:
 
 
 def _level(
-    network: Network, alpha: float, seed: int, recipe: Recipe, rate: bool, checkpoint: Callable[[], None]
+    network: Network,
+    alpha: float,
+    seed: int,
+    recipe: Recipe,
+    raw: Communities | None,
+    rate: bool,
+    checkpoint: Callable[[], None],
 ) -> tuple[Communities, Trial | None]:
-    raw = recipe.raw_cover(network, alpha, seed, lambda work: checkpoint())
+    raw = raw or recipe.raw_cover(network, alpha, seed, lambda work: checkpoint())
     trial = summarise(network, raw, alpha, seed, recipe) if rate else None
     return finished(network, raw, alpha, recipe.refine, recipe.min_size, recipe.fitness), trial

@@ -28,6 +28,7 @@ class Workers:
             raise InputError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {kind}")
         alone = threads == 1 or network.link_count < WORTH_THREADS
         self._pool = None if alone else ThreadPoolExecutor(threads, "lfm")
+        self.several = not alone or executor is not None
         self._executor, self._progress = executor, progress
         self._stopping = threading.Event()
         self._done = self._known = 0

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.heavy_hubs import power_law, shared_neighbours
 from lfm_core import Network, find_cover
 from lfm_core.raw import raw_cover
 
-from .graphs import Case, alphas, cases, seeded
+from .graphs import Case, alphas, cases, contents, seeded
 
 
 def cover_with_room(network, alpha, room):
@@ -53,14 +54,15 @@ def test_the_work_on_a_hub_is_far_from_quadratic(weighted, directed):
     assert large < 25 * small
 
 
-def test_leaves_that_are_expelled_do_not_each_walk_their_hub():
-    def hub_with_leaves(leaves):
-        """A growth from a leaf takes in the hub, and leaves both behind for the heavier links."""
-        heavy = [(0, 1, leaves), (1, 2, 10 * leaves), (2, 3, 100 * leaves)]
-        links = heavy + [(0, 4 + leaf, 1) for leaf in range(leaves)]
-        return Network.from_arrays(4 + leaves, *zip(*links, strict=True))
-
-    assert work_of(hub_with_leaves(4_000), 2.0) < 15 * work_of(hub_with_leaves(400), 2.0)
+@pytest.mark.parametrize("fitness", ["paper", "density"])
+def test_leaves_that_are_expelled_do_not_each_walk_their_hub(fitness):
+    graph = power_law(6_000)
+    network = Network.from_igraph(graph, 1 + shared_neighbours(graph))
+    work, cover = work_of(network, 2.0), contents(find_cover(network, 2.0, fitness=fitness))
+    with network.small_set() as small:
+        small.slots["hub_degree"] = network.node_count
+    assert work < work_of(network, 2.0) / 2
+    assert cover == contents(find_cover(network, 2.0, fitness=fitness))
 
 
 def test_the_work_counted_does_not_depend_on_earlier_covers():

@@ -11,6 +11,8 @@ from benchmarks.generators import erdos_renyi, hierarchical, planted_overlap
 from benchmarks.scores import cores, group_nmi
 from lfm_core import Network, find_cover, find_hierarchy, find_levels, overlapping_nmi, parent_links
 from lfm_core.sweep import trials
+from lfm_core.sweep.survey import Survey
+from lfm_core.workers import Workers
 from tests.datasets import dataset
 
 from .graphs import cases, contents, findings, seeded
@@ -133,6 +135,29 @@ def test_the_result_does_not_depend_on_who_does_the_work(nested):
     assert findings(find_hierarchy(network, workers=3)) == findings(alone)
     with ThreadPoolExecutor(2) as executor:
         assert findings(find_hierarchy(network, executor=executor)) == findings(alone)
+
+
+def test_a_trial_made_early_counts_only_once_it_is_asked_for(nested, monkeypatch):
+    monkeypatch.setattr("lfm_core.sweep.survey.LINKS_A_TASK", 1)
+    made, run_trials = [], trials.run_trials
+    monkeypatch.setattr(
+        "lfm_core.sweep.survey.run_trials",
+        lambda *job, **more: made.extend(job[2]) or run_trials(*job, **more),
+    )
+    network = nested[0]
+    with Workers(network, 2, None, None) as workers, workers.map_on(network) as map_:
+        survey = Survey(network, trials.Recipe(True, 2), 0, workers, map_)
+        survey.visit([1.0], 1, more_likely=True)
+        assert (sorted(made), [trial.seed for trial in survey.all_trials()]) == ([1000, 1001], [1000])
+        survey.visit([1.0], 2)
+        assert (sorted(made), [trial.seed for trial in survey.all_trials()]) == ([1000, 1001], [1000, 1001])
+
+
+def test_a_level_from_a_cover_that_was_kept_is_the_same(nested, monkeypatch):
+    network, alone = nested
+    monkeypatch.setattr("lfm_core.raw.SPELL", 1000)
+    monkeypatch.setattr(trials, "WORTH_KEEPING", 0)
+    assert findings(find_hierarchy(network, workers=1)) == findings(alone)
 
 
 def test_levels_can_be_repeated_by_hand_or_limited(nested):

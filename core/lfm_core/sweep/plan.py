@@ -48,7 +48,7 @@ def _extend(survey: Survey, seeds: int) -> None:
         for alpha in further:
             if not _is_best(survey, end) or not _is_computable(survey, alpha):
                 break
-            survey.visit([alpha], seeds)
+            survey.visit([alpha], seeds, more_likely=True)
             end = alpha
 
 

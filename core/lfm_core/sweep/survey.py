@@ -15,6 +15,7 @@ from .trials import Partition, Recipe, Trial, agreement, partition_of, run_trial
 
 REACH = 1.04  # a trial is compared with those at about this ratio of α above and below it
 LINKS_A_TASK = 50_000  # covers of smaller graphs go several to a task
+MOST_KEPT = 10_000_000  # memberships of costly raw covers: 200 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,8 @@ class Survey:
         self.trials: dict[float, list[Trial]] = {}
         self._workers, self._map = workers, map_
         self._asked: Counter[float] = Counter()
+        self._early: dict[tuple[float, range], list[Trial]] = {}  # made before they were asked for
+        self._kept = 0
         self._partitions: dict[int, Partition] = {}
         self._agreements: dict[tuple[int, ...], float] = {}
 
@@ -57,24 +60,34 @@ class Survey:
         jobs = [(part, one.homes[nodes], one.count) for one in self._partitions.values()]
         seen = dict(zip(self._partitions, self._workers.map_locally(partition_of, jobs), strict=True))
         for trial in self.all_trials():
-            survey.add(replace(trial, partition=seen[trial.partition.signature]))
+            survey.add(replace(trial, partition=seen[trial.partition.signature], raw=None))
         return survey
 
-    def visit(self, alphas: Iterable[float], seeds: int) -> None:
-        """See to it that each α has been tried with that many random seeds."""
+    def visit(self, alphas: Iterable[float], seeds: int, more_likely: bool = False) -> None:
+        """See to it that each α has been tried with that many random seeds.
+
+        `more_likely` says that the next seed will probably be asked for too. A worker that would be idle
+        then tries it now, and its trial is put by, so that no result depends on the number of workers.
+        """
         batch, jobs = max(1, LINKS_A_TASK // max(1, self.network.link_count)), []
         for alpha in sorted(set(alphas), key=_slowest_first):
             first = self.seed + round(1000 * alpha)
             wanted = range(first + self._asked[alpha], first + seeds)
-            jobs += [(alpha, wanted[at : at + batch], self.recipe) for at in range(0, len(wanted), batch)]
+            jobs += [(alpha, wanted[at : at + batch]) for at in range(0, len(wanted), batch)]
             self._asked[alpha] += len(wanted)
-        for trials in self._map(run_trials, jobs):
-            for trial in trials:
+        due = [job for job in jobs if job not in self._early]
+        if more_likely and self._workers.several and len(due) == batch == 1:
+            due.append((due[0][0], range(due[0][1].stop, due[0][1].stop + 1)))
+        self._early.update(zip(due, self._map(run_trials, [(*job, self.recipe) for job in due]), strict=True))
+        for job in jobs:
+            for trial in self._early.pop(job):
                 self.add(trial)
 
     def add(self, trial: Trial) -> None:
         partition = self._partitions.setdefault(trial.partition.signature, trial.partition)
-        self.trials.setdefault(trial.alpha, []).append(replace(trial, partition=partition))
+        self._kept += len(trial.raw.members) if trial.raw else 0
+        raw = trial.raw if self._kept <= MOST_KEPT else None
+        self.trials.setdefault(trial.alpha, []).append(replace(trial, partition=partition, raw=raw))
 
     def agreements(self, pairs: list[tuple[Trial, Trial]]) -> list[float]:
         keys = [tuple(sorted((a.partition.signature, b.partition.signature))) for a, b in pairs]

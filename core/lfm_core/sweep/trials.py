@@ -16,6 +16,7 @@ from ..seeds import Seeds
 
 # A cover takes 5 to 100 operations a link. One that takes far more is given up, alike on every machine.
 MOST_WORK_A_LINK, ALWAYS_AFFORDABLE = 400, 10**8
+WORTH_KEEPING = 50  # operations a link. Such a cover is kept, in case it becomes a level
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,7 @@ class Trial:
     communities: int  # these two are of the cover that the caller wants, raw or refined
     overlap: float
     partition: Partition
+    raw: Communities | None = field(default=None, repr=False)  # if it was costly
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,20 +71,24 @@ def run_trials(
 ) -> list[Trial]:
     """A trial for each seed, up to the first that runs away. `checkpoint` is called often, and may raise."""
     most_work = ALWAYS_AFFORDABLE + MOST_WORK_A_LINK * network.link_count
+    done = 0
 
     def between_spells(work: int) -> None:
+        nonlocal done
+        done = work
         checkpoint()
         if work > most_work:
             raise _Runaway
 
     trials: list[Trial] = []
     for seed in seeds:
-        checkpoint()
+        between_spells(0)
         try:
             raw = recipe.raw_cover(network, alpha, seed, between_spells)
         except _Runaway:
             break
-        trials.append(summarise(network, raw, alpha, seed, recipe))
+        costly = done > WORTH_KEEPING * network.link_count
+        trials.append(replace(summarise(network, raw, alpha, seed, recipe), raw=raw if costly else None))
     return trials
 
 
