@@ -21,7 +21,7 @@ from benchmarks.rivals import for_networkit, run_networkit_lfm
 from benchmarks.timing import best, side_by_side
 
 NETWORKS = ("facebook", "pgp", "ca-AstroPh", "email-Enron", "wiki-Vote", "com-dblp")
-SWEPT = ("email-Enron", "ca-AstroPh", "com-dblp")
+SWEPT = ("wiki-Vote", "email-Enron", "ca-AstroPh", "com-dblp")
 SMALL = ("karate", "dolphins", "football", "yeast-collins", "pgp")
 
 
