@@ -49,7 +49,8 @@ def _list_neighbours(
 @inlined
 def _ahead(array: np.ndarray, index: int, steps: int) -> np.uint64:
     """A later element, or the last."""
-    return np.uint64(array[np.uint64(min(np.int64(index) + steps, len(array) - 1))])
+    later, last = np.int64(index) + steps, len(array) - 1
+    return np.uint64(array[np.uint64(later if later < last else last)])
 
 
 def renumbered(

@@ -97,7 +97,7 @@ def _bid(small: SmallSet, m: float, a: float, b: float) -> float:
 
 
 @inlined
-def _only_one(small: SmallSet, floor: float) -> tuple[int, bool]:
+def _only_one(small: SmallSet, floor: np.float32) -> tuple[int, bool]:
     """A slot whose bid reaches `floor`, and whether no other does."""
     slot = count = block = 0
     while block * WIDTH < small.sums.seen:
@@ -108,7 +108,7 @@ def _only_one(small: SmallSet, floor: float) -> tuple[int, bool]:
 
 
 @inlined
-def _first_of_equals(small: SmallSet, top: float, floor: float) -> tuple[int, bool]:
+def _first_of_equals(small: SmallSet, top: float, floor: np.float32) -> tuple[int, bool]:
     """Of the slots that bid `top`, that of the smallest key; and whether none that reaches `floor` has more
     link or less volume. Only for exact floats, among which equal moves are common."""
     slots, block = small.slots, 0

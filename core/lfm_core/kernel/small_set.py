@@ -205,7 +205,7 @@ def priority(small: SmallSet, slot: int) -> int:
 
 
 @inlined
-def holds(small: SmallSet, node: int) -> bool:
+def holds(small: SmallSet, node: int | np.uint32) -> bool:
     """Whether the node is a member."""
     return INSIDE <= small.nodes[np.uint32(node)].slot < NO_SLOT
 

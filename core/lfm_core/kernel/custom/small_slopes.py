@@ -87,7 +87,7 @@ def _highest_on_plane(slots: Record, first: int, count: int, by_x: float, by_y: 
 
 
 @inlined
-def first_to_reach(slots: Record, at: int, top: np.float32) -> int:
+def first_to_reach(slots: Record, at: int, top: float | np.float32) -> int:
     """The first slot from `at` on whose ceiling is so high. There must be one."""
     while bits(load(slots.ceiling, at) >= top) == 0:
         at += WIDTH
