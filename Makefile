@@ -26,6 +26,7 @@ lint: .venv/.dev
 bench-setup: .venv/.bench
 
 kernel: .venv/.dev
+	$(BIN)/python -m compileall -q lfm_neo4j core/lfm_core
 	$(BIN)/python -c "import lfm_core; lfm_core.compile_kernel()"
 
 neo4j: .venv/.dev
