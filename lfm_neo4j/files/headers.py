@@ -91,6 +91,11 @@ def are_default_names(cells: Sequence[str]) -> bool:
     return names == [f"{stem}{i}" for i in range(int(first[1]), int(first[1]) + len(names))]
 
 
+def are_letters_for_ends(names: Sequence[str]) -> bool:
+    """Whether they are two letters by which textbooks call the ends of a link."""
+    return ",".join(names).casefold() in ("u,v", "v,w", "i,j", "s,t", "x,y", "a,b")
+
+
 def admin_ends(cells: Sequence[str]) -> Pair | None:
     """The columns that neo4j-admin's header marks as :START_ID and :END_ID."""
     roles = [match["role"].upper() if (match := ADMIN_ID.fullmatch(cell)) else "" for cell in cells]

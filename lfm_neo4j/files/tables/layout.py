@@ -129,8 +129,11 @@ def _is_above_numbers(first: Row, columns: list[list[str]]) -> bool:
 
 
 def _is_spelled_otherwise(names: list[str], columns: list[list[str]]) -> bool:
-    """`liker,liked` above `Ann,Bo`, above `u1,u2` or above text in quotes; `a.name,b.name` above others."""
+    """`liker,liked` above `Ann,Bo`, above `u1,u2` or above text in quotes; `a.name,b.name` above others;
+    `u,v` above ids that are more than a letter."""
     cells = [cell for column in columns for cell in column]
+    if headers.are_letters_for_ends(names) and all(len(cell) > 1 for cell in cells):
+        return True
     if all(map(headers.PROPERTY.fullmatch, names)) and not any("." in cell for cell in cells):
         return True
     traits: list[Callable[[str], bool]] = [lambda c: c[:1].isupper(), lambda c: any(map(str.isdigit, c))]
