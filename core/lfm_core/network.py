@@ -11,7 +11,7 @@ import numpy as np
 
 from . import checks
 from .errors import InputError
-from .kernel import layout
+from .kernel import layout, partition
 from .kernel.covering import visiting_order
 from .kernel.custom.box_set import BoxSet, new_box_set
 from .kernel.small_set import SmallSet, new_small_set
@@ -305,13 +305,10 @@ def _lay_out(
 ) -> tuple[Links, np.ndarray]:
     """The kernel's arrays, with neighbours numbered close together; and the inner node of each rank."""
     lists = layout.adjacency(count, pairs, weights)
-    packed = layout.neighbourhoods(*lists[:2]).astype(np.uint64) << np.uint64(32)
-    packed |= np.arange(count, dtype=np.uint32)
-    packed.sort()
-    ranks = packed.astype(np.uint32)
+    ranks = partition.by_label(layout.neighbourhoods(*lists[:2]).view(np.int32), count)[1]
     by_rank = _inverse(ranks)
     offsets, neighbours, both_ways = layout.renumbered(lists, ranks, by_rank)
-    del lists, packed
+    del lists
     strengths = layout.totals(count, neighbours, both_ways) if len(weights) else 2.0 * np.diff(offsets)
     volumes = strengths / 2 if volumes is None else volumes[ranks]
     lightest = float(weights.min()) if len(weights) else 2.0
