@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import SupportsInt, TypeVar
 
 from lfm_neo4j.database.connection import TooBig, Transaction
 from lfm_neo4j.database.retrying import shrinkable
@@ -18,12 +18,14 @@ class Job:
     """Rows to write in slices, all in one transaction or each in its own."""
 
     rows: int
-    write: Callable[[Transaction, slice], int]  # returns how many rows found what they were meant for
+    write: Callable[[Transaction, slice], SupportsInt]  # how many rows found what they were meant for
     size: int | None = None
 
     def within(self, tx: Transaction) -> int:
+        """Each slice is built and sent while the server runs the one before."""
         size = self.size or BATCH_SIZE
-        return sum(self.write(tx, slice(first, first + size)) for first in range(0, self.rows, size))
+        counts = [self.write(tx, slice(first, first + size)) for first in range(0, self.rows, size)]
+        return sum(map(int, counts))
 
 
 class BatchSize:

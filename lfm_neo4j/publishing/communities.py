@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.model.arrays import stretches
@@ -25,79 +26,84 @@ def _community(node: str, element_id: str, number: str) -> str:
     return seek(node, element_id, condition)
 
 
-_EACH_ROW = "UNWIND range(0, size($id) - 1) AS i"
-_DESCRIPTION = """level: $level[i], primary: $primary[i], alpha: $alpha[i], size: $size[i],
-fitness: $fitness[i], lfmSignificant: $significant[i], lfmCaption: $caption[i], lfmChanged: $changed[i],
-lfmDigest: $digest[i], lfmKeys: $keys[i], lfmTextKeys: $textKeys[i], lfmLabels: $labels[i],
-lfmGuests: $guests[i]"""
+_EACH_ROW = "UNWIND range(0, size($rows.id) - 1) AS i"
+_FIT = "fitness: $rows.fitness[i], lfmCaption: $rows.caption[i], lfmDigest: $rows.digest[i]"
+_DESCRIPTION = f"""level: $rows.level[i], primary: $rows.primary[i], alpha: $rows.alpha[i],
+size: $rows.size[i], lfmSignificant: $rows.significant[i], lfmChanged: $rows.changed[i], {_FIT},
+lfmKeys: $rows.keys[i], lfmTextKeys: $rows.textKeys[i], lfmLabels: $rows.labels[i],
+lfmGuests: $rows.guests[i]"""
 
 _STAGE = f"""
 {_EACH_ROW}
-CREATE (c:LFMStaged {{analysis: $analysis, id: $id[i], {_DESCRIPTION}}})
+CREATE (c:LFMStaged {{analysis: $analysis, id: $rows.id[i], {_DESCRIPTION}}})
 RETURN collect(elementId(c))
 """
 
 _DESCRIBE = f"""
 {_EACH_ROW}
-{_community("c", "$community[i]", "$id[i]")}
+{_community("c", "$rows.community[i]", "$rows.id[i]")}
 SET c += {{{_DESCRIPTION}}}
 RETURN count(*)
 """
 
 _EACH_MEMBER = f"""
-UNWIND range(0, size($id) - 1) AS g
-{_community("c", "$community[g]", "$id[g]")}
-UNWIND range($start[g], $stop[g] - 1) AS i
+UNWIND range(0, size($rows.id) - 1) AS g
+{_community("c", "$rows.community[g]", "$rows.id[g]")}
+UNWIND range($rows.start[g], $rows.stop[g] - 1) AS i
 """
 
 _ADD_MEMBERSHIPS = f"""
 {_EACH_MEMBER}
-{seek("m", "$member[i]", "%s")}
-CREATE (m)-[:IN_COMMUNITY {{fitness: $fitness[i], share: $share[i], core: $core[i], lfmHome: $home[i]}}]->(c)
+{seek("m", "$rows.member[i]", "%s")}
+CREATE (m)-[:IN_COMMUNITY {{
+  fitness: $rows.fitness[i], share: $rows.share[i], core: $rows.core[i], lfmHome: $rows.home[i]
+}}]->(c)
 RETURN count(*)
 """
 
 # The LIMIT keeps the planner from walking all of a community's memberships for each member.
 _EACH_MEMBERSHIP = f"""
 {_EACH_MEMBER}
-MATCH (m) WHERE elementId(m) = $member[i]
+MATCH (m) WHERE elementId(m) = $rows.member[i]
 WITH c, m, i LIMIT {2**62}
 MATCH (m)-[r:IN_COMMUNITY]->(c) WHERE {our_membership("r")}
 """
 _UPDATE_MEMBERSHIPS = f"""
 {_EACH_MEMBERSHIP}
-SET r.fitness = $fitness[i], r.share = $share[i], r.core = $core[i], r.lfmHome = $home[i]
+SET r.fitness = $rows.fitness[i], r.share = $rows.share[i], r.core = $rows.core[i], r.lfmHome = $rows.home[i]
 RETURN count(*)
 """
-_UPDATE_FITNESS = f"{_EACH_MEMBERSHIP} SET r.fitness = $fitness[i] RETURN count(*)"
+_UPDATE_FITNESS = f"{_EACH_MEMBERSHIP} SET r.fitness = $rows.fitness[i] RETURN count(*)"
 _REMOVE_MEMBERSHIPS = f"{_EACH_MEMBERSHIP} DELETE r RETURN count(*)"
 
 _EACH_PAIR = f"""
 {_EACH_ROW}
-{_community("c", "$community[i]", "$id[i]")}
-{_community("p", "$parentCommunity[i]", "$parent[i]")}
+{_community("c", "$rows.community[i]", "$rows.id[i]")}
+{_community("p", "$rows.parentCommunity[i]", "$rows.parent[i]")}
 """
-_ADD_PARENTS = (
-    f"{_EACH_PAIR} CREATE (c)-[:PARENT_COMMUNITY {{containment: $containment[i]}}]->(p) RETURN count(*)"
-)
+_ADD_PARENTS = f"""
+{_EACH_PAIR}
+CREATE (c)-[:PARENT_COMMUNITY {{containment: $rows.containment[i]}}]->(p)
+RETURN count(*)
+"""
 _EACH_PARENT_LINK = f"""
 {_EACH_PAIR}
 WITH c, p, i LIMIT {2**62}
 MATCH (c)-[r:PARENT_COMMUNITY]->(p) WHERE {our_parent_link("r", "c", "p")}
 """
-_UPDATE_PARENTS = f"{_EACH_PARENT_LINK} SET r.containment = $containment[i] RETURN count(*)"
+_UPDATE_PARENTS = f"{_EACH_PARENT_LINK} SET r.containment = $rows.containment[i] RETURN count(*)"
 _REMOVE_PARENTS = f"{_EACH_PARENT_LINK} DELETE r RETURN count(*)"
 
 _ADD_VIAS = f"""
 {_EACH_ROW}
-{_community("c", "$community[i]", "$id[i]")}
-{seek("via", "$node[i]", "%s")}
-CREATE (via)-[:LFM_TYPICAL_OF {{rank: $rank[i], members: $members[i], score: $score[i]}}]->(c)
+{_community("c", "$rows.community[i]", "$rows.id[i]")}
+{seek("via", "$rows.node[i]", "%s")}
+CREATE (via)-[:LFM_TYPICAL_OF {{rank: $rows.rank[i], members: $rows.members[i], score: $rows.score[i]}}]->(c)
 RETURN count(*)
 """
 _REMOVE_VIAS = f"""
 {_EACH_ROW}
-{_community("c", "$community[i]", "$id[i]")}
+{_community("c", "$rows.community[i]", "$rows.id[i]")}
 CALL (c) {{ MATCH (c)<-[r:LFM_TYPICAL_OF]-() DELETE r }}
 RETURN count(*)
 """
@@ -124,7 +130,7 @@ class CommunityWriter:
 
         def write(tx: Transaction, part: slice) -> int:
             given = describe(communities[part])
-            made = tx.run(_STAGE, given, analysis=self.analysis).single(strict=True)[0]
+            made = tx.run(_STAGE, rows=Columns(given), analysis=self.analysis).single(strict=True)[0]
             self.element_ids.update(zip(given["id"], made, strict=True))
             return len(made)
 
@@ -137,7 +143,7 @@ class CommunityWriter:
         def parameters(part: Table) -> dict[str, Any]:
             return self._members(part) | {"key": self.finder.keys_of(part["node"]) if self.finder else None}
 
-        confirmed = self.finder.confirms("m", "$key[i]") if self.finder else _IN_THE_TWIN
+        confirmed = self.finder.confirms("m", "$rows.key[i]") if self.finder else _IN_THE_TWIN
         return self._job(_ADD_MEMBERSHIPS % confirmed, rows, parameters)
 
     def edit_memberships(self, edits: Edits, stored: Table) -> list[Job]:
@@ -158,7 +164,7 @@ class CommunityWriter:
             nodes = part["node"]
             return _columns(part) | {"node": self.index.element_ids(nodes), "key": finder.keys_of(nodes)}
 
-        return self._job(_ADD_VIAS % finder.confirms("via", "$key[i]"), rows, parameters)
+        return self._job(_ADD_VIAS % finder.confirms("via", "$rows.key[i]"), rows, parameters)
 
     def remove_vias(self, communities: Table) -> Job:
         return self._job(_REMOVE_VIAS, communities, lambda part: _columns(part, "id"))
@@ -180,11 +186,11 @@ class CommunityWriter:
         parameters: Callable[[Table], dict[str, Any]],
         size: int = ROWS,
     ) -> Job:
-        def write(tx: Transaction, part: slice) -> int:
+        def write(tx: Transaction, part: slice) -> Count:
             given = parameters(rows[part])
             given["community"] = [self.element_ids[each] for each in given["id"]]
-            used = {name: values for name, values in given.items() if f"${name}" in statement}
-            return tx.run(statement, used, analysis=self.analysis).single(strict=True)[0]
+            used = Columns({name: values for name, values in given.items() if f"$rows.{name}" in statement})
+            return Count(tx.run(statement, rows=used, analysis=self.analysis))
 
         return Job(len(rows), write, size)
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.model.arrays import Indices
@@ -15,20 +16,21 @@ from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.names import member_properties
 
 _WRITE_FITNESS = """
-UNWIND range(0, size($ids) - 1) AS i
+UNWIND range(0, size($rows.ids) - 1) AS i
 {seek}
-SET n.{fitness} = $fitness[$start[i]..$start[i + 1]]
+SET n.{fitness} = $rows.fitness[$rows.start[i]..$rows.start[i + 1]]
 RETURN count(*)
 """
 _WRITE = """
-UNWIND range(0, size($ids) - 1) AS i
+UNWIND range(0, size($rows.ids) - 1) AS i
 {seek}
-SET n.{communities} = $communities[$start[i]..$start[i + 1]],
-    n.{fitness} = $fitness[$start[i]..$start[i + 1]], n.{community} = $communities[$start[i]]
+SET n.{communities} = $rows.communities[$rows.start[i]..$rows.start[i + 1]],
+    n.{fitness} = $rows.fitness[$rows.start[i]..$rows.start[i + 1]],
+    n.{community} = $rows.communities[$rows.start[i]]
 RETURN count(*)
 """
 _REMOVE = """
-UNWIND $ids AS id
+UNWIND $rows.ids AS id
 MATCH (n) WHERE elementId(n) = id
 REMOVE n.{communities}, n.{fitness}, n.{community}
 RETURN count(*)
@@ -50,22 +52,22 @@ def write_member_properties(
     """Set the properties of the nodes at the positions `which` of `lists`."""
     statement = (_WRITE_FITNESS if only_fitness else _WRITE).format(
         **member_properties(analysis).quoted()._asdict(),
-        seek=seek("n", "$ids[i]", finder.confirms("n", "$key[i]")),
+        seek=seek("n", "$rows.ids[i]", finder.confirms("n", "$rows.key[i]")),
     )
 
-    def write(tx: Transaction, part: slice) -> int:
+    def write(tx: Transaction, part: slice) -> Count:
         chosen = which[part]
         nodes, sizes = lists.nodes[chosen], lists.stops[chosen] - lists.starts[chosen]
         stops = np.cumsum(sizes)
         places = np.arange(stops[-1]) + np.repeat(lists.stops[chosen] - stops, sizes)
-        return tx.run(
-            statement,
+        rows = Columns(
             ids=finder.index.element_ids(nodes),
             key=finder.keys_of(nodes),
             start=[0, *stops.tolist()],
             communities=None if only_fitness else lists.communities[places].tolist(),
             fitness=lists.fitness[places].tolist(),
-        ).single(strict=True)[0]
+        )
+        return Count(tx.run(statement, rows=rows))
 
     return Job(len(which), write, ROWS)
 
@@ -73,7 +75,7 @@ def write_member_properties(
 def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) -> Job:
     statement = _REMOVE.format(**member_properties(analysis).quoted()._asdict())
 
-    def write(tx: Transaction, part: slice) -> int:
-        return tx.run(statement, ids=index.element_ids(nodes[part])).single(strict=True)[0]
+    def write(tx: Transaction, part: slice) -> Count:
+        return Count(tx.run(statement, rows=Columns(ids=index.element_ids(nodes[part]))))
 
     return Job(len(nodes), write, ROWS)

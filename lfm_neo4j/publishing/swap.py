@@ -1,12 +1,13 @@
 """The change of labels that replaces one result by another."""
 
 from lfm_neo4j.database.batching import Job
+from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.errors import DatabaseError
 from lfm_neo4j.storage.names import seek_ours
 
 _RELABEL = """
-UNWIND $ids AS id
+UNWIND $rows.ids AS id
 {seek}
 REMOVE c:{old} SET c:{new}
 RETURN count(*)
@@ -16,8 +17,8 @@ RETURN count(*)
 def relabel(tx: Transaction, analysis: str, element_ids: list[str], old: str, new: str) -> int:
     statement = _RELABEL.format(seek=seek_ours("c", "id", old), old=old, new=new)
 
-    def write(tx: Transaction, part: slice) -> int:
-        return tx.run(statement, analysis=analysis, ids=element_ids[part]).single(strict=True)[0]
+    def write(tx: Transaction, part: slice) -> Count:
+        return Count(tx.run(statement, analysis=analysis, rows=Columns(ids=element_ids[part])))
 
     return Job(len(element_ids), write).within(tx)
 

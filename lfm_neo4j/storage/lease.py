@@ -114,7 +114,7 @@ class Lease:
         """Write a job in as many transactions as the server needs."""
 
         def write(rows: slice) -> int:
-            return self.write(lambda tx: job.write(tx, rows), writer=writer)
+            return self.write(lambda tx: int(job.write(tx, rows)), writer=writer)
 
         return sum(in_batches(job.rows, write, job.size, progress))
 
