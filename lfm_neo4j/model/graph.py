@@ -85,9 +85,11 @@ class Graph:
         via = set(self.selection.via)
         several = {label: len(via if label in via else set(labels) - via) > 1 for label in labels}
         names = []
-        for node in positions.tolist():
-            label, key = labels[self.identities.label_codes[node]], self.identities.keys[node]
-            name = as_caption(self.captions[node])
+        columns = self.identities.label_codes, self.identities.keys, self.captions
+        for node, code, key, caption in zip(
+            positions.tolist(), *(column[positions].tolist() for column in columns), strict=True
+        ):
+            label, name = labels[code], None if caption is None else as_caption(caption)
             if name is None and key is None:
                 name = f"{label or 'node'} {str(self.keys[node]).rpartition(':')[2]}"
             elif name is None:

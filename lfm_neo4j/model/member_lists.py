@@ -23,11 +23,11 @@ class MemberLists:
     @classmethod
     def of(cls, memberships: Table) -> Self:
         """Largest share first; of equal shares the higher fitness, then the lower id."""
-        rows = memberships[np.argsort(memberships["node"], kind="stable")]
+        rows = memberships.take(np.argsort(memberships["node"], kind="stable"))
         starts, stops = stretches(rows["node"])
         shared = np.flatnonzero(np.repeat(stops - starts > 1, stops - starts))
-        part = rows[shared]
-        rows[shared] = part[np.lexsort((-part["fitness"], -part["share"], part["node"]))]
+        part = rows.take(shared)
+        rows[shared] = part.take(np.lexsort((-part["fitness"], -part["share"], part["node"])))
         return cls(rows["node"][starts], starts, stops, rows["id"].copy(), rows["fitness"].copy())
 
     def hashes(self, with_fitness: bool = True) -> NDArray[np.uint64]:

@@ -48,7 +48,7 @@ class Tables:
 
     @property
     def primary_memberships(self) -> Table:
-        return self.memberships[self.communities["primary"][self.rows(self.memberships["id"])]]
+        return having(self.memberships, self.communities["id"][self.communities["primary"]])
 
 
 def table(dtype: np.dtype[np.void], *columns: Any) -> Table:
@@ -60,11 +60,11 @@ def table(dtype: np.dtype[np.void], *columns: Any) -> Table:
 
 
 def by_id(rows: Table) -> Table:
-    return rows[np.argsort(rows["id"], kind="stable")]
+    return rows.take(np.argsort(rows["id"], kind="stable"))  # several times as fast as indexing
 
 
 def having(rows: Table, ids: Indices) -> Table:
-    return rows[np.isin(rows["id"], ids)]
+    return rows.compress(np.isin(rows["id"], ids))
 
 
 def as_flags(values: Any) -> Indices:

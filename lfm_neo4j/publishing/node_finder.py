@@ -10,7 +10,7 @@ from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.keys import one_property
 from lfm_neo4j.model.tables import Table, having
 from lfm_neo4j.selection import ANY_LABEL
-from lfm_neo4j.storage.selected import key_expression, node_filter
+from lfm_neo4j.storage.selected import key_expression, still_selected
 
 
 class NodeFinder:
@@ -32,7 +32,7 @@ class NodeFinder:
 
     def confirms(self, node: str, key: str) -> str:
         """A condition: the variable `node` is selected, and has the key that the expression `key` gives."""
-        selected, properties = node_filter(self._selection, node), self._identities.rules.properties
+        selected, properties = still_selected(self._selection, node), self._identities.rules.properties
         if not self._keyed.any():
             return selected
         if name := one_property(properties):

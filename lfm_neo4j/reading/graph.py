@@ -18,13 +18,13 @@ from lfm_neo4j.reading.identities import identify
 from lfm_neo4j.reading.links import merge_links, weight_error, weight_of, with_gaps
 from lfm_neo4j.reading.query import UserQuery
 from lfm_neo4j.reading.rows import Rows, node_columns
-from lfm_neo4j.reading.selection import count_at_most, link_filter, only_ours_lead_out, type_filter
+from lfm_neo4j.reading.selection import count_at_most, link_filter, quick_link_filter, type_filter
 from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import OUR_TYPES
 from lfm_neo4j.storage.selected import node_filter
 
 _LINKS_PER_PAGE = 100_000
+_SPARSEST = 4  # ids for each node, up to which a table of them replaces a search
 
 # The ends of links travel as id(), which costs both sides half of what elementId() does. It is deprecated, so
 # the language is pinned to a version that has it. No such id outlives the transaction.
@@ -112,16 +112,11 @@ class GraphReader:
 
     def _link_pages(self) -> str:
         selection = self._selection
-        target_selected = link_filter(selection, "n", "m")
-        if (
-            self.most_relationships > _LINKS_PER_PAGE
-            and not selection.via
-            and only_ours_lead_out(self._db, selection)
-        ):
-            # Looking at the labels of each target is much of the server's work.
-            target_selected = f"CASE WHEN r:{'|'.join(OUR_TYPES)} THEN {target_selected} ELSE true END"
+        large = self.most_relationships > _LINKS_PER_PAGE and not selection.via
+        quick = quick_link_filter(self._db, selection, "r", "m") if large else None
+        types, target_selected = quick or (type_filter(selection), link_filter(selection, "n", "m"))
         return _LINK_PAGES.format(
-            types=type_filter(selection), target_selected=target_selected, weight=weight_of(selection, "r")
+            types=types, target_selected=target_selected, weight=weight_of(selection, "r")
         )
 
     def _build(self, rows: Rows) -> Graph:
@@ -222,8 +217,15 @@ def _links_between(
 
 def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[list[int]], Indices]:
     """From the server's `ids` to their `nodes`. All that have appeared since count as one unlisted node."""
+    (unlisted,) = index.numbers([""])
+    if len(ids) and np.ptp(ids) < _SPARSEST * len(ids):
+        before = ids.min() - 1
+        by_id = np.full(ids.max() - before + 2, unlisted)
+        by_id[ids - before] = nodes
+        return lambda given: by_id.take(np.array(given, np.int64) - before, mode="clip")
+
     order = np.argsort(ids)
-    ids, nodes = np.append(ids[order], -1), np.append(nodes[order], index.numbers([""]))
+    ids, nodes = np.append(ids[order], -1), np.append(nodes[order], unlisted)
 
     def numbers(given: list[int]) -> Indices:
         wanted = np.array(given, np.int64)

@@ -140,11 +140,26 @@ def count_at_most(db: Database, selection: Selection) -> tuple[int, int]:
     return max(nodes, 0), max(_arriving(db, types, [""]) - _arriving(db, types, ours), 0)
 
 
-def only_ours_lead_out(db: Database, selection: Selection) -> bool:
-    """Whether each relationship of a selected type ends at a selected node, but for those that we made."""
-    types, ours = _in_patterns(selection.types) or [""], _in_patterns(OUR_LABELS)
-    our_types = _in_patterns(name for name in OUR_TYPES if name in selection.types or not selection.types)
-    total = _arriving(db, types, [""])
-    inside = max((_arriving(db, types, [label]) for label in _in_patterns(selection.labels)), default=None)
-    outside = _arriving(db, types, ours) if inside is None else total - inside
-    return outside == _arriving(db, our_types, ours)
+def quick_link_filter(db: Database, selection: Selection, link: str, far: str) -> tuple[str, str] | None:
+    """A `type_filter` and a `link_filter` that spare the server a look at each relationship's target.
+
+    None unless its counters show that only the relationships that we made end outside the selection.
+    """
+    types = selection.types or known_names(db, "type")
+    patterns, ours = _in_patterns(selection.types) or [""], _our_labels(db)
+    shared = [name for name in OUR_TYPES if name in types]
+    inside = max((_arriving(db, patterns, [label]) for label in _in_patterns(selection.labels)), default=None)
+    outside = _arriving(db, patterns, ours) if inside is None else _arriving(db, patterns, [""]) - inside
+    if outside != _arriving(db, _in_patterns(shared), ours):
+        return None
+    theirs = [name for name in types if name not in shared]
+    if theirs and outside == _arriving(db, _in_patterns(shared), [""]):
+        return ":" + "|".join(map(quote, theirs)), "true"
+    selected = node_filter(selection, far)
+    return type_filter(selection), f"CASE WHEN {link}:{'|'.join(OUR_TYPES)} THEN {selected} ELSE true END"
+
+
+def _our_labels(db: Database) -> list[str]:
+    """Those that are in use, as each that a statement counts by adds to its planning."""
+    known = known_names(db, "label")
+    return _in_patterns(label for label in OUR_LABELS if label in known)

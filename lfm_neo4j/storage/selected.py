@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.model.records import Properties
 from lfm_neo4j.selection import ANY_LABEL, Selection
-from lfm_neo4j.storage.names import not_ours
+from lfm_neo4j.storage.names import ANY_OF_OURS, not_ours
 
 
 def has_label(node: str, labels: Sequence[str]) -> str:
@@ -18,6 +18,12 @@ def node_filter(selection: Selection, node: str) -> str:
     if not selection.labels:
         return not_ours(node)
     return f"{has_label(node, selection.all_labels)} AND {not_ours(node)}"
+
+
+def still_selected(selection: Selection, node: str) -> str:
+    """As `node_filter`, for a node in hand. In this form the server reads it once for all our labels."""
+    labelled = has_label(node, selection.all_labels) if selection.labels else "true"
+    return f"CASE WHEN {node}:{ANY_OF_OURS} THEN false ELSE {labelled} END"
 
 
 def key_expression(properties: Properties, node: str) -> str:

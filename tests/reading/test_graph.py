@@ -1,11 +1,13 @@
 """From relationships to the graph that a run analyses."""
 
 import igraph
+import numpy as np
 import pytest
 
 from lfm_neo4j import Selection
 from lfm_neo4j.database import pages
 from lfm_neo4j.database.connection import Database, TooBig
+from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.reading import graph, query
 from lfm_neo4j.reading.graph import read_graph
@@ -73,6 +75,28 @@ def test_labels_and_types_select(driver, monkeypatch, large):
         ]:
             links, counts = links_of(driver, **options)
             assert (set(links), counts["changed_while_reading"]) == (expected, 0)
+
+
+def test_a_large_graph_keeps_its_own_relationships_of_our_types(driver, monkeypatch):
+    monkeypatch.setattr(graph, "_LINKS_PER_PAGE", 1)
+    put(driver, [(1, 2), (2, 3)])
+    run(driver)
+    ask(driver, "MATCH (a:N {id: 1}), (b:N {id: 3}) CREATE (a)-[:IN_COMMUNITY]->(b)")
+    for options, expected in [
+        ({}, {(1, 2), (2, 3), (1, 3)}),
+        ({"labels": ["N"]}, {(1, 2), (2, 3), (1, 3)}),
+        ({"types": ["IN_COMMUNITY"]}, {(1, 3)}),
+    ]:
+        links, counts = links_of(driver, **options)
+        assert (set(links), counts["changed_while_reading"]) == (expected, 0)
+
+
+@pytest.mark.parametrize("ids", [[0, 3, 1], [70, 73, 71], [5, 10**12, 9]])
+def test_the_servers_ids_are_numbered_however_far_apart(ids):
+    index = NodeIndex()
+    numbers = graph._numbering(np.array(ids), index.numbers(["a", "b", "c"]), index)
+    strangers = [ids[2] + 1, max(ids) + 1, max(ids) + 50, *range(min(ids))]
+    assert numbers([*ids, *strangers]).tolist() == [0, 1, 2] + [3] * len(strangers)
 
 
 @pytest.mark.e2e
