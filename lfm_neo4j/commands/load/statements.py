@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.errors import DatabaseError
@@ -21,35 +22,35 @@ RETURN collect(elementId(n)), collect(n.{key})
 """
 
 _CREATE_NODES = """
-UNWIND $rows AS row
+UNWIND $rows.properties AS row
 CREATE (n:{label}) SET n = row
 RETURN collect(elementId(n))
 """
 
 # An element id may pass to another node after a delete, so each seek is confirmed by the key.
 _FILL_PROPERTIES = """
-UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = $ids[i]
-WITH n, $rows[i] AS row WHERE n.{key} = row.{key}
+UNWIND range(0, size($rows.ids) - 1) AS i
+MATCH (n) WHERE elementId(n) = $rows.ids[i]
+WITH n, $rows.properties[i] AS row WHERE n.{key} = row.{key}
 FOREACH (name IN [name IN keys(row) WHERE n[name] IS NULL] | SET n[name] = row[name])
 RETURN sum(size([name IN keys(row) WHERE n[name] <> row[name]]))
 """
 
 _FIND_LINKS = """
-UNWIND range(0, size($ids) - 1) AS i
-MATCH (a) WHERE elementId(a) = $ids[i]
+UNWIND range(0, size($rows.ids) - 1) AS i
+MATCH (a) WHERE elementId(a) = $rows.ids[i]
 MATCH (a)-[r:{type}]->(b)
 RETURN collect(i), collect(elementId(b)),
        collect(CASE WHEN r.weight IS :: INTEGER | FLOAT THEN coalesce(r.weight, $absent) ELSE $absent END)
 """
 
 _CREATE_LINKS = """
-UNWIND range(0, size($ids) - 1) AS i
-OPTIONAL MATCH (n) WHERE elementId(n) = $ids[i]
-WITH collect(CASE WHEN n.{key} = $keys[i] THEN n END) AS nodes
-WHERE size(nodes) = size($ids)
-UNWIND range(0, size($sources) - 1) AS i
-WITH nodes[$sources[i]] AS a, nodes[$targets[i]] AS b, $weights[i] AS weight
+UNWIND range(0, size($rows.ids) - 1) AS i
+OPTIONAL MATCH (n) WHERE elementId(n) = $rows.ids[i]
+WITH collect(CASE WHEN n.{key} = $rows.keys[i] THEN n END) AS nodes
+WHERE size(nodes) = size($rows.ids)
+UNWIND range(0, size($rows.sources) - 1) AS i
+WITH nodes[$rows.sources[i]] AS a, nodes[$rows.targets[i]] AS b, $rows.weights[i] AS weight
 CREATE (a)-[:{type} {{weight: weight}}]->(b)
 RETURN count(*)
 """
@@ -89,19 +90,21 @@ class Loader:
         return list(zip(*self._db.read(self._named(_FIND_NODES), keys=keys)[0], strict=True))
 
     def create_nodes(self, rows: list[dict[str, Any]]) -> list[str]:
-        return self._db.write(self._named(_CREATE_NODES), rows=rows)[0][0]
+        return self._db.write(self._named(_CREATE_NODES), rows=Columns(properties=rows))[0][0]
 
     def fill_properties(self, ids: list[str], rows: list[dict[str, Any]]) -> int:
         """Set the properties that are absent. Returns how many others hold a different value."""
-        return self._db.write(self._named(_FILL_PROPERTIES), ids=ids, rows=rows)[0][0]
+        return self._db.write(self._named(_FILL_PROPERTIES), rows=Columns(ids=ids, properties=rows))[0][0]
 
     def find_links(self, ids: list[str]) -> tuple[list[int], list[str], list[float]]:
         """What leaves these nodes: positions in `ids`, the targets' element ids, and weights or NaN."""
-        sources, targets, weights = self._db.read(self._named(_FIND_LINKS), ids=ids, absent=float("nan"))[0]
+        statement, absent = self._named(_FIND_LINKS), float("nan")
+        sources, targets, weights = self._db.read(statement, rows=Columns(ids=ids), absent=absent)[0]
         return sources, targets, weights
 
     def create_links(self, links: Links) -> None:
-        if self._db.write(self._named(_CREATE_LINKS), **links._asdict())[0][0] != len(links.sources):
+        made = self._db.write(self._named(_CREATE_LINKS), rows=Columns(links._asdict()))[0][0]
+        if made != len(links.sources):
             raise DatabaseError(
                 "Another client deleted a node, or changed its key, during the load. "
                 "Load the file again: that adds only what is missing."
