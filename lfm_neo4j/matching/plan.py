@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from lfm_neo4j.matching.ids import Communities, assign_ids
 from lfm_neo4j.model.arrays import Indices, set_hashes
-from lfm_neo4j.model.digests import digests
-from lfm_neo4j.model.edits import difference
+from lfm_neo4j.model.digests import digests, intact_ids
+from lfm_neo4j.model.edits import difference, differs_only_in
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.records import Analysis
@@ -49,6 +49,7 @@ def match(found: Detected, previous: Previous) -> Plan:
         born=born,
         ended=communities.removed["id"],
         described=np.union1d(communities.updated["id"], rekeyed),
+        refitted=np.setdiff1d(_refitted(stored, result, communities.updated, found.words), rekeyed),
         memberships=memberships.where(lambda rows: np.isin(rows["id"], kept)),
         lists=lists,
         stale=np.flatnonzero(hashes[lists.nodes] != lists.hashes()),
@@ -71,12 +72,24 @@ def _joins_and_leaves(old: Communities, result: Tables, kept: Indices) -> tuple[
     """For each community that lives on, how many members are new in it, and how many are gone."""
     was, now = having(old.members, kept), having(result.memberships, kept)
     was_rows, now_rows = (np.searchsorted(kept, rows["id"]) for rows in (was, now))
-    stayed = np.isin(now_rows << 32 | now["node"], was_rows << 32 | was["node"])
+    before, after = np.sort(was_rows << 32 | was["node"]), now_rows << 32 | now["node"]
+    stayed = np.append(before, -1)[np.searchsorted(before, after)] == after
     shared = np.bincount(now_rows[stayed], minlength=len(kept))
     old_sizes = np.maximum(
         having(old.communities, kept)["size"], shared
     )  # with the members that were deleted
     return np.bincount(now_rows, minlength=len(kept)) - shared, old_sizes - shared
+
+
+def _refitted(stored: Stored, result: Tables, updated: Table, words: NDArray[np.uint64]) -> Indices:
+    """The ids of the `updated` communities that keep their members, their guests and the keys of both."""
+    slight = differs_only_in(stored.communities, updated, ["id"], ["fitness", "caption", "digest"])
+    ids = np.intersect1d(updated["id"][slight], intact_ids(stored, words))
+    was, now = (
+        _hashes(table(MEMBER, rows["id"], 2 * rows["node"] + (rows["home"] == 0)), ids)
+        for rows in (having(stored.memberships, ids), having(result.memberships, ids))
+    )
+    return ids[was == now]
 
 
 def _date_changes(result: Tables, previous: Previous, unchanged: Indices) -> None:

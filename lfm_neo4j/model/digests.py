@@ -26,11 +26,19 @@ def _hashes(texts: list[str]) -> NDArray[np.uint64]:
 
 def digests(tables: Tables, words: NDArray[np.uint64]) -> Indices:
     """For each community, a hash of its memberships and its typical via nodes."""
-    total = np.zeros(len(tables.communities), np.uint64)
+    total, words = np.zeros(len(tables.communities), np.uint64), np.append(words, np.uint64(0))
     for rows in (tables.memberships, tables.vias):
-        mixed = words[rows["node"]]
+        mixed = words.take(rows["node"], mode="clip")  # a stored member may not be in the graph
         for name in (rows.dtype.names or ())[2:]:
             column = rows[name]
             mixed = scramble(mixed) + (column.view if column.itemsize == 8 else column.astype)(np.uint64)
         total += set_hashes(tables.rows(rows["id"]), mixed, len(total))
     return total.view(np.int64)
+
+
+def intact_ids(stored: Tables, words: NDArray[np.uint64]) -> Indices:
+    """Of the communities whose memberships are as they were written, on nodes with the same identities.
+
+    The keys that these list still mean their members. One with typical via nodes is never among them.
+    """
+    return stored.communities["id"][digests(stored, words) == stored.communities["digest"]]

@@ -76,9 +76,10 @@ class Plan:
     leaves: int
     unsplit: list[int]
     next_id: int
-    born: Indices  # this and the next two hold ids
+    born: Indices  # this and the next three hold ids
     ended: Indices
     described: Indices  # those that live on with other properties
+    refitted: Indices  # those of them that differ only in their fitness, caption and digest
     memberships: Edits  # of those that live on
     lists: MemberLists
     stale: Indices  # the positions in `lists` that differ from what the node has

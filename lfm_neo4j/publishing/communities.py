@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.columns import Columns, Count
@@ -19,6 +21,7 @@ from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.names import ANY_COMMUNITY, our_membership, our_parent_link
 
 _COMMUNITIES_PER_BATCH = 2_000
+_WALKED_PER_ROW = 4  # memberships that the server passes in the time that it seeks one
 
 
 def _community(node: str, element_id: str, number: str) -> str:
@@ -27,6 +30,7 @@ def _community(node: str, element_id: str, number: str) -> str:
 
 
 _EACH_ROW = "UNWIND range(0, size($rows.id) - 1) AS i"
+_EACH_COMMUNITY = f"{_EACH_ROW} {_community('c', '$rows.community[i]', '$rows.id[i]')}"
 _FIT = "fitness: $rows.fitness[i], lfmCaption: $rows.caption[i], lfmDigest: $rows.digest[i]"
 _DESCRIPTION = f"""level: $rows.level[i], primary: $rows.primary[i], alpha: $rows.alpha[i],
 size: $rows.size[i], lfmSignificant: $rows.significant[i], lfmChanged: $rows.changed[i], {_FIT},
@@ -39,12 +43,8 @@ CREATE (c:LFMStaged {{analysis: $analysis, id: $rows.id[i], {_DESCRIPTION}}})
 RETURN collect(elementId(c))
 """
 
-_DESCRIBE = f"""
-{_EACH_ROW}
-{_community("c", "$rows.community[i]", "$rows.id[i]")}
-SET c += {{{_DESCRIPTION}}}
-RETURN count(*)
-"""
+_DESCRIBE = f"{_EACH_COMMUNITY} SET c += {{{_DESCRIPTION}}} RETURN count(*)"
+_REFIT = f"{_EACH_COMMUNITY} SET c += {{{_FIT}}} RETURN count(*)"
 
 _EACH_MEMBER = f"""
 UNWIND range(0, size($rows.id) - 1) AS g
@@ -74,11 +74,19 @@ SET r.fitness = $rows.fitness[i], r.share = $rows.share[i], r.core = $rows.core[
 RETURN count(*)
 """
 _UPDATE_FITNESS = f"{_EACH_MEMBERSHIP} SET r.fitness = $rows.fitness[i] RETURN count(*)"
+# Where most of a community changes, walking its memberships takes half as long as seeking each.
+_WALK_FITNESS = f"""
+{_EACH_COMMUNITY}
+WITH c, $rows.fitnessOf[i] AS fitnessOf LIMIT {2**62}
+MATCH (c)<-[r:IN_COMMUNITY]-(m)
+WITH r, fitnessOf[elementId(m)] AS fitness WHERE fitness IS NOT NULL AND {our_membership("r")}
+SET r.fitness = fitness
+RETURN count(*)
+"""
 _REMOVE_MEMBERSHIPS = f"{_EACH_MEMBERSHIP} DELETE r RETURN count(*)"
 
 _EACH_PAIR = f"""
-{_EACH_ROW}
-{_community("c", "$rows.community[i]", "$rows.id[i]")}
+{_EACH_COMMUNITY}
 {_community("p", "$rows.parentCommunity[i]", "$rows.parent[i]")}
 """
 _ADD_PARENTS = f"""
@@ -95,15 +103,13 @@ _UPDATE_PARENTS = f"{_EACH_PARENT_LINK} SET r.containment = $rows.containment[i]
 _REMOVE_PARENTS = f"{_EACH_PARENT_LINK} DELETE r RETURN count(*)"
 
 _ADD_VIAS = f"""
-{_EACH_ROW}
-{_community("c", "$rows.community[i]", "$rows.id[i]")}
+{_EACH_COMMUNITY}
 {seek("via", "$rows.node[i]", "%s")}
 CREATE (via)-[:LFM_TYPICAL_OF {{rank: $rows.rank[i], members: $rows.members[i], score: $rows.score[i]}}]->(c)
 RETURN count(*)
 """
 _REMOVE_VIAS = f"""
-{_EACH_ROW}
-{_community("c", "$rows.community[i]", "$rows.id[i]")}
+{_EACH_COMMUNITY}
 CALL (c) {{ MATCH (c)<-[r:LFM_TYPICAL_OF]-() DELETE r }}
 RETURN count(*)
 """
@@ -113,6 +119,14 @@ _IN_THE_TWIN = "EXISTS { (m)-[:IN_COMMUNITY]->(:LFMCommunity {analysis: $analysi
 
 def _columns(rows: Table, *names: str) -> dict[str, Any]:
     return {name: rows[name].tolist() for name in names or rows.dtype.names or ()}
+
+
+def _worth_a_walk(rows: Table, stored: Table) -> NDArray[np.bool_]:
+    """For each row: whether a batch changes enough of its community's `stored` memberships."""
+    starts, stops = stretches(rows["id"])
+    ids, changed = rows["id"][starts], stops - starts
+    first, last = np.searchsorted(np.ascontiguousarray(stored["id"]), [ids, ids + 1])
+    return np.repeat(last - first <= _WALKED_PER_ROW * np.minimum(changed, ROWS), changed)
 
 
 @dataclass(frozen=True)
@@ -139,6 +153,10 @@ class CommunityWriter:
     def describe(self, communities: Table, memberships: Table) -> Job:
         return self._job(_DESCRIBE, communities, self._describer(memberships), _COMMUNITIES_PER_BATCH)
 
+    def refit(self, communities: Table) -> Job:
+        """As `describe`, where only the fitness, the caption and the digest differ."""
+        return self._job(_REFIT, communities, _columns)
+
     def add_memberships(self, rows: Table) -> Job:
         def parameters(part: Table) -> dict[str, Any]:
             return self._members(part) | {"key": self.finder.keys_of(part["node"]) if self.finder else None}
@@ -149,9 +167,12 @@ class CommunityWriter:
     def edit_memberships(self, edits: Edits, stored: Table) -> list[Job]:
         """A link that comes or goes changes the fitness of all the members, and little else."""
         slight = differs_only_in(stored, edits.updated, ("id", "node"), ["fitness"])
+        refitted = edits.updated[slight]
+        walked = _worth_a_walk(refitted, stored)
         return [
             self._job(_REMOVE_MEMBERSHIPS, edits.removed, self._members),
-            self._job(_UPDATE_FITNESS, edits.updated[slight], self._members),
+            self._job(_WALK_FITNESS, refitted[walked], self._fitness_by_member),
+            self._job(_UPDATE_FITNESS, refitted[~walked], self._members),
             self._job(_UPDATE_MEMBERSHIPS, edits.updated[~slight], self._members),
             self.add_memberships(edits.added),
         ]
@@ -203,6 +224,12 @@ class CommunityWriter:
             "stop": stops.tolist(),
             "member": self.index.element_ids(rows["node"]),
         }
+
+    def _fitness_by_member(self, rows: Table) -> dict[str, Any]:
+        starts, stops = stretches(rows["id"])
+        pairs = zip(self.index.element_ids(rows["node"]), rows["fitness"].tolist(), strict=True)
+        maps = [dict(islice(pairs, size)) for size in (stops - starts).tolist()]
+        return {"id": rows["id"][starts].tolist(), "fitnessOf": maps}
 
     def _pairs(self, rows: Table) -> dict[str, Any]:
         return _columns(rows) | {"parentCommunity": [self.element_ids[p] for p in rows["parent"].tolist()]}

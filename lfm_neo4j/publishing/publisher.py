@@ -127,10 +127,12 @@ class _Publisher:
         self._copy_additions(writer, twinned, held)
 
         described = having(plan.result.communities, np.setdiff1d(plan.described, twinned))
+        refitted = np.isin(described["id"], plan.refitted)
         memberships = plan.memberships.where(lambda rows: ~np.isin(rows["id"], twinned))
         parents = self._parent_edits(leaving, arriving)
         jobs = [
-            writer.describe(described, plan.result.memberships),
+            writer.describe(described[~refitted], plan.result.memberships),
+            writer.refit(described[refitted]),
             *writer.edit_memberships(memberships, stored.memberships),
             *writer.edit_parents(parents),
             writer.remove_vias(having(stored.communities[stored.communities["vias"] > 0], described["id"])),

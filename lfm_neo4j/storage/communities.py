@@ -6,19 +6,30 @@ from typing import Any
 
 import numpy as np
 
+from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.pages import IN_PAGES, read_pages
 from lfm_neo4j.model.arrays import Indices, floats, integers, joined
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.records import Key
 from lfm_neo4j.model.results import Stored, StoredKeys
-from lfm_neo4j.model.tables import ABSENT, COMMUNITY, MEMBERSHIP, PARENT, Table, as_flags, by_id, table
-from lfm_neo4j.storage.names import our_parent_link, seek_ours
+from lfm_neo4j.model.tables import (
+    ABSENT,
+    COMMUNITY,
+    MEMBERSHIP,
+    PARENT,
+    Table,
+    as_flags,
+    by_id,
+    having,
+    table,
+)
+from lfm_neo4j.storage.names import seek_ours
 
 _MEMBERSHIPS_PER_QUERY = 100_000
 
 _LIVE = "MATCH (n:LFMCommunity) WHERE n.analysis = $analysis"
-_GIVEN = f"UNWIND $ids AS id {seek_ours('n', 'id')}"
+_GIVEN = f"UNWIND $rows.ids AS id {seek_ours('n', 'id')}"
 
 _COMMUNITIES = f"""
 {IN_PAGES}
@@ -30,8 +41,8 @@ RETURN [c IN page | elementId(c)], [c IN page | c.id], [c IN page | c.level], [c
 """
 
 _MEMBERSHIPS = f"""
-UNWIND range(0, size($ids) - 1) AS row
-{seek_ours("c", "$ids[row]")}
+UNWIND range(0, size($rows.ids) - 1) AS row
+{seek_ours("c", "$rows.ids[row]")}
 MATCH (c)<-[r:IN_COMMUNITY]-()
 WITH collect(row) AS rows, collect(r) AS links
 UNWIND range(0, size(rows) - 1, $pageSize) AS first
@@ -42,7 +53,7 @@ RETURN rows, [r IN page | elementId(startNode(r))],
 
 _PARENTS = f"""
 MATCH (c:LFMCommunity)-[n:PARENT_COMMUNITY]->(p:LFMCommunity)
-WHERE c.analysis = $analysis AND {our_parent_link("n", "c", "p")}
+WHERE c.analysis = $analysis AND p.analysis = $analysis AND n.containment IS NOT NULL
 {IN_PAGES}
 RETURN [r IN page | elementId(startNode(r))], [r IN page | elementId(endNode(r))], [r IN page | r.containment]
 """
@@ -61,29 +72,55 @@ def read_stored(
     """The communities of the result; or `only` those with these element ids, without their parents."""
 
     def read(tx: Transaction, page_size: int) -> Stored:
-        def pages(statement: str, **parameters: Any) -> Iterator[Any]:
-            for page in tx.run(statement, parameters, analysis=analysis, pageSize=page_size):
-                between_pages()
-                yield page
-
-        found = pages((_LIVE if only is None else _GIVEN) + _COMMUNITIES, ids=only, withKeys=with_keys)
+        pages = _pager(tx, analysis, page_size, between_pages)
+        found = pages(
+            (_LIVE if only is None else _GIVEN) + _COMMUNITIES, rows=Columns(ids=only), withKeys=with_keys
+        )
         columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 13
         communities = _communities(*columns[1:12])
         order = np.argsort(communities["id"])
         communities = communities[order]
         element_ids = [columns[0][row] for row in order.tolist()]
         ids = communities["id"]
-        memberships = [
-            _memberships(ids[part], index, *page)
-            for part in (_parts(communities["size"], _MEMBERSHIPS_PER_QUERY) if with_members else [])
-            for page in pages(_MEMBERSHIPS, ids=element_ids[part])
-        ]
-        parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
         where = dict(zip(ids.tolist(), element_ids, strict=True))
+        wanted = communities if with_members else communities[:0]
+        memberships = _read_memberships(pages, wanted, where, index)
+        parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
         keys = _keys(columns[12] if with_keys else [], np.argsort(order))
-        return Stored(communities, by_id(joined(memberships, MEMBERSHIP)), parents, where, keys)
+        return Stored(communities, memberships, parents, where, keys)
 
     return read_pages(db, read)
+
+
+def read_memberships(db: Database, analysis: str, index: NodeIndex, stored: Stored, ids: Indices) -> Table:
+    """Those of the communities `ids`, which `stored` has without their members."""
+    wanted = having(stored.communities, ids)
+    return read_pages(
+        db, lambda tx, size: _read_memberships(_pager(tx, analysis, size), wanted, stored.element_ids, index)
+    )
+
+
+def _pager(
+    tx: Transaction, analysis: str, page_size: int, between_pages: Callable[[], None] = lambda: None
+) -> Callable[..., Iterator[Any]]:
+    def pages(statement: str, **parameters: Any) -> Iterator[Any]:
+        for page in tx.run(statement, parameters, analysis=analysis, pageSize=page_size):
+            between_pages()
+            yield page
+
+    return pages
+
+
+def _read_memberships(
+    pages: Callable[..., Iterator[Any]], communities: Table, element_ids: dict[int, str], index: NodeIndex
+) -> Table:
+    parts = [communities["id"][part] for part in _parts(communities["size"], _MEMBERSHIPS_PER_QUERY)]
+    found = [
+        _memberships(ids, index, *page)
+        for ids in parts
+        for page in pages(_MEMBERSHIPS, rows=Columns(ids=[element_ids[each] for each in ids.tolist()]))
+    ]
+    return by_id(joined(found, MEMBERSHIP))
 
 
 def _communities(

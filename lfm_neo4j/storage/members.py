@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.database.catalog import known_names
+from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, read_pages
 from lfm_neo4j.model.arrays import Indices, floats, integers, joined, stretches
@@ -14,8 +15,8 @@ from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.storage.names import member_properties, not_ours
 
 _READ = """
-UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = $ids[i]
+UNWIND range(0, size($rows.ids) - 1) AS i
+MATCH (n) WHERE elementId(n) = $rows.ids[i]
 WITH i, n.{community} AS first, [] + n.{communities} AS ids, [] + n.{fitness} AS fitness
 WHERE first = ids[0] AND size(ids) = size(fitness)
 UNWIND range(0, size(ids) - 1) AS place
@@ -38,7 +39,7 @@ class MemberReader:
         hashes = np.zeros(len(nodes), np.uint64)
         for first in range(0, len(nodes), PAGE_SIZE):
             ids = self._index.element_ids(nodes[first : first + PAGE_SIZE])
-            lists = _as_lists(*self._db.read(statement, ids=ids)[0])
+            lists = _as_lists(*self._db.read(statement, rows=Columns(ids=ids))[0])
             hashes[first + lists.nodes] = lists.hashes()
         return hashes
 

@@ -2,7 +2,8 @@
 
 Each community has a digest of its memberships. Where a new community has the same digest, its memberships
 stand for the stored ones. Users may have deleted or altered those, so the server adds up what it really
-holds; if the checksums differ from ours, everything is read.
+holds; if the checksums differ from ours, everything is read. The keys that a community lists are read only
+where its memberships no longer give its digest.
 """
 
 from collections.abc import Callable
@@ -11,11 +12,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lfm_neo4j.database.connection import Database
+from lfm_neo4j.model.digests import intact_ids
 from lfm_neo4j.model.graph import Graph, NodeIndex
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.records import Analysis
-from lfm_neo4j.model.results import Previous, Stored
-from lfm_neo4j.model.tables import MEMBER, Table, Tables, by_id, having, table
+from lfm_neo4j.model.results import Detected, Previous, Stored
+from lfm_neo4j.model.tables import MEMBER, Table, by_id, having, table
 from lfm_neo4j.storage.checksums import (
     checksums_agree,
     member_columns,
@@ -23,7 +25,7 @@ from lfm_neo4j.storage.checksums import (
     read_member_checksums,
     read_membership_checksums,
 )
-from lfm_neo4j.storage.communities import read_stored
+from lfm_neo4j.storage.communities import read_memberships, read_stored
 from lfm_neo4j.storage.identities import find_keys
 from lfm_neo4j.storage.members import MemberReader
 from lfm_neo4j.storage.records import highest_id
@@ -54,12 +56,9 @@ def read_outline(
     return Outline(name, analysis, stored, next_id, memberships, members)
 
 
-def read_previous(db: Database, outline: Outline, graph: Graph, found: Tables) -> Previous:
-    """`found` has the new communities, with their digests and with their rows as ids."""
-    name, analysis = outline.name, outline.analysis
-    stored, keyed = _read_unknown_memberships(db, outline, graph, found) or _read_all_memberships(
-        db, outline, graph
-    )
+def read_previous(db: Database, outline: Outline, found: Detected) -> Previous:
+    name, analysis, graph = outline.name, outline.analysis, found.graph
+    stored, keyed = _read_unknown_memberships(db, outline, found) or _read_all_memberships(db, outline, graph)
     primary = stored.primary_memberships
     lists = MemberLists.of(primary)
     if checksums_agree(outline.member_checksums, member_columns(lists)):
@@ -77,28 +76,29 @@ def _read_all_memberships(db: Database, outline: Outline, graph: Graph) -> tuple
     return stored, _keyed_members(stored, graph, outline.analysis)
 
 
-def _read_unknown_memberships(
-    db: Database, outline: Outline, graph: Graph, found: Tables
-) -> tuple[Stored, Table] | None:
-    communities = outline.stored.communities
+def _read_unknown_memberships(db: Database, outline: Outline, found: Detected) -> tuple[Stored, Table] | None:
+    communities, new, graph = outline.stored.communities, found.tables, found.graph
     if outline.membership_checksums is None or (communities["id"] < 0).any():
         return None
-    _, was, now = np.intersect1d(communities["digest"], found.communities["digest"], return_indices=True)
-    ids = np.full(len(found.communities), -1)
+    _, was, now = np.intersect1d(communities["digest"], new.communities["digest"], return_indices=True)
+    ids = np.full(len(new.communities), -1)
     ids[now] = communities["id"][was]
-    known = having(found.memberships, now)
+    known = having(new.memberships, now)
     known["id"] = ids[known["id"]]
 
-    others = [outline.stored.element_ids[each] for each in np.delete(communities["id"], was).tolist()]
-    rest = read_stored(db, outline.name, graph.index, with_keys=True, only=others)
-    memberships = by_id(np.concatenate([known, rest.memberships]))
-    if not checksums_agree(outline.membership_checksums, membership_columns(memberships)):
+    others = np.delete(communities["id"], was)
+    rest = read_memberships(db, outline.name, graph.index, outline.stored, others)
+    stored = replace(outline.stored, memberships=by_id(np.concatenate([known, rest])))
+    if not checksums_agree(outline.membership_checksums, membership_columns(stored.memberships)):
         return None
-    keyed = table(MEMBER, known["id"], known["node"])[
-        graph.identities.keyed[graph.positions()[known["node"]]]
-    ]
-    keyed = by_id(np.concatenate([keyed, _keyed_members(rest, graph, outline.analysis)]))
-    return replace(outline.stored, memberships=memberships), keyed
+
+    unclear = np.setdiff1d(others, intact_ids(stored, found.words))
+    clear = stored.memberships[~np.isin(stored.memberships["id"], unclear)]
+    clear = clear[graph.identities.keyed[graph.positions()[clear["node"]]]]
+    only = [stored.element_ids[each] for each in unclear.tolist()]
+    listing = read_stored(db, outline.name, graph.index, with_members=False, with_keys=True, only=only)
+    keyed = [table(MEMBER, clear["id"], clear["node"]), _keyed_members(listing, graph, outline.analysis)]
+    return stored, by_id(np.concatenate(keyed))
 
 
 def _keyed_members(stored: Stored, graph: Graph, analysis: Analysis | None) -> Table:

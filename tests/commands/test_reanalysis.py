@@ -6,8 +6,9 @@ import pytest
 
 import lfm_neo4j
 from lfm_neo4j import Selection, ShrinkError
+from lfm_neo4j.database import batching
 from lfm_neo4j.model.records import Additions
-from lfm_neo4j.publishing import publisher
+from lfm_neo4j.publishing import communities, publisher
 from lfm_neo4j.storage import previous
 from tests.stores import (
     KEYED,
@@ -201,20 +202,62 @@ def test_new_nodes_take_over_from_old_ones_with_the_same_keys(analysed):
     )
 
 
-def test_unchanged_memberships_and_members_are_not_read(analysed, monkeypatch):
-    real, read = previous.read_stored, []
+def test_what_is_known_already_is_not_read(analysed, monkeypatch):
+    """Memberships are read where the community has changed, and keys where a member may be another node."""
+    read = {"read_memberships": [], "read_stored": []}
 
-    def reading(*arguments, **options):
-        stored = real(*arguments, **options)
-        read.extend(stored.memberships["id"].tolist())
-        return stored
+    def noting(name, ids_in):
+        real = getattr(previous, name)
 
-    monkeypatch.setattr(previous, "read_stored", reading)
+        def reading(*arguments, **options):
+            found = real(*arguments, **options)
+            read[name] += ids_in(found).tolist()
+            return found
+
+        monkeypatch.setattr(previous, name, reading)
+
+    noting("read_memberships", lambda found: found["id"])
+    noting("read_stored", lambda found: found.communities["id"][found.keys.rows])
     monkeypatch.delattr(previous.MemberReader, "read_hashes")
     ask(analysed, "MATCH (n:N {id: 1}) DETACH DELETE n")
+    put(analysed, [(B[2], C[2])])
     run(analysed)
-    assert read == [id_of(analysed, 2)] * 5
+    a, b, c = (id_of(analysed, block[2]) for block in (A, B, C))
+    assert sorted(read["read_memberships"]) == sorted([a] * 5 + [b, c] * 6)
+    assert read["read_stored"] == [a] * 6
     assert_tidy(analysed)
+
+
+@pytest.mark.parametrize("walked", [0, 4])
+def test_a_new_fitness_reaches_our_memberships_alone(analysed, monkeypatch, walked):
+    monkeypatch.setattr(communities, "_WALKED_PER_ROW", walked)
+    monkeypatch.setattr(batching, "BATCH_SIZE", 4)
+    monkeypatch.setattr(communities, "ROWS", 4)
+    theirs = "MATCH ()-[r:IN_COMMUNITY {mine: true}]->() RETURN collect(properties(r))"
+    ask(
+        analysed,
+        "MATCH (n:N {id: 4})-->(c:LFMCommunity) CREATE (n)-[:IN_COMMUNITY {mine: true, fitness: 7}]->(c)",
+    )
+    put(analysed, [(A[2], C[2])])
+    counts = run(analysed).run.counts
+    run(analysed, name="fresh")
+    assert without_ids(result(analysed)) == without_ids(result(analysed, "fresh"))
+    assert (counts["memberships_written"], counts["changed_while_writing"]) == (12, 0)
+    assert one(analysed, theirs) == [{"mine": True, "fitness": 7}]
+    assert not run(analysed).changed
+
+
+def test_a_community_that_only_changes_its_fitness_lists_its_members_new_label(driver):
+    put(driver, cliques(*BLOCKS))
+    ask(driver, "MATCH (n:N) SET n:Lead")
+    options = {"selection": Selection(labels=["Lead", "Customer"], key="id")}
+    ask(driver, "CREATE (:Customer {id: 999})")
+    run(driver, **options)
+    ask(driver, "MATCH (n:N {id: 3}) REMOVE n:Lead SET n:Customer")
+    put(driver, [(A[2], C[2])])
+    run(driver, **options)
+    keys, labels = ask(driver, "MATCH (:N {id: 3})-->(c:LFMCommunity) RETURN c.lfmKeys, c.lfmLabels")[0]
+    assert dict(zip(keys, labels, strict=True)) == dict.fromkeys(A, "Lead") | {3: "Customer"}
 
 
 def test_ids_outlive_a_change_of_keys(analysed):

@@ -49,7 +49,7 @@ def run(
             found = detect(graph, prepared.method, last.sweep if last else None, homes, compute)
             journal.end_phase("detect", notes_on_result(found, last, journal.settings_of(found)))
 
-            plan = match(found, read_previous(db, outline(), graph, found.tables))
+            plan = match(found, read_previous(db, outline(), found))
             journal.end_phase("match", notes_on_plan(plan, prepared.settings))
 
         journal.describe(found, plan)
