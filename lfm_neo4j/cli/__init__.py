@@ -62,4 +62,5 @@ for _name, _summary in COMMANDS.items():
 def main(arguments: list[str] | None = None) -> None:
     tolerate_any_text()
     atexit.register(gc.freeze)  # else Python goes through all of Numba's objects before it exits
+    gc.set_threshold(50_000)  # and, every 700 new objects, through lists that are as long as the graph
     app(arguments, prog_name="lfm-neo4j")

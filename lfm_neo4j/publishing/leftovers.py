@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lfm_neo4j.database.batching import until_done
+from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.cypher import lock
 from lfm_neo4j.storage.additions import holds_additions, our_link
@@ -15,7 +16,7 @@ WITH c LIMIT $limit
 RETURN collect([elementId(c), CASE WHEN c.id IS :: INTEGER THEN c.id END, c:LFMStaged])
 """
 
-_EACH = f"UNWIND $ids AS id {seek_ours('c', 'id', HIDDEN)}"
+_EACH = f"UNWIND $rows.ids AS id {seek_ours('c', 'id', HIDDEN)}"
 
 _LIVE = """
 MATCH (c:LFMCommunity) WHERE c.id IN $numbers AND c.analysis = $analysis
@@ -65,7 +66,8 @@ def find_leftovers(db: Database, analysis: str, limit: int) -> Leftovers:
     live = {
         row[0]: row[1:] for row in db.read(_LIVE, analysis=analysis, numbers=[row[1] for row in rows])[0][0]
     }
-    holding = set(db.read(_HELD, analysis=analysis, ids=[row[0] for row in rows if row[1] in live])[0][0])
+    living_on = Columns(ids=[row[0] for row in rows if row[1] in live])
+    holding = set(db.read(_HELD, analysis=analysis, rows=living_on)[0][0])
     for node, number, staged in rows:
         other, has_copies = live.get(number, (None, False))
         if other is None:
@@ -81,7 +83,7 @@ def delete_our_links(lease: Lease, hidden: list[str]) -> None:
     """Delete the relationships that we made."""
 
     def write(limit: int) -> int:
-        given = {"analysis": lease.analysis, "ids": hidden, "limit": limit}
+        given = {"analysis": lease.analysis, "rows": Columns(ids=hidden), "limit": limit}
         return lease.write(lambda tx: tx.run(_DELETE_OUR_LINKS, given).single(strict=True)[0])
 
     until_done(write)
@@ -93,5 +95,6 @@ def delete_or_retire(tx: Transaction, analysis: str, stripped: list[str], ended:
     One that has gained an addition and has not `ended` stays as it is.
     """
     for statement in (_LOCK, _DELETE):
-        tx.run(statement, analysis=analysis, ids=stripped).consume()
-    return tx.run(_RETIRE, analysis=analysis, ids=list(ended.intersection(stripped))).single(strict=True)[0]
+        tx.run(statement, analysis=analysis, rows=Columns(ids=stripped)).consume()
+    retiring = Columns(ids=list(ended.intersection(stripped)))
+    return tx.run(_RETIRE, analysis=analysis, rows=retiring).single(strict=True)[0]
