@@ -75,9 +75,9 @@ def in_batches(
     return results
 
 
-def until_done(write: Callable[[int], int]) -> int:
+def until_done(write: Callable[[int], int], size: int | None = None) -> int:
     """Call `write(limit)` until it reports fewer rows than the limit. Returns the rows in all."""
-    batch = BatchSize()
+    batch = BatchSize(size)
     total = 0
     while True:
         limit = batch.rows

@@ -6,6 +6,7 @@ from lfm_neo4j.database.batching import until_done
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.cypher import lock
+from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.additions import holds_additions, our_link
 from lfm_neo4j.storage.lease import Lease
 from lfm_neo4j.storage.names import HIDDEN, OUR_TYPES, seek_ours
@@ -86,7 +87,7 @@ def delete_our_links(lease: Lease, hidden: list[str]) -> None:
         given = {"analysis": lease.analysis, "rows": Columns(ids=hidden), "limit": limit}
         return lease.write(lambda tx: tx.run(_DELETE_OUR_LINKS, given).single(strict=True)[0])
 
-    until_done(write)
+    until_done(write, ROWS)
 
 
 def delete_or_retire(tx: Transaction, analysis: str, stripped: list[str], ended: set[str]) -> int:

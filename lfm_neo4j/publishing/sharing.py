@@ -9,7 +9,7 @@ from lfm_neo4j.model.tables import Table
 # The rows of a batch. A much larger one keeps the server's garbage collector busy, and much smaller ones
 # cost more in round trips.
 ROWS = 5_000
-_RUN = 64  # communities in a row that go to one writer. They tend to lie close in the graph and in the store
+_RUN = 600  # rows that stay with one writer. Communities in a row lie close in the graph and in the store
 
 
 def halves(rows: np.ndarray) -> list[np.ndarray]:
@@ -37,6 +37,12 @@ def _one_batch() -> int:
 
 
 def _sides(ids: Indices) -> Indices:
-    starts, stops = stretches(ids)
-    run = min(_RUN, len(starts) // 16 + 1)
-    return np.repeat(np.arange(len(starts)) // run % 2, stops - starts).astype(np.int8)
+    """Each run of whole communities goes to the side that has fewer rows so far."""
+    starts, _ = stretches(ids)
+    runs, _ = stretches(starts // min(_RUN, len(ids) // 16 + 1))
+    sizes = np.diff(starts[runs], append=len(ids))
+    sides, lead = [], 0
+    for size in sizes.tolist():
+        sides.append(lead > 0)
+        lead += -size if lead > 0 else size
+    return np.repeat(np.array(sides, np.int8), sizes)

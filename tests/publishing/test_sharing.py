@@ -22,6 +22,14 @@ def test_the_writers_of_a_round_share_no_node_and_miss_no_row(communities):
     assert communities == 1 or min(map(len, rounds[0])) > len(rows) / 5
 
 
+@pytest.mark.parametrize("top", [2, 7, 40])
+def test_a_tree_with_few_communities_on_top_keeps_both_writers_busy(top):
+    nodes = np.random.default_rng(0).permutation(60_000)
+    ids = [np.arange(60_000) // 10, 6000 + np.arange(60_000) // 200, 6300 + np.arange(60_000) * top // 60_000]
+    for first, second in rounds_of(table(MEMBER, np.concatenate(ids), np.tile(nodes, 3))):
+        assert 2 / 3 < len(first) / len(second) < 3 / 2
+
+
 @pytest.mark.parametrize("failing", [0, 1])
 def test_a_writer_that_fails_stops_the_other(failing):
     def fail(tell):
