@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from lfm_neo4j.database.batching import until_done
+from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import TooBig, Transaction
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.progress import Progress
 from lfm_neo4j.publishing.members import remove_member_properties
+from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.lease import Lease
 from lfm_neo4j.storage.members import MemberReader
 from lfm_neo4j.storage.names import ANY_COMMUNITY, seek_ours
@@ -18,7 +20,7 @@ _HIDE = "MATCH (c:LFMCommunity) WHERE c.analysis = $analysis REMOVE c:LFMCommuni
 _SOME = (
     f"MATCH (n:%s) WHERE n.analysis = $analysis WITH n LIMIT {_NODES_AT_ONCE} RETURN collect(elementId(n))"
 )
-_EACH = f"UNWIND $ids AS id {seek_ours('n', 'id')}"
+_EACH = f"UNWIND $rows.ids AS id {seek_ours('n', 'id')}"
 _UNLINK = f"{_EACH} MATCH (n)-[r]-() WITH r LIMIT $limit DELETE r RETURN count(*)"
 _DELETE = f"{_EACH} WITH n LIMIT $limit DETACH DELETE n RETURN count(*)"
 
@@ -50,10 +52,12 @@ def _withdraw(lease: Lease) -> None:
 
 def _delete_nodes(lease: Lease, progress: Callable[[int], None]) -> None:
     def delete(statement: str, ids: list[str]) -> int:
-        given = {"analysis": lease.analysis, "ids": ids}
-        return until_done(
-            lambda limit: lease.write(lambda tx: tx.run(statement, given, limit=limit).single(strict=True)[0])
-        )
+        given = {"analysis": lease.analysis, "rows": Columns(ids=ids)}
+
+        def write(limit: int) -> int:
+            return lease.write(lambda tx: tx.run(statement, given, limit=limit).single(strict=True)[0])
+
+        return until_done(write, ROWS)
 
     done = 0
     for labels in (ANY_COMMUNITY, "LFMRun"):

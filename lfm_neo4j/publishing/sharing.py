@@ -20,23 +20,39 @@ def halves(rows: np.ndarray) -> list[np.ndarray]:
 def rounds_of(memberships: Table) -> list[list[Table]]:
     """Rounds that follow each other, each with the rows of its writers.
 
-    Each community has one of two sides, and each node that of one of its communities. The first round links
+    Each node has one of two sides, and each community that of most of its members. The first round links
     the nodes to the communities of their own side, and the second to those of the other.
     """
     if len(memberships) <= _one_batch():
         return [[memberships]]
-    sides = _sides(memberships["id"])
-    node_sides = np.zeros(memberships["node"].max() + 1, np.int8)
-    node_sides[memberships["node"]] = sides
-    own = node_sides[memberships["node"]] == sides
-    return [[memberships[rows & (sides == side)] for side in (0, 1)] for rows in (own, ~own)]
+    nodes = memberships["node"]
+    node_sides = np.zeros(nodes.max() + 1, np.int8)
+    node_sides[nodes] = _even_sides(memberships["id"])  # the last counts, which in a tree is the topmost
+    starts, stops = stretches(memberships["id"])
+    votes = np.add.reduceat(node_sides[nodes], starts, dtype=np.int64)
+    sides = np.repeat(2 * votes > stops - starts, stops - starts)
+    own = node_sides[nodes] == sides
+    return [[_by_member(memberships[rows & (sides == side)]) for side in (0, 1)] for rows in (own, ~own)]
+
+
+def _by_member(rows: Table) -> Table:
+    """With all the rows of a node in one batch, the server rewrites it once, and not once for each level.
+
+    Nodes come in the order of their first communities, and each batch in the order of its communities.
+    """
+    nodes, places = rows["node"], np.arange(len(rows))
+    first = np.full(nodes.max(initial=0) + 1, len(rows))
+    np.minimum.at(first, nodes, places)
+    batches = np.empty_like(places)
+    batches[np.argsort(first[nodes], kind="stable")] = places // _one_batch()
+    return rows.take(np.argsort(batches, kind="stable"))
 
 
 def _one_batch() -> int:
     return BatchSize(ROWS).rows
 
 
-def _sides(ids: Indices) -> Indices:
+def _even_sides(ids: Indices) -> Indices:
     """Each run of whole communities goes to the side that has fewer rows so far."""
     starts, _ = stretches(ids)
     runs, _ = stretches(starts // min(_RUN, len(ids) // 16 + 1))
