@@ -1,12 +1,12 @@
 """A first run and a run after 1% new links, beside another checkout's and beside bare Bolt.
 
-python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER] [--repeats N] [--quick]
+python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER] [--repeats N] [--heap SIZE] [--quick] [--tree]
 
 Each contender gets a new server on a copy of one store, which holds com-dblp, and email-Enron to warm the
 server up on. FOLDER keeps that store for the next time. Bare Bolt writes the same communities, memberships
 and member properties from lists that are ready, in batches of 20,000, with no lease, no check and no swap.
 The contenders take turns N times, and the medians come last. --quick leaves out the warming up and the
-later run.
+later run. The runs are at α = 1; --tree times the default tree instead, without bare Bolt.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ import lfm_neo4j
 from benchmarks import networks
 from benchmarks.live import ROOT, add_links, timed_command
 from lfm_neo4j.sandbox import Sandbox
+from lfm_neo4j.sandbox.launch import DEFAULT_HEAP
 
 NETWORKS = {"Warm": "email-Enron", "Node": "com-dblp"}  # by label, in the order in which they are analysed
 _BATCH = 20_000
@@ -47,6 +49,15 @@ MATCH (m) WHERE elementId(m) = $a[i] SET m.communities = $b[i], m.fitness = $c[i
 RETURN count(*), []"""
 
 
+@dataclass(frozen=True)
+class Setup:
+    store: Path
+    beside: Path | None
+    heap: str
+    quick: bool
+    tree: bool
+
+
 def _fill(store: Path) -> None:
     with Sandbox() as sandbox:
         with sandbox.driver() as driver:
@@ -57,25 +68,26 @@ def _fill(store: Path) -> None:
 
 
 @contextmanager
-def _server_on(store: Path) -> Iterator[tuple[Sandbox, neo4j.Driver]]:
+def _server_on(setup: Setup) -> Iterator[tuple[Sandbox, neo4j.Driver]]:
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(store, folder, dirs_exist_ok=True)
-        with Sandbox(settings={"server.directories.data": folder}) as sandbox, sandbox.driver() as driver:
+        shutil.copytree(setup.store, folder, dirs_exist_ok=True)
+        settings = {"server.directories.data": folder}
+        with Sandbox(heap=setup.heap, settings=settings) as sandbox, sandbox.driver() as driver:
             yield sandbox, driver
 
 
-def _runs(store: Path, checkout: Path, quick: bool) -> tuple[Seconds, list[lfm_neo4j.StoredResult]]:
+def _runs(setup: Setup, checkout: Path) -> tuple[Seconds, list[lfm_neo4j.StoredResult]]:
     """The times on the last network and, for this checkout, the first result on each."""
     results, times = [], {}
-    with _server_on(store) as (sandbox, driver):
-        for label in ["Node"] if quick else NETWORKS:
-            run = ("run", "--name", label, "--label", label, "--alpha", "1")
+    with _server_on(setup) as (sandbox, driver):
+        for label in ["Node"] if setup.quick else NETWORKS:
+            run = ("run", "--name", label, "--label", label, *(() if setup.tree else ("--alpha", "1")))
             times["first run"], shown = timed_command(sandbox, *run, checkout=checkout)
             times["its writing"] = shown["timings"]["publish"] + shown["timings"]["properties"]
             _show(f"{checkout.name}, {NETWORKS[label]}, first run", times["first run"], shown)
-            if checkout == ROOT:
+            if checkout == ROOT and not setup.tree:
                 results.append(lfm_neo4j.read_result(driver, label))
-            if not quick:
+            if not setup.quick:
                 add_links(driver, round(shown["links"] / 100), random.Random(0), label)
                 times["later run"], shown = timed_command(sandbox, *run, checkout=checkout)
                 _show("  after 1% new links", times["later run"], shown)
@@ -121,21 +133,23 @@ def _show(name: str, seconds: float, shown: dict[str, Any]) -> None:
     print(f"{name}: {seconds:.1f} s ({phases}), {written:,} memberships written", flush=True)
 
 
-def _one_round(store: Path, beside: Path | None, quick: bool) -> Seconds:
-    times, results = _runs(store, ROOT, quick)
-    if beside:
-        times |= _runs(store, beside.resolve(), quick)[0]
-    with _server_on(store) as (_, driver):
+def _one_round(setup: Setup) -> Seconds:
+    times, results = _runs(setup, ROOT)
+    if setup.beside:
+        times |= _runs(setup, setup.beside.resolve())[0]
+    if setup.tree:
+        return times
+    with _server_on(setup) as (_, driver):
         for label, result in zip(list(NETWORKS)[-len(results) :], results, strict=True):
             times[_BARE] = _write_bare(driver, result, label)
     print(f"{_BARE}: {times[_BARE]:.1f} s", flush=True)
     return times
 
 
-def main(store: Path, beside: Path | None, quick: bool, repeats: int = 1) -> None:
-    if not store.exists():
-        _fill(store)
-    rounds = [_one_round(store, beside, quick) for _ in range(repeats)]
+def main(setup: Setup, repeats: int) -> None:
+    if not setup.store.exists():
+        _fill(setup.store)
+    rounds = [_one_round(setup) for _ in range(repeats)]
     for name in rounds[0]:
         seconds = [times[name] for times in rounds]
         print(f"{name}: median {statistics.median(seconds):.1f} s, {min(seconds):.1f} to {max(seconds):.1f}")
@@ -146,7 +160,10 @@ if __name__ == "__main__":
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
     parser.add_argument("--store", type=Path, metavar="FOLDER")
     parser.add_argument("--repeats", type=int, default=3, metavar="N")
+    parser.add_argument("--heap", default=DEFAULT_HEAP, metavar="SIZE")
     parser.add_argument("--quick", action="store_true")
+    parser.add_argument("--tree", action="store_true")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(options.store or Path(scratch, "store"), options.beside, options.quick, options.repeats)
+        store = options.store or Path(scratch, "store")
+        main(Setup(store, options.beside, options.heap, options.quick, options.tree), options.repeats)
