@@ -1,6 +1,7 @@
 """A first run and a run after 1% new links, beside another checkout's and beside bare Bolt.
 
-python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER] [--repeats N] [--heap SIZE] [--quick] [--tree]
+python -m benchmarks.writes [--beside CHECKOUT] [--store FOLDER] [--repeats N] [--heap SIZE]
+                            [--quick] [--tree]
 
 Each contender gets a new server on a copy of one store, which holds com-dblp, and email-Enron to warm the
 server up on. FOLDER keeps that store for the next time. Bare Bolt writes the same communities, memberships
