@@ -20,17 +20,18 @@ def halves(rows: np.ndarray) -> list[np.ndarray]:
 def rounds_of(memberships: Table) -> list[list[Table]]:
     """Rounds that follow each other, each with the rows of its writers.
 
-    Each node has one of two sides, and each community that of most of its members. The first round links
-    the nodes to the communities of their own side, and the second to those of the other.
+    Each community gets one of two sides, and each node that of one of its communities. A community then
+    changes sides if over two thirds of its members are on the other. The first round links the nodes to the
+    communities of their own side, and the second to those of the other.
     """
     if len(memberships) <= _one_batch():
         return [[memberships]]
-    nodes = memberships["node"]
+    nodes, sides = memberships["node"], _even_sides(memberships["id"])
     node_sides = np.zeros(nodes.max() + 1, np.int8)
-    node_sides[nodes] = _even_sides(memberships["id"])  # the last counts, which in a tree is the topmost
+    node_sides[nodes] = sides  # the last counts, which in a tree is the topmost
     starts, stops = stretches(memberships["id"])
-    votes = np.add.reduceat(node_sides[nodes], starts, dtype=np.int64)
-    sides = np.repeat(2 * votes > stops - starts, stops - starts)
+    away = np.add.reduceat(node_sides[nodes] != sides, starts, dtype=np.int64)
+    sides ^= np.repeat(3 * away > 2 * (stops - starts), stops - starts)
     own = node_sides[nodes] == sides
     return [[_by_member(memberships[rows & (sides == side)]) for side in (0, 1)] for rows in (own, ~own)]
 

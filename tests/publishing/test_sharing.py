@@ -23,7 +23,7 @@ def test_the_writers_of_a_round_share_no_node_and_miss_no_row(communities):
         assert not any(np.isin(first[end], second[end]).any() for end in ("id", "node"))
         assert all((np.diff(batch["id"]) >= 0).all() for batch in batches(first) + batches(second))
     assert np.array_equal(np.sort(np.concatenate([part for each in rounds for part in each])), np.sort(rows))
-    assert communities < 3 or min(map(len, rounds[0])) > len(rows) / 5  # two would share most members
+    assert communities == 1 or min(map(len, rounds[0])) > len(rows) / 5
 
 
 @pytest.mark.parametrize("top", [2, 7, 40])
