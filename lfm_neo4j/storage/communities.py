@@ -24,7 +24,7 @@ from lfm_neo4j.model.tables import (
     having,
     table,
 )
-from lfm_neo4j.storage.names import seek_ours
+from lfm_neo4j.storage.names import our_parent_link, seek_ours
 
 _MEMBERSHIPS_PER_QUERY = 100_000
 
@@ -53,7 +53,7 @@ RETURN rows, [r IN page | elementId(startNode(r))],
 
 _PARENTS = f"""
 MATCH (c:LFMCommunity)-[n:PARENT_COMMUNITY]->(p:LFMCommunity)
-WHERE c.analysis = $analysis AND p.analysis = $analysis AND n.containment IS NOT NULL
+WHERE c.analysis = $analysis AND {our_parent_link("n", "c", "p")}
 {IN_PAGES}
 RETURN [r IN page | elementId(startNode(r))], [r IN page | elementId(endNode(r))], [r IN page | r.containment]
 """
