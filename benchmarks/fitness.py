@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator
 
 from lfm_core import Network, find_hierarchy
-from lfm_core.fitness import NAMED
+from lfm_core.cover.fitness import NAMED
 
 from . import networks
 from .generators import PLANTED_SETTINGS, planted_overlap

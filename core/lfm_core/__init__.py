@@ -4,15 +4,16 @@ Lancichinetti, Fortunato and Kertész, "Detecting the overlapping and hierarchic
 complex networks", New J. Phys. 11, 033015 (2009).
 """
 
-from .cover import Community, Cover, shares
-from .detect import find_cover, natural_community
+from .cover.detect import find_cover, natural_community
+from .cover.fitness import fitness_digest
 from .errors import ClusterError, InputError, TooLarge
-from .fitness import fitness_digest
-from .groups import Groups, overlaps, parent_links
-from .hierarchy import Hierarchy, Peak, SweepPoint, find_hierarchy, find_levels
+from .graph.groups import Groups, overlaps, parent_links
+from .graph.network import Network
 from .local import local_community
-from .network import Network
-from .nmi import overlapping_nmi
+from .results import Community, Cover, Hierarchy, shares
+from .scores.nmi import overlapping_nmi
+from .sweep.charts import Peak, SweepPoint
+from .sweep.hierarchy import find_hierarchy, find_levels
 from .tree import TreeStart, find_tree
 from .two_sided import TwoSided, TypicalVias, find_two_sided, typical_vias
 from .warming import compile_kernel

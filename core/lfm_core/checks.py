@@ -1,17 +1,12 @@
 """Checks on arguments, in plain Python, so that the kernel can trust what it is given."""
 
-import functools
 import math
 import numbers
-import os
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError
-from .quota import cpu_quota
-
-_quota = functools.cache(cpu_quota)  # reading it takes longer than a small graph's cover
 
 
 def positive_alpha(alpha: Any) -> float:
@@ -26,14 +21,6 @@ def whole_number(name: str, value: Any, least: int | None = None) -> int:
     if least is not None and int(value) < least:
         raise InputError(f"{name} must be at least {least}, not {value}")
     return int(value)
-
-
-def worker_count(workers: Any) -> int:
-    """The number asked for, or for None one for each core that this process may use and has the quota for."""
-    if workers is not None:
-        return whole_number("workers", workers, 1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return math.ceil(min(cores, _quota()))
 
 
 def node_indices(name: str, values: Any, count: int) -> np.ndarray:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from . import checks
-from .cover import Community, as_cover
+from .cover.fitness import FitnessChoice, compiled_fitness
+from .cover.raw import engine_for, grow_one
+from .cover.translating import as_cover
 from .errors import InputError, TooLarge
-from .fitness import FitnessChoice, compiled_fitness
-from .network import Network
-from .raw import engine_for, grow_one
+from .graph.network import Network
+from .results import Community
 
 
 class Patch(NamedTuple):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .cover import shares
-from .detect import find_cover, natural_community
-from .fitness import NAMED
-from .hierarchy import find_hierarchy
-from .network import Network
+from .cover.detect import find_cover, natural_community
+from .cover.fitness import NAMED
+from .graph.network import Network
+from .results import shares
+from .sweep.hierarchy import find_hierarchy
 from .tree import find_tree
 from .two_sided import TwoSided, find_two_sided
 

@@ -23,7 +23,7 @@ class CoreGraph:
 
 def to_core(graph: Graph) -> CoreGraph:
     from lfm_core import Network, TwoSided
-    from lfm_core.keys import sort_keys
+    from lfm_core.graph.keys import sort_keys
 
     links, count = graph.links, len(graph.keys)
     linked = np.zeros(count, bool)

@@ -25,7 +25,8 @@ def executor_for(scheduler: str | None) -> Iterator[Executor | None]:
     if scheduler is None:
         yield None
         return
-    from lfm_core import ClusterError, cluster
+    from lfm_core import ClusterError
+    from lfm_core.parallel import cluster
 
     try:
         with cluster.connect(scheduler) as executor:

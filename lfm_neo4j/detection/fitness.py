@@ -29,7 +29,7 @@ def choose_fitness(given: str | Fitness | None, stored: Settings | None) -> Chos
     if given == DEFAULT:
         return ChosenFitness(None, None, None)
     import lfm_core
-    from lfm_core.fitness import NAMED, compiled_fitness, fitness_digest
+    from lfm_core.cover.fitness import NAMED, compiled_fitness, fitness_digest
 
     if isinstance(given, str) and ":" not in given:
         if given not in NAMED:

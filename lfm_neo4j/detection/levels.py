@@ -46,7 +46,7 @@ def levels_of(found: "Hierarchy", core: CoreGraph, is_tree: bool) -> list[Level]
 
 def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool) -> Level:
     from lfm_core import shares
-    from lfm_core.cover import inner_strengths
+    from lfm_core.results import inner_strengths
 
     ids, share = _owners(cover), shares(cover.network, cover)
     home = cover.homes[cover.members] == ids

@@ -108,7 +108,7 @@ def test_an_unreachable_server(offline_cli):
 
 
 def test_an_unreachable_cluster(cli, driver, stored, monkeypatch):
-    from lfm_core import cluster
+    from lfm_core.parallel import cluster
 
     real = cluster.connect
     monkeypatch.setattr(cluster, "connect", lambda address: real(address, timeout=0.3))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from lfm_core.fitness import _compiled, as_fitness
+from lfm_core.cover.fitness import _compiled, as_fitness
 from lfm_core.kernel.custom.calls import FITNESS
 from lfm_core.kernel.custom.intervals import Undecided
 from lfm_core.kernel.small_set import SLOTS

@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 
 from benchmarks.generators import erdos_renyi, planted_overlap
-from lfm_core import ClusterError, Network, checks, cluster, find_hierarchy, find_levels, lending
-from lfm_core.quota import cpu_quota
+from lfm_core import ClusterError, Network, find_hierarchy, find_levels
+from lfm_core.parallel import cluster, lending
+from lfm_core.parallel.quota import cpu_quota, worker_count
 from tests.processes import PATIENCE, eventually, started
 
 from .graphs import findings
@@ -155,7 +156,7 @@ def test_the_graph_travels_in_pieces(two):
 
 LENDER = """
 import sys, distributed
-from lfm_core import cluster
+from lfm_core.parallel import cluster
 with cluster.lend(distributed.Client(sys.argv[1]), list(range(100))):
     print("lent", flush=True)
     sys.stdin.read()
@@ -268,5 +269,5 @@ def test_the_cpu_quota_is_the_lowest_of_the_control_groups(tmp_path, groups, fil
 @pytest.mark.parametrize(("quota", "workers"), [(0.5, 1), (2.5, 3), (100, 64), (math.inf, 64)])
 def test_the_default_number_of_workers_keeps_to_the_quota(monkeypatch, quota, workers):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setattr(checks, "_quota", lambda: quota)
-    assert (checks.worker_count(None), checks.worker_count(7)) == (workers, 7)
+    monkeypatch.setattr("lfm_core.parallel.quota._quota", lambda: quota)
+    assert (worker_count(None), worker_count(7)) == (workers, 7)

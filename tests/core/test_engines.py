@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks.heavy_hubs import power_law, shared_neighbours
 from lfm_core import Network, find_cover
-from lfm_core.raw import raw_cover
+from lfm_core.cover.raw import raw_cover
 
 from .graphs import Case, alphas, cases, contents, seeded
 

@@ -15,8 +15,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from lfm_core import InputError, Network, find_cover, find_hierarchy, find_levels, natural_community, raw
-from lfm_core.fitness import NAMED, _compiled, as_fitness, fitness_digest
+from lfm_core import InputError, Network, find_cover, find_hierarchy, find_levels, natural_community
+from lfm_core.cover import raw
+from lfm_core.cover.fitness import NAMED, _compiled, as_fitness, fitness_digest
 from lfm_core.kernel.custom.small_moves import MANY
 
 from .graphs import Case, alphas, cases, contents, seeded
@@ -121,7 +122,7 @@ def test_ceilings_rule_out_no_move_that_would_win(function, shape, weights, dire
     assert (code.ceiling is None) is (function is jagged)
     bounded = [find_cover(with_room(network, room), 0.8, fitness=function) for room in (10**6, 0)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lfm_core.fitness._compiled", lambda _: (code, (addresses[0], 0, 0, 0)))
+        patch.setattr("lfm_core.cover.fitness._compiled", lambda _: (code, (addresses[0], 0, 0, 0)))
         assert [contents(cover) for cover in bounded] == [
             contents(find_cover(network, 0.8, fitness=function))
         ] * 2
@@ -138,7 +139,7 @@ def test_slopes_that_change_their_sign_rule_out_no_move_that_would_win(monkeypat
     bounded = find_cover(network, 8.0, fitness=bent, refine=False)
     assert bounded.sizes.max() > 2 * MANY
     code, addresses = _compiled(as_fitness(bent))
-    monkeypatch.setattr("lfm_core.fitness._compiled", lambda _: (code, (addresses[0], 0, 0, 0)))
+    monkeypatch.setattr("lfm_core.cover.fitness._compiled", lambda _: (code, (addresses[0], 0, 0, 0)))
     assert contents(bounded) == contents(find_cover(network, 8.0, fitness=bent, refine=False))
 
 
@@ -218,8 +219,8 @@ def test_a_bad_function_gets_a_clear_error_and_spoils_nothing(fitness, message):
 
 
 def test_a_growth_that_never_ends_is_stopped(monkeypatch):
-    monkeypatch.setattr("lfm_core.fitness.ALWAYS_ALLOWED", 3)
-    monkeypatch.setattr("lfm_core.fitness.MOST_MOVES_A_NODE", 0)
+    monkeypatch.setattr("lfm_core.cover.fitness.ALWAYS_ALLOWED", 3)
+    monkeypatch.setattr("lfm_core.cover.fitness.MOST_MOVES_A_NODE", 0)
     with pytest.raises(InputError, match="never stops: one community made over 3 moves"):
         find_cover(KARATE, fitness=own_paper)
 
@@ -278,7 +279,7 @@ def test_the_digest_follows_all_that_the_function_reads():
 
 def test_the_digest_is_the_same_in_another_process():
     script = (
-        "import types; from lfm_core.fitness import fitness_digest\n"
+        "import types; from lfm_core.cover.fitness import fitness_digest\n"
         f"settings = types.ModuleType('settings'); settings.gain = 1.0\n{SOURCE}\nprint(fitness_digest(f))"
     )
     env = os.environ | {"PYTHONHASHSEED": "7"}

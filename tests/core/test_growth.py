@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.generators import erdos_renyi, planted_overlap
-from lfm_core import Network, find_cover, natural_community, raw
+from lfm_core import Network, find_cover, natural_community
+from lfm_core.cover import raw
 
 from .graphs import SHAPES, WEIGHTS, Case, alphas, cases, seeded
 from .rescanning import Rescanning

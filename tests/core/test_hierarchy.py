@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from benchmarks.generators import erdos_renyi, hierarchical, planted_overlap
 from benchmarks.scores import cores, group_nmi
 from lfm_core import Network, find_cover, find_hierarchy, find_levels, overlapping_nmi, parent_links
+from lfm_core.parallel.workers import Workers
 from lfm_core.sweep import trials
 from lfm_core.sweep.survey import Survey
-from lfm_core.workers import Workers
 from tests.datasets import dataset
 
 from .graphs import cases, contents, findings, seeded
@@ -155,7 +155,7 @@ def test_a_trial_made_early_counts_only_once_it_is_asked_for(nested, monkeypatch
 
 def test_a_level_from_a_cover_that_was_kept_is_the_same(nested, monkeypatch):
     network, alone = nested
-    monkeypatch.setattr("lfm_core.raw.SPELL", 1000)
+    monkeypatch.setattr("lfm_core.cover.raw.SPELL", 1000)
     monkeypatch.setattr(trials, "WORTH_KEEPING", 0)
     assert findings(find_hierarchy(network, workers=1)) == findings(alone)
 
@@ -211,7 +211,7 @@ def test_the_components_are_no_level_where_there_is_another():
 
 
 def test_a_sweep_in_which_every_cover_runs_away_still_gives_a_level(monkeypatch):
-    monkeypatch.setattr("lfm_core.raw.SPELL", 1)
+    monkeypatch.setattr("lfm_core.cover.raw.SPELL", 1)
     monkeypatch.setattr(trials, "ALWAYS_AFFORDABLE", 0)
     monkeypatch.setattr(trials, "MOST_WORK_A_LINK", 0)
     clubs = igraph.disjoint_union([igraph.Graph.Famous("Zachary")] * 20)

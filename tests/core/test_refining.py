@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks.generators import planted_overlap
 from lfm_core import Network, find_cover, shares
-from lfm_core.fitness import NAMED
+from lfm_core.cover.fitness import NAMED
 
 from .graphs import SHAPES, Case, alphas, cases, seeded
 from .plain import Plain

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lfm_core import InputError, Network, find_cover, find_hierarchy, find_levels
-from lfm_core.seeds import clique_companions
+from lfm_core.cover.seeds import clique_companions
 
 from .graphs import alphas, cases, contents, seeded
 

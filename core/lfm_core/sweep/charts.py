@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 
-from ..cover import Cover
-from ..detect import find_cover
-from ..network import Network
+from ..cover.detect import find_cover
+from ..graph.network import Network
+from ..results import Cover
 from .survey import Rated
 from .trials import Recipe, Trial
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..keys import WORD
-from ..network import Network
+from ..graph.keys import WORD
+from ..graph.network import Network
 
 ROUNDS = 8  # each offers every link one swap
 

@@ -6,10 +6,10 @@ from statistics import fmean, stdev
 
 import numpy as np
 
+from ..cover.seeds import NO_GROUPS
+from ..graph.network import Network
 from ..kernel import tidying
-from ..network import Network
-from ..seeds import NO_GROUPS
-from ..workers import Workers
+from ..parallel.workers import Workers
 from . import plan
 from .rewiring import rewired
 from .survey import Survey, contenders

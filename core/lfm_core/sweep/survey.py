@@ -9,8 +9,8 @@ from statistics import fmean
 
 import numpy as np
 
-from ..network import Network
-from ..workers import Map, Workers
+from ..graph.network import Network
+from ..parallel.workers import Map, Workers
 from .trials import Partition, Recipe, Trial, agreement, partition_of, run_trials
 
 REACH = 1.04  # a trial is compared with those at about this ratio of α above and below it

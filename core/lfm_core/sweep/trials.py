@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .. import refining
-from ..cover import mean_fitness, overlap_share
-from ..fitness import Fitness
+from ..cover import refining
+from ..cover.fitness import Fitness
+from ..cover.raw import Communities, raw_cover
+from ..cover.seeds import Seeds
+from ..cover.translating import mean_fitness
+from ..graph.network import Network
 from ..kernel import partition
-from ..network import Network
-from ..raw import Communities, raw_cover
-from ..seeds import Seeds
+from ..results import overlap_share
 
 # A cover takes 5 to 100 operations a link. One that takes far more is given up, alike on every machine.
 MOST_WORK_A_LINK, ALWAYS_AFFORDABLE = 400, 10**8

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..workers import Workers
+from ..parallel.workers import Workers
 from .choosing import SAME_SCALE, Ladder
 from .graph import label_count, renumbered
 from .ground import Ground

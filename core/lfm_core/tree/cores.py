@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..fitness import Fitness
-from ..groups import offsets_of, owners
-from ..network import Network
-from ..raw import Communities, fitness_values
+from ..cover.fitness import Fitness
+from ..cover.raw import Communities, fitness_values
+from ..graph.groups import offsets_of, owners
+from ..graph.network import Network
 from .compiled.cores import core_links, trim_cores
 from .graph import Graph
 

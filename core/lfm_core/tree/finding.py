@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..cover import Cover
 from ..errors import InputError
-from ..hierarchy import Hierarchy
-from ..network import as_network
-from ..workers import Progress, Workers
+from ..graph.network import as_network
+from ..parallel.workers import Progress, Workers
+from ..results import Cover, Hierarchy
 from .building import build
 from .choosing import Ladder
 from .graph import label_sums

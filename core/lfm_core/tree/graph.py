@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from ..graph.network import Network
 from ..kernel import partition
 from ..kernel.state import Links
-from ..network import Network
 from .compiled import labels as loops
 from .compiled.jit import Rows
 

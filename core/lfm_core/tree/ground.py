@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..network import Network
+from ..graph.network import Network
 from .evidence import effective_links
 from .graph import LABEL, NONE, Graph, ratio
 

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 
 from .. import checks
-from ..fitness import Fitness, as_fitness, compiled_fitness
-from ..groups import Groups, offsets_of, owners
-from ..network import Network
-from ..raw import raw_cover
-from ..seeds import NO_GROUPS, Seeds, as_seeds
+from ..cover.fitness import Fitness, as_fitness, compiled_fitness
+from ..cover.raw import raw_cover
+from ..cover.seeds import NO_GROUPS, Seeds, as_seeds
+from ..graph.groups import Groups, offsets_of, owners
+from ..graph.network import Network
 from .evidence import fitted_resolution
 from .graph import LABEL, NONE, Graph, chosen, ratio
 from .ground import Ground

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import Network
-from ..workers import Workers
+from ..graph.network import Network
+from ..parallel.workers import Workers
 from .choosing import NEARLY_AS_MODULAR, SAME_SCALE, Ladder, Rung, choose
 from .evidence import community_savings, effective_number, effective_number_of, fit, net_saving
 from .graph import Graph, label_sums

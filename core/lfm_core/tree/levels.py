@@ -4,11 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..cover import Cover, as_cover
+from ..cover.raw import Communities
+from ..cover.translating import as_cover
+from ..graph.network import Network
 from ..kernel import partition
-from ..network import Network
-from ..raw import Communities
-from ..workers import Workers
+from ..parallel.workers import Workers
+from ..results import Cover
 from .cores import ALPHA, with_cores
 from .graph import LABEL, LOW_HALF, NONE, label_count, label_sums, label_values, renumbered
 from .ground import Ground

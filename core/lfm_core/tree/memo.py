@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..errors import InputError
-from ..hierarchy import Hierarchy
-from ..network import Network
+from ..graph.network import Network
+from ..results import Hierarchy
 from .graph import LABEL, NONE, renumbered
 
 FORMAT = 1

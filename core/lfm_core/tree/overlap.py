@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..groups import offsets_of
+from ..graph.groups import offsets_of
 from ..kernel import partition
 from .compiled.guests import COMMUNITY, PULL, Holdings, find_guests
 from .graph import LABEL, LOW_HALF, Graph, label_count, label_sums, label_values, ratio

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..keys import WORD
+from ..graph.keys import WORD
 from .graph import LABEL, Graph
 
 

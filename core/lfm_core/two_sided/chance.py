@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from ..groups import Groups, incidence, offsets_of, owners
+from ..graph.groups import Groups, incidence, offsets_of, owners
 
 if TYPE_CHECKING:
     from scipy.sparse import coo_array, csr_array

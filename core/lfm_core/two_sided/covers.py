@@ -4,9 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..cover import Cover, as_cover
-from ..fitness import Fitness
-from ..network import Network
+from ..cover.fitness import Fitness
+from ..cover.translating import as_cover
+from ..graph.network import Network
+from ..results import Cover
 from ..tree.cores import with_cores
 from .ground import Ground
 from .labels import NONE, grouped, label_count, majorities

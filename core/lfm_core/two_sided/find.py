@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..cover import Cover
+from ..cover.fitness import compiled_fitness
+from ..cover.seeds import as_seeds
 from ..errors import InputError
-from ..fitness import compiled_fitness
-from ..groups import Groups
-from ..hierarchy import Hierarchy, find_hierarchy, find_levels
-from ..seeds import as_seeds
-from ..workers import Progress
+from ..graph.groups import Groups
+from ..parallel.workers import Progress
+from ..results import Cover, Hierarchy
+from ..sweep.hierarchy import find_hierarchy, find_levels
 from .covers import covers
 from .graph import TwoSided
 from .ground import Ground

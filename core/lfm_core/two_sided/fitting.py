@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from ..groups import owners
+from ..graph.groups import owners
 from .graph import TwoSided
 from .lists import affordable_length, as_lists, no_choices, places_in_runs, spells
 from .loops import Lists, find_likeliest

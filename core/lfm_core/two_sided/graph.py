@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import checks
 from ..errors import InputError
-from ..groups import offsets_of
-from ..keys import sort_keys
+from ..graph.groups import offsets_of
+from ..graph.keys import sort_keys
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..groups import Groups
-from ..network import Network
+from ..graph.groups import Groups
+from ..graph.network import Network
 from .chance import LEAST_EVIDENCE, Chance
 from .graph import TwoSided
 from .labels import components

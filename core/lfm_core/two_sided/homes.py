@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..groups import owners
+from ..graph.groups import owners
 from .fitting import Fit
 from .ground import Ground
 from .labels import (

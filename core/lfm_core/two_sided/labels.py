@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..groups import Groups, offsets_of
+from ..graph.groups import Groups, offsets_of
 
 NONE = -1
 

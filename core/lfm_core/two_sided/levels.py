@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..hierarchy import find_levels
+from ..parallel.workers import Progress
+from ..sweep.hierarchy import find_levels
 from ..tree import find_tree
-from ..workers import Progress
 from .graph import TwoSided
 from .ground import Ground
 from .homes import settled

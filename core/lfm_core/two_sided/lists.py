@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..groups import offsets_of, owners
+from ..graph.groups import offsets_of, owners
 from .loops import Best, Lists
 
 STEPS_A_LINK, ALWAYS_AFFORDABLE = 64, 10**8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..groups import Groups
+from ..graph.groups import Groups
 from .fitting import Fit
 from .ground import Ground
 from .labels import grouped, label_count, label_sums

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..hierarchy import Hierarchy
+from ..results import Hierarchy
 from ..tree import TreeStart
 from .fitting import Fit
 from .graph import TwoSided

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..groups import offsets_of, owners
-from ..network import Network
+from ..graph.groups import offsets_of, owners
+from ..graph.network import Network
 from .graph import TwoSided, scrambled
 from .lists import affordable_length, as_lists, no_choices, spells, transposed
 from .loops import Lists, find_nearest

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import checks
-from ..groups import Groups, as_groups
+from ..graph.groups import Groups, as_groups
 from .chance import Chance
 from .graph import TwoSided
 from .lists import places_in_runs

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import two_sided_graphs as graphs
-from lfm_core.groups import as_groups
+from lfm_core.graph.groups import as_groups
 from lfm_core.two_sided import ties
 from lfm_core.two_sided.chance import Chance
 from lfm_core.two_sided.fitting import Fit

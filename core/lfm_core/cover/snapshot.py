@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
+from ..errors import InputError
 
 LIBRARIES = {"builtins", "math", "cmath", "operator", "random", "numpy", "numba", "scipy"}  # taken by name
 

@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
-from .kernel.custom import calls, compiling
-from .kernel.jit import Record
-from .network import Network
+from ..errors import InputError
+from ..graph.network import Network
+from ..kernel.custom import calls, compiling
+from ..kernel.jit import Record
 from .snapshot import Snapshot, is_python_function, take_snapshot
 
 FitnessFunction = Callable[[float, float, int, float, float], float]
@@ -164,7 +164,8 @@ def _compiled(fitness: Fitness) -> tuple["compiling.Compiled", tuple[int, ...]]:
     catches = any(step.opname == "PUSH_EXC_INFO" for step in fitness.snapshot.instructions())
     try:
         guarded = fitness.snapshot.restored(compiling.guarded)
-        code = compiling.compile_fitness(guarded, not catches, fitness.digest if fitness.is_named else None)
+        cache_name = f"{fitness.name}_{fitness.digest}" if fitness.is_named else None
+        code = compiling.compile_fitness(guarded, not catches, cache_name)
     except Exception as error:
         raise InputError(
             f"the fitness function {fitness.name} does not compile: {_reason(error)}. It must return a "

@@ -9,13 +9,13 @@ from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
-from . import checks
-from .errors import InputError
-from .kernel import layout, partition
-from .kernel.covering import visiting_order
-from .kernel.custom.box_set import BoxSet, new_box_set
-from .kernel.small_set import SmallSet, new_small_set
-from .kernel.state import Links, NodeSet, new_node_set
+from .. import checks
+from ..errors import InputError
+from ..kernel import layout, partition
+from ..kernel.covering import visiting_order
+from ..kernel.custom.box_set import BoxSet, new_box_set
+from ..kernel.small_set import SmallSet, new_small_set
+from ..kernel.state import Links, NodeSet, new_node_set
 from .keys import WORD, sort_keys
 
 T = TypeVar("T")

@@ -1,9 +1,14 @@
 """The share of the machine's processors that a container or a service is held to."""
 
+import functools
 import math
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+from ..checks import whole_number
 
 
 def cpu_quota(root: Path = Path("/")) -> float:
@@ -29,3 +34,14 @@ def _control_groups(root: Path) -> Iterator[Path]:
             group = PurePosixPath(path.lstrip("/"))
             for each in (group, *group.parents):
                 yield root / "sys/fs/cgroup" / ("cpu" if controllers else "") / each
+
+
+_quota = functools.cache(cpu_quota)  # reading it takes longer than a small graph's cover
+
+
+def worker_count(workers: Any) -> int:
+    """The number asked for, or for None one for each core that this process may use and has the quota for."""
+    if workers is not None:
+        return whole_number("workers", workers, 1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(cores, _quota()))

@@ -3,45 +3,28 @@
 import itertools
 import numbers
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from . import checks
-from .cover import Cover, as_cover
-from .errors import InputError
-from .finishing import finished
-from .fitness import FitnessChoice, compiled_fitness
-from .groups import parent_links
-from .kernel import partition
-from .network import Network, as_network
-from .raw import Communities
-from .seeds import as_seeds
-from .sweep import charts, plan
-from .sweep.charts import Peak, SweepPoint
-from .sweep.levels import choose_levels
-from .sweep.significance import is_significant
-from .sweep.survey import Survey, contenders, worths
-from .sweep.trials import Recipe, Trial, summarise
-from .workers import Map, Progress, Workers
-
-
-@dataclass(frozen=True, eq=False)
-class Hierarchy:
-    levels: list[Cover]  # finest first
-    primary_level: int
-    significant: bool | None = None  # whether the structure is more than chance; None if not tested
-    histogram: list[Peak] = field(default_factory=list, repr=False)  # most frequent first
-    curve: list[SweepPoint] = field(default_factory=list, repr=False)  # by ascending α
-    unsplit: list[int] = field(default_factory=list, repr=False)  # finest communities above `max_size`
-    notes: list[str] = field(default_factory=list, repr=False)  # sentences that the user should read
-    memo: str = field(default="", repr=False)  # what a later analysis needs in order to go on from this one
-
-    @property
-    def primary(self) -> Cover:
-        """The level that tells most about the links, and is stable."""
-        return self.levels[self.primary_level]
+from .. import checks
+from ..cover.finishing import finished
+from ..cover.fitness import FitnessChoice, compiled_fitness
+from ..cover.raw import Communities
+from ..cover.seeds import as_seeds
+from ..cover.translating import as_cover
+from ..errors import InputError
+from ..graph.groups import parent_links
+from ..graph.network import Network, as_network
+from ..kernel import partition
+from ..parallel.workers import Map, Progress, Workers
+from ..results import Cover, Hierarchy
+from . import charts, plan
+from .levels import choose_levels
+from .significance import is_significant
+from .survey import Survey, contenders, worths
+from .trials import Recipe, Trial, summarise
 
 
 def find_hierarchy(

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.groups import offsets_of, owners
+from ..graph.network import Network
+from ..kernel import attaching, partition, sharing
+from ..kernel.memberships import Memberships, core_memberships
 from .fitness import FitnessChoice, as_fitness
-from .groups import offsets_of, owners
-from .kernel import attaching, partition, sharing
-from .kernel.memberships import Memberships, core_memberships
-from .network import Network
 from .raw import Communities, fitness_values
 
 NEAR_COPY = 0.6  # a core is dropped where larger ones cover this share of it

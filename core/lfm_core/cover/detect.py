@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from . import checks
-from .cover import Community, Cover, as_cover
+from .. import checks
+from ..graph.network import as_network
+from ..parallel.quota import worker_count
+from ..results import Community, Cover
 from .finishing import finished
 from .fitness import FitnessChoice, compiled_fitness
-from .network import as_network
 from .raw import engine_for, grow_one, raw_cover
 from .seeds import as_seeds
+from .translating import as_cover
 
 
 def natural_community(
@@ -70,7 +72,7 @@ def find_cover(
     network = as_network(graph, weights)
     alpha, seed = network.checked_alpha(alpha), checks.whole_number("seed", seed)
     min_size = checks.whole_number("min_size", min_size, 1)
-    checks.worker_count(workers)
+    worker_count(workers)
     fitness, seeds = compiled_fitness(fitness), as_seeds(network, seeds)
     given = None if start is None else as_seeds(network, start, "start").given
     found = raw_cover(network, alpha, seed, given, fitness=fitness, seeds=seeds)

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .errors import InputError
-from .groups import Groups, as_groups, offsets_of, owners
-from .kernel import cliques
-from .network import Network
+from ..errors import InputError
+from ..graph.groups import Groups, as_groups, offsets_of, owners
+from ..graph.network import Network
+from ..kernel import cliques
 
 NO_GROUPS = Groups(np.zeros(1, np.int64), np.zeros(0, np.uint32))
 ROOTS_A_CALL = 2_000  # so that Ctrl-C is heard

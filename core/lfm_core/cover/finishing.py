@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..graph.groups import Groups, offsets_of, owners
+from ..graph.network import Network
+from ..kernel import partition, tidying
+from ..kernel.cover_state import new_cover_state
 from . import refining
 from .fitness import FitnessChoice
-from .groups import Groups, offsets_of, owners
-from .kernel import partition, tidying
-from .kernel.cover_state import new_cover_state
-from .network import Network
 from .raw import Communities, run_growths
 
 MOST_REGROWTHS = 3  # a core that falls apart this often is dropped

@@ -7,9 +7,10 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager
 from typing import Any, Self
 
-from . import checks, cluster
-from .errors import InputError
-from .network import Network
+from ..errors import InputError
+from ..graph.network import Network
+from . import cluster
+from .quota import worker_count
 
 Progress = Callable[[int, int], None]  # the tasks done, and those known so far
 Map = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
@@ -22,7 +23,7 @@ class Workers:
     """Runs lists of tasks, and gives their results in order: so nothing depends on who ran what, or when."""
 
     def __init__(self, network: Network, threads: int | None, executor: Any, progress: Progress | None):
-        threads = checks.worker_count(threads)
+        threads = worker_count(threads)
         if executor is not None and not hasattr(executor, "submit"):
             kind = type(executor).__name__
             raise InputError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {kind}")

@@ -1,19 +1,20 @@
-"""Results: a community, and a cover of communities."""
+"""Results: a community, a cover of communities, and a hierarchy of covers."""
 
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .errors import InputError
-from .fitness import FitnessChoice, as_fitness
-from .groups import owners
+from .graph.groups import owners
+from .graph.network import Network
 from .kernel import results
-from .network import Network
-from .raw import Communities, fitness_of, fitness_values
+
+if TYPE_CHECKING:
+    from .sweep.charts import Peak, SweepPoint
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,51 +120,26 @@ class Cover:
         return f"<Cover of {len(self)} communities, alpha={self.alpha:g}, seed={self.seed}>"
 
 
+@dataclass(frozen=True, eq=False)
+class Hierarchy:
+    levels: list[Cover]  # finest first
+    primary_level: int
+    significant: bool | None = None  # whether the structure is more than chance; None if not tested
+    histogram: list["Peak"] = field(default_factory=list, repr=False)  # most frequent first
+    curve: list["SweepPoint"] = field(default_factory=list, repr=False)  # by ascending α
+    unsplit: list[int] = field(default_factory=list, repr=False)  # finest communities above `max_size`
+    notes: list[str] = field(default_factory=list, repr=False)  # sentences that the user should read
+    memo: str = field(default="", repr=False)  # what a later analysis needs in order to go on from this one
+
+    @property
+    def primary(self) -> Cover:
+        """The level that tells most about the links, and is stable."""
+        return self.levels[self.primary_level]
+
+
 def overlap_share(members: np.ndarray) -> float:
     counts = np.bincount(members)
     return int(np.count_nonzero(counts > 1)) / max(1, int(np.count_nonzero(counts)))
-
-
-def mean_fitness(found: Communities) -> float:
-    """The mean of k_in / k_tot."""
-    return float(fitness_of(found.k_in, found.k_tot, 1.0).mean()) if len(found.k_in) else 0.0
-
-
-def as_cover(
-    network: Network,
-    found: Communities,
-    alpha: float,
-    seed: int,
-    parents: np.ndarray | None = None,
-    significant: np.ndarray | None = None,
-    fitness: FitnessChoice = None,
-) -> Cover:
-    """Translate to the caller's vertices and unit. The communities keep their order."""
-    custom = as_fitness(fitness)
-    unit = 1.0 if custom else network.fitness_unit(alpha)
-    members, places = _in_vertex_order(network, found)
-    node_fitness, core = found.node_fitness.take(places) * unit, found.core.take(places)
-    sizes = np.bincount(owners(found.offsets)[found.core], minlength=len(found.k_in)) if custom else None
-    values = fitness_values(network, custom, found.k_in, found.k_tot, sizes, alpha) * unit
-    homes = found.homes
-    if homes is None:
-        homes = results.best_linked(network.node_count, found.offsets, found.members, found.link)
-    flat = found.offsets, members, node_fitness, core, values
-    parents = _not_given() if parents is None else parents
-    return Cover(
-        *flat, alpha, seed, mean_fitness(found), network, homes.take(network.nodes), parents, significant
-    )
-
-
-def _in_vertex_order(network: Network, found: Communities) -> tuple[np.ndarray, np.ndarray]:
-    """The members as the caller's vertices, ascending in each community; and where each came from."""
-    members, places = results.in_vertex_order(found.offsets, found.members, network.vertices)
-    for community in np.flatnonzero(np.diff(found.offsets) > results.MOST_COUNTED).tolist():
-        first, last = found.offsets[community : community + 2]
-        packed = members[first:last] << 32 | np.arange(last - first)
-        packed.sort()
-        members[first:last], places[first:last] = packed >> 32, first + (packed & 0xFFFFFFFF)
-    return members, places
 
 
 def inner_strengths(cover: Cover) -> np.ndarray:

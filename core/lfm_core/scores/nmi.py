@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
-from .groups import incidence
+from .. import checks
+from ..graph.groups import incidence
 
 
 def overlapping_nmi(a: Any, b: Any, n: int) -> float:

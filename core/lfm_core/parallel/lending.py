@@ -14,13 +14,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .errors import ClusterError
+from ..errors import ClusterError
 
 PIECE = 2**25  # bytes
 
 
 def _hash_of_sources() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
     return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)).hexdigest()
 
 
@@ -41,7 +41,7 @@ def version_question() -> Callable[[], str | None]:
         from importlib import import_module
 
         try:
-            return import_module("lfm_core.lending").VERSION
+            return import_module("lfm_core.parallel.lending").VERSION
         except ImportError:
             return None
 

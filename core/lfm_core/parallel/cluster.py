@@ -10,8 +10,8 @@ from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..errors import ClusterError
 from . import lending
-from .errors import ClusterError
 from .lending import on_worker
 
 __all__ = ["client_of", "connect", "lend", "on_worker", "watchman"]

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from . import checks
-from .errors import InputError
+from .. import checks
+from ..errors import InputError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..graph.network import Network
+from ..kernel import covering, growth
+from ..kernel.cover_state import CoverState, new_cover_state
+from ..kernel.state import MEMBER, NONE
 from .fitness import FitnessChoice, as_fitness
-from .kernel import covering, growth
-from .kernel.cover_state import CoverState, new_cover_state
-from .kernel.state import MEMBER, NONE
-from .network import Network
 from .seeds import as_seeds, clique_companions, joined
 
 SPELL = 5_000_000  # operations: a tenth of a second or so

@@ -1,0 +1,1 @@
+"""The paper's method at one resolution: growth, the cover, refining, seeds and fitness functions."""

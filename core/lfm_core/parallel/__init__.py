@@ -1,0 +1,1 @@
+"""Where the work runs: threads, a Dask cluster, and the processors that may be used."""
