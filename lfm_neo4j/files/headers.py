@@ -7,6 +7,7 @@ from itertools import combinations
 from lfm_neo4j.files.model import BrokenFile, listed, shown
 
 NO_WEIGHT = "none"
+ID_COLUMNS = ("id", "nodeid", "key", "node", "vertex", "name", "label")
 
 Pair = tuple[int, int]
 

@@ -1,5 +1,6 @@
 """What a cell's text is: a number, a time, a gap or the word above a total."""
 
+import html
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 
@@ -27,6 +28,7 @@ _TIME_NUMBERS = {
     "years": re.compile(r"1[89]\d\d|20[0-3]\d"),
 }
 _TOTAL = re.compile(r"(?:.+ )?(?:(?:sub)?totals?|sum|summe|gesamt|gesamtergebnis|totale?)\s?:?", re.I)
+_ENTITY = re.compile(r"&#?\w{1,12};")
 _CODE = re.compile(r"[A-Z]{2}")
 
 
@@ -109,6 +111,11 @@ def gap_test(column: Collection[str], verbatim: bool | None = None) -> Callable[
         return lambda text: not text or (text in MISSING and not isinstance(text, Quoted))
     marks = _SURELY_MISSING - {"NA"} if are_codes(column) else _SURELY_MISSING
     return lambda text: not text or text in marks
+
+
+def unescaped(text: str) -> str:
+    """GML and Pajek write letters beyond ASCII, and quotes, as HTML does. `R&D` stays as it is."""
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
 
 
 def parsed_number(text: str) -> int | float | None:

@@ -1,6 +1,8 @@
 """The same graph comes from a table however it was saved."""
 
+import csv
 import gzip
+import io
 import random
 
 import pytest
@@ -72,6 +74,33 @@ def test_every_way_of_saving_gives_the_same_graph(read, name, weighted):
         assert links(read(gzip.compress(content) if seed % 5 == 0 else content)) == rows, (text, encoding)
 
 
+NOTES = [
+    "Mill Lane\n221 Lund\nSweden",
+    'a;b\n\n# c, "d"\ne\tf|g\n',
+    "one line",
+    "x y\n" * 1_200,
+    "z" * 200_000,
+]
+
+
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+@pytest.mark.parametrize("delimiter", ",;\t| ")
+def test_line_breaks_in_quoted_cells_do_not_mislead(read, delimiter, quoting):
+    expected = [("a", "b", 2), ("b", "c\nd", 3), ("c\nd", "a", 4)]
+    for note in NOTES:
+        rows = [["source", "note", "target", "weight"], *([a, note, b, w] for a, b, w in expected)]
+        csv.writer(text := io.StringIO(), delimiter=delimiter, quoting=quoting).writerows(rows)
+        assert links(read(text.getvalue())) == expected
+
+
+def test_a_first_weight_may_come_late(read):
+    assert links(read("a b\n" * 1_500 + "b c 2\nc a\n"))[-3:] == [
+        ("a", "b", None),
+        ("b", "c", 2),
+        ("c", "a", None),
+    ]
+
+
 AB = [("a", "b"), ("b", "c")]
 NUMBERED = [("1", "2"), ("2", "3")]
 
@@ -89,6 +118,11 @@ NUMBERED = [("1", "2"), ("2", "3")]
         ("'a','b'\n'b','c'\n", AB),
         ('="007",="7"\n', [("007", "7")]),
         ('source,target\n"two\nlines",b\n', [("two\nlines", "b")]),
+        ('a,"x y\nz w\nu v"\nb,a\n', [("a", "x y\nz w\nu v"), ("b", "a")]),
+        ('"from","to"\n"a \\"big\\"\nbox","b"\n', [('a "big"\nbox', "b")]),
+        ('"a" , "b"\n"b" ,c\n', AB),
+        ('"a"  "b"\n"b" \t"c"\nc a\n', [*AB, ("c", "a")]),
+        ('"Al" Ng,5" disk\n', [('"Al" Ng', '5" disk')]),
         ("Ann Lee,Bo Ng\nBo Ng,Cy\n", [("Ann Lee", "Bo Ng"), ("Bo Ng", "Cy")]),
         ("Lee, Ann\tNg, Bo\nNg, Bo\tWu, Cy\n", [("Lee, Ann", "Ng, Bo"), ("Ng, Bo", "Wu, Cy")]),
         ("# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n", NUMBERED),
@@ -149,6 +183,7 @@ def test_flags_settle_a_doubt(read, content, options, expected):
         ("a,b\r\rb,c\rc,d,e\rd,e\r", {}, ["line 4", "3 columns"]),
         ("source,target\na,\n", {}, ["line 2", "target is empty"]),
         ('source,target\n"a,b\nb,c\n', {}, ["line 2", "quote"]),
+        ('source,target\na,"b\nb,"c"\nc,d\n', {}, ["line 2", "quote"]),
         ("source,target,weight\na,b,1\nb,c,heavy\n", {}, ["line 3", "'heavy'", "--weight-column"]),
         ("a,b,1\nb,c,inf\n", {}, ["line 2", "'inf'"]),
         ("a,b,1\nb,c,1e999\n", {}, ["line 2", "not a finite number"]),

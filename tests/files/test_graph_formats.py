@@ -72,6 +72,8 @@ GML = [
         "GML",
     ),
     ('Creator "x" graph[node[id 1 look[x 1]]edge[source 1 target 1]]', "1>1", "not loaded: 'look'"),
+    ('Creator "a b" Version 2.1 graph [ node [ id 1 ] edge [ source 1 target 1 ] ]', "1>1", "GML"),
+    ('graph [ node [ label "x" ] node [ id 7 ] edge [ source 7 target 7 ] ]', "7>7, 8", "from 8: 1"),
 ]
 PAJEK = [
     (f"{ABC} / *Arcs / 3 1 2 / *Edges", "c>a=2, b", "directed"),
@@ -91,6 +93,10 @@ PAJEK = [
     ('*Vertices 3 1 / 1 "x" / 2 "x" / 3 "y" / *Edges / 1 2', "x>x*, y*", "two kinds"),
     ('*Vertices 2 / 1 "x" / 2 "x" / *Edges / 1 2', "1>2", "repeats 'x'"),
     ("*Vertices 2 / 1 New York / 2 Rome / *Edges / 1 2", "New>Rome", "no quotes"),
+    ('*Vertices 2 / 1 "&#352;imon" / 2 "R&D &quot;x&#34;" / *Arcs / 1 2', 'Šimon>R&D "x"', "Pajek"),
+    (f"{ABC} / *Edges / 1 2 / 2 3 0.5 / 1 3", "a>b=1, b>c=0.5, a>c=1", "weight"),
+    ("*vertices / 1 a / 2 b / 3 c / *Links / 1 2", "a>b, c", "Pajek"),
+    (f"{ABC} / *Bipartite 3 / 1 3 2 / 2 3 1", "a>c*=2, b>c*=1", "two kinds"),
     ("*Vertices 2 / 0 a / 1 b / *Edges / 0 1", "a>b", "Pajek"),
     (
         f"*Cluster few / 1 / *Network n / {ABC} / *Edges / 1 2 / *Vector v / *Vertices 1 / 5",
@@ -230,6 +236,9 @@ def test_two_sides_can_be_asked_of_a_graph_format(read, refusal):
         ("*Vertices 2 / *Matrix / 0 1 / 1", "has 3 cells"),
         ("*Vertices 2 / *Arcs / 1 2 / *Partition p / *Vertices 2 / 1", "declares 2 vertices, and has 1"),
         ("*Vertices 2 / *Events / TI 1", "time events"),
+        (f"{ABC} / *Intra / 1 1 2 1", "section '*intra' is not read"),
+        (f"{ABC} / *Bipartite 9 / 1 3", "'9' is no vertex"),
+        ("*Vertices / *Edges / 1 2", "*Vertices needs a number"),
         ("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "'2', which is no node"),
         ("graph [ / node [ id 1 ] / node [ id 1 ] ]", "line 3: it is not valid GML: two nodes"),
         ("graph [ node [ id 1 ] edge [ source 1 target 1 ]", "ends before"),

@@ -133,6 +133,20 @@ COUNTS = [
     ("% sym unweighted / % 9 3 3 / 1 2 / 2 3", "1>2, 2>3", "declares 9 links, and it holds 2"),
     ("# Nodes: 4 Edges: 2 / 1\t2 / 2\t3", "1>2, 2>3", "declares 4 nodes, and it holds 3"),
 ]
+NODES_AND_OPTIONAL_WEIGHTS = [
+    ("Id,Label / ann,Ann Lee / bo,Bo Ng", None, "--nodes"),
+    ("Label,Id / Ann,1 / Bo,2", None, "--nodes"),
+    ("id,class / 1,2 / 2,1 / 3,1", None, "--nodes"),
+    ("id,colour / a,red / b,red", None, "--nodes"),
+    ("id,name,score / 1,Ann,5 / 2,Bo,7", None, "--nodes"),
+    ("id,name,town / 1,Ann,Rome / 2,Bo,Oslo", None, "--nodes"),
+    ("person:ID,:LABEL / p1,Person / p2,Person", None, "--nodes"),
+    ("id,parent / 2,1 / 3,2", "2>1, 3>2", "header"),
+    ("name,friend / Ann,Bo / Ann,Cy", "Ann>Bo, Ann>Cy", "header"),
+    ("1 2 / 2 3 0.5 / 3 1", "1>2, 2>3=0.5, 3>1", "Links with no weight: 2"),
+    ("a,b,2 / b,c / c,a,3", "a>b=2, b>c, c>a=3", "weight: column 3"),
+    ("a b / b c / c a 2 / a c 1 1", None, "line 4: 4 columns"),
+]
 SIDES = [
     ("% bip unweighted / 1 1 / 1 2 / 2 2", "1>1*, 1>2*, 2>2*", "two kinds"),
     (":START_ID(Pupil),:END_ID(Tutor) / 1,1 / 2,1", "1>1*, 2>1*", "two kinds"),
@@ -173,7 +187,18 @@ MATRICES = [
 
 @pytest.mark.parametrize(
     ("lines", "expected", "words"),
-    [*SPACES_AND_NUMBERS, *HEADERS, *NEO4J, *GAPS_AND_TOTALS, *SPELLINGS, *TIMES, *COUNTS, *SIDES, *MATRICES],
+    [
+        *SPACES_AND_NUMBERS,
+        *HEADERS,
+        *NEO4J,
+        *GAPS_AND_TOTALS,
+        *SPELLINGS,
+        *TIMES,
+        *COUNTS,
+        *SIDES,
+        *MATRICES,
+        *NODES_AND_OPTIONAL_WEIGHTS,
+    ],
 )
 def test_a_table_gives_its_graph_and_says_how(read, refusal, lines, expected, words):
     if expected is None:
@@ -207,6 +232,7 @@ def options_of(flags):
         ("x,y,z / a,b,kin / b,c,kin", "a>b, b>c", "x>y, a>b, b>c"),
         ("0,10,20 / 1,20,30 / 2,30,10", "10>20, 20>30, 30>10", "0>10=20, 1>20=30, 2>30=10"),
         ("1 pp 2 / 2 pp 3 / 3 pd 1", "1>2, 2>3, 3>1", "1>pp=2, 2>pp=3, 3>pd=1"),
+        ("1 2 / 2 3 4 / 3 1", "1>2, 2>3=4, 3>1", "1>2, 2>3, 2>4, 3>1"),
         ("node1,node2,start,end / a,b,1,5", "a>b", "1>5"),
         ("0 1 0 / 1 0 2 / 0 2 0", "1>2=1, 2>3=2", "0>1=0, 1>0=2, 0>2=0"),
     ],
@@ -221,6 +247,8 @@ def test_two_readings_are_refused_and_each_flag_gives_its_own(read, refusal, lin
     ("lines", "options", "expected"),
     [
         ("1,1 / 2,1", {"two_sided": True}, "1>1*, 2>1*"),
+        ("Id,Label / a,x / b,y", {"source": "1", "target": "2"}, "a>x, b>y"),
+        ("id,group / a,x / b,x", {"two_sided": True}, "a>x*, b>x*"),
         ("user,item / 1,1 / 2,1", {"two_sided": False}, "1>1, 2>1"),
         (",1,2,3 / 1,1,0,1 / 2,0,1,1", {"two_sided": False}, "1>1, 1>3, 2>2, 2>3"),
         ("from,to / 1,2.0 / Total,-", {"verbatim": True}, "1>2.0, Total>-"),

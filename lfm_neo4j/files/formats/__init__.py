@@ -13,7 +13,7 @@ from lfm_neo4j.files.formats.gml import read_gml
 from lfm_neo4j.files.formats.graphml import read_graphml
 from lfm_neo4j.files.formats.lists import read_adjacency, read_dimacs, read_sif
 from lfm_neo4j.files.formats.matrix_market import read_matrix_market
-from lfm_neo4j.files.formats.pajek import read_pajek
+from lfm_neo4j.files.formats.pajek import VERTICES, read_pajek
 from lfm_neo4j.files.model import BrokenFile, FileOptions, NetworkFile
 from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.text import Text
@@ -22,8 +22,8 @@ _STARTS = {
     "GraphML": re.compile(r"\A\s*<.*?(?<=[<:])graphml[\s>]", re.S),
     "GEXF": re.compile(r"\A\s*<.*?(?<=[<:])gexf[\s>]", re.S),
     "Matrix Market": re.compile(r"\A\s*%+ ?MatrixMarket\b", re.I),
-    "GML": re.compile(r'^[ \t]*+(?:\w++ ++"[^"\n]*+" *+)?graph\s*+\[', re.M | re.I),
-    "Pajek": re.compile(r"^[ \t]*+\*vertices[ \t]+\d", re.M | re.I),
+    "GML": re.compile(r'^[ \t]*+(?:\w++[ \t]++(?:"[^"\n]*+"|[\d.]++)[ \t]*+)*+graph\s*+\[', re.M | re.I),
+    "Pajek": VERTICES,
     "DIMACS": re.compile(r"\A(?:[ \t]*+(?:c\b.*+)?\n)*+[ \t]*+p[ \t]++[a-z]++[ \t]++\d++[ \t]++\d"),
 }
 _FLAGS = {"sif": "SIF", "adjacency": "adjacency list"}

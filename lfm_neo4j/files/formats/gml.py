@@ -1,6 +1,5 @@
 """GML: keys, each with a number, a text in quotes or a list in brackets."""
 
-import html
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +8,7 @@ from lfm_neo4j.files.formats.draft import Draft
 from lfm_neo4j.files.model import BrokenFile, FileOptions, shown
 from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.text import MAX_LINE, Text
-from lfm_neo4j.files.values import parsed_number
+from lfm_neo4j.files.values import is_count, parsed_number, unescaped
 
 _ENTRY = re.compile(
     r'(?:\s++|#[^\n]*+\n)*+(?:\]|([^\W\d][\w.:-]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\[\]"]++)(?=[\s\]])))'
@@ -19,7 +18,6 @@ _FLAT_EDGE = re.compile(  # most of a large file, taken in one step
     r"(?:\s++(weight|value)\s++([0-9]{1,15}+(?:\.[0-9]++)?))?\s*+\]"
 )
 _BLANK = re.compile(r"(?:\s++|#[^\n]*+)*+")
-_ENTITY = re.compile(r"&#?\w{1,12};")
 
 _OPEN = object()
 
@@ -74,7 +72,7 @@ class _Entries:
             if word is not None:
                 yield key, word if (number := parsed_number(word)) is None else number
             elif text is not None:
-                yield key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
+                yield key, unescaped(text)
             else:
                 yield key, bracket and _OPEN
 
@@ -90,6 +88,7 @@ class _Graph:
         self._entries, self._stream = entries, stream
         self._draft = Draft(options)
         self._described: set[int] = set()
+        self._without_id: list[dict[str, Any]] = []
 
     def read(self) -> Draft:
         draft, directed = self._draft, False
@@ -109,7 +108,8 @@ class _Graph:
                 ends = [draft.node(self._required(values, end, key)) for end in ("source", "target")]
                 draft.link(ends[0], ends[1], False, values)
             elif key == "node":
-                self._add_node(self._values())
+                values = self._values()
+                (self._add_node if "id" in values else self._without_id.append)(values)
             else:
                 _skip_list(self._entries, self._stream)
         raise self._entries.fault("it ends before its graph does")
@@ -152,6 +152,10 @@ class _Graph:
             raise BrokenFile(
                 f"it is not valid GML: an edge names {shown(unknown[0])}, which is no node's id."
             )
+        highest = max(map(int, filter(is_count, draft.positions)), default=0)
+        for number, values in enumerate(self._without_id, highest + 1):
+            self._add_node(values | {"id": number})
+        draft.counts[f"Nodes without an id, which are numbered from {highest + 1}"] = len(self._without_id)
         if directed:  # it may say so after its edges
             draft.direct_all()
         return draft

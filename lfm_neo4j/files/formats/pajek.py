@@ -12,10 +12,12 @@ from lfm_neo4j.files.formats.draft import Draft, check_node_count
 from lfm_neo4j.files.model import BrokenFile, FileOptions, listed, shown
 from lfm_neo4j.files.source import Source
 from lfm_neo4j.files.text import Text
-from lfm_neo4j.files.values import is_count, parsed_number
+from lfm_neo4j.files.values import is_count, parsed_number, unescaped
+
+VERTICES = re.compile(r"^[ \t]*+\*vertices[ \t]*+(?:\d|$)", re.M | re.I)
 
 _WORD = re.compile(r'"[^"]*+"?|\[[^\]\[]*+\]|\S++')
-_LINKS = ("arcs", "edges", "links", "arcslist", "edgeslist", "matrix")
+_LINKS = ("arcs", "edges", "links", "arcslist", "edgeslist", "matrix", "bipartite")
 _COLUMNS = ("partition", "vector")  # a value for each vertex
 _SHAPES = {"ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman", "circle"}
 _TEXT_PARAMETERS = {"ic": "color", "bc": "framecolor", "lc": "labelcolor"}
@@ -45,8 +47,10 @@ class Section:
     lines: Iterator[Line]
 
     def counts(self) -> list[int]:
+        if not self.words and self.kind == "vertices" and (lines := list(self.lines)):  # as Infomap allows
+            self.words, self.lines = [str(len(lines))], iter(lines)
         if not self.words or not is_count(self.words[0]):
-            raise _fault("*Vertices needs their number", self.line)
+            raise _fault(f"*{self.kind.title()} needs a number", self.line)
         return [int(word) for word in self.words[:2] if is_count(word)]
 
 
@@ -93,13 +97,17 @@ def read_pajek(source: Source, text: Text, options: FileOptions) -> list[Draft]:
         elif section.kind != "vertices":
             owner = section
             skipped += [f"*{section.kind}"] * (section.kind not in ("network", *_COLUMNS))
-    return [network.finished(columns, skipped) for network in networks]
+    drafts = [network.finished(columns, skipped) for network in networks]
+    if skipped and not any(draft.link_count for draft in drafts):
+        raise BrokenFile(f"its section {listed(skipped)} is not read. Put the links under *Edges or *Arcs.")
+    return drafts
 
 
 def vertex_values(section: Section) -> list[Any]:
     """A partition's or a vector's."""
+    count = section.counts()[0]
     values = [_number(word, number) for number, words in section.lines for word in words]
-    if len(values) != (count := section.counts()[0]):
+    if len(values) != count:
         raise _fault(f"it declares {count:,} vertices, and has {len(values):,} values", section.line)
     return [None if value in _NO_CLASS else value for value in values]
 
@@ -122,6 +130,8 @@ class _Network:
         if section.kind == "matrix":
             self._add_matrix(section)
             return
+        if section.kind == "bipartite":  # Infomap's, which names the first vertex of the second mode
+            self._first_mode = self._vertex(str(section.counts()[0]), section.line)
         directed = section.kind.startswith("arcs")
         for number, words in section.lines:
             if words[0].endswith(":"):
@@ -138,6 +148,7 @@ class _Network:
         draft = self._draft
         draft.number_nodes(self._count, self._first)
         draft.named_by = ("name",)
+        draft.fill_link_values("weight", 1)
         if self._first_mode:
             draft.second_side = np.arange(self._count) >= self._first_mode
             draft.attributes["type"] = draft.second_side.tolist()
@@ -166,7 +177,7 @@ class _Network:
 
     def _vertex_attributes(self, words: list[str]) -> dict[str, Any]:
         """A label, up to three coordinates, a shape, and parameters with their values."""
-        values: dict[str, Any] = {"name": words[0].strip('"')} if words else {}
+        values: dict[str, Any] = {"name": unescaped(words[0].strip('"'))} if words else {}
         rest = self._without_times(words[1:])
         for axis in "xyz":
             if rest and (coordinate := parsed_number(rest[0])) is not None:

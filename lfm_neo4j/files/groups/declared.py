@@ -8,14 +8,13 @@ from itertools import chain
 from typing import Any
 
 from lfm_neo4j.files import headers
-from lfm_neo4j.files.formats.pajek import sections, vertex_values
+from lfm_neo4j.files.formats.pajek import VERTICES, sections, vertex_values
 from lfm_neo4j.files.groups.model import GroupFile, Membership, group_file, listed_values, names_groups
 from lfm_neo4j.files.model import BrokenFile, NetworkFile, listed, shown
 from lfm_neo4j.files.text import Text
 
 _JSON = re.compile(r'\s*(?:\{\s*"|\[\s*\[)')
-_VERTICES = re.compile(r"^[ \t]*+\*vertices[ \t]+\d", re.M | re.I)
-_LINK_SECTION = re.compile(r"^[ \t]*+\*(?:arcs|edges|matrix|links)", re.M | re.I)
+_LINK_SECTION = re.compile(r"^[ \t]*+\*(?:arcs|edges|matrix|links|bipartite|intra|inter|multi)", re.M | re.I)
 _OUR_COMMUNITIES = re.compile(r"communities(?:_(\d{1,6}))?")
 
 
@@ -75,7 +74,7 @@ def _list(value: Any) -> list[Any]:
 
 def is_partition(text: Text) -> bool:
     """Pajek's .clu has vertices and no links."""
-    return bool(_VERTICES.search(text.head())) and not any(
+    return bool(VERTICES.search(text.head())) and not any(
         _LINK_SECTION.match(line) for _, line in text.lines()
     )
 

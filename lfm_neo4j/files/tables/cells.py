@@ -1,10 +1,10 @@
 """From lines of text to rows of cells: quotes and comments, given the delimiter."""
 
+import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ _COMMENT = re.compile(r"(?:[#%]+|//+)(?:\s|$)|%%|##")
 _END_COMMENT = re.compile(r"\s[#%](?:\s.*)?$")
 _NETWORKX_DATA = re.compile(r"[\s,;|]\{(?:'|\}$)")
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+
+csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
 
 
 class Kind(Enum):
@@ -60,11 +62,7 @@ def kind_of(text: str, comments: bool | None) -> Kind:
 
 @dataclass(frozen=True)
 class Dialect:
-    """How a line splits into cells.
-
-    Python's csv module has no mode for runs of white space or for padding after a quote. Unless strict, it
-    also reads past a quote that was never closed, and swallows rows.
-    """
+    """How a line splits into cells."""
 
     delimiter: str  # one character, or SPACES for any run of white space
     quote: str = '"'
@@ -75,12 +73,15 @@ class Dialect:
             if not line:
                 continue
             kind = kind_of(line.lstrip(), comments)
-            if kind is Kind.DATA:
-                cells = self.split(line)
-                if cells is None:
-                    cells = self._split_across(number, line, lines)
-            else:
-                cells = self.split(line) or [line.strip()]
+            cells = self.split(line)
+            if cells is None:
+                cells = self.split(self.whole_row(line, lines)) if kind is Kind.DATA else [line.strip()]
+            if cells is None:
+                raise BrokenFile(
+                    f"a quote ({self.quote}) is opened and not closed at the end of its cell. "
+                    "Close it, and write a quote inside a quoted cell twice.",
+                    number,
+                )
             if any(cells):
                 yield Row(number, cells, kind)
 
@@ -108,46 +109,46 @@ class Dialect:
         weight = _NETWORKX_WEIGHT.search(data)
         return [*cells, weight[1].strip("' ") if weight else ""]
 
-    @cached_property
-    def _cell(self) -> re.Pattern[str]:
-        quote = self.quote
-        gap = r"\s" if self.delimiter == SPACES else re.escape(self.delimiter)
-        pad = "" if self.delimiter == SPACES else rf"[^\S{gap}]*+"
-        quoted = rf"=?{quote}(?P<quoted>(?:[^{quote}]++|{quote}{quote})*+){quote}{pad}"
-        nickname = rf"{quote}[^{quote}{gap}]++{quote}[^{quote}{gap}]++"  # "Weird Al" Yankovic
-        plain = rf"(?P<plain>{nickname}|(?!{quote})[^{gap}]*+)"
-        repeat = "++" if self.delimiter == SPACES else ""
-        return re.compile(rf"{pad}(?:{quoted}|{plain})(?P<gap>{gap}{repeat}|\Z)")
+    def whole_row(self, first: str, lines: Iterator[tuple[int, str]]) -> str:
+        """The text of a row whose quoted cell holds line breaks. It takes from `lines` what it needs."""
+        parts = [first]
+        for escaped in ('\\"', '""'):
+            more = (parts.append(line) or line for _, line in lines)  # type: ignore[func-returns-value]
+            self._parse(line.replace('\\"', escaped) for line in chain(parts.copy(), more))
+            if self.split("\n".join(parts)):
+                break
+        return "\n".join(parts)
 
-    def _split_quoted(self, line: str) -> list[str] | None:
-        cells: list[str] = []
-        position = 0
-        while match := self._cell.match(line, position):
-            quoted = match["quoted"]
-            if quoted is None:
-                cells.append(match["plain"].strip())
-            else:
-                cells.append(Quoted(quoted.replace(2 * self.quote, self.quote).strip()))
-            if not match["gap"]:
-                return cells
-            position = match.end()
-        return None
-
-    def _split_across(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
-        """A row whose quoted cell holds line breaks. It ends with the line that evens out the quotes."""
-        parts, quotes, length = [line], line.count(self.quote), len(line)
-        while quotes % 2 and length <= MAX_LINE and (following := next(lines, None)):
-            parts.append(following[1])
-            quotes += following[1].count(self.quote)
-            length += len(following[1]) + 1
-        cells = self.split("\n".join(parts))
-        if cells is None:
-            raise BrokenFile(
-                f"a quote ({self.quote}) is opened and not closed at the end of its cell. "
-                "Close it, and write a quote inside a quoted cell twice.",
-                number,
+    def _parse(self, lines: Iterable[str]) -> list[str]:
+        padded = self.delimiter != SPACES
+        try:
+            return next(
+                csv.reader(lines, delimiter=self.delimiter, quotechar=self.quote, skipinitialspace=padded)
             )
-        return cells
+        except csv.Error:
+            return []
+
+    def _split_quoted(self, text: str) -> list[str] | None:
+        """`csv` reads past a misplaced quote and forgets which cells had quotes. The text shows both."""
+        quote, delimiter = self.quote, self.delimiter
+        if delimiter == SPACES:
+            text = quote.join(s if i % 2 else s.replace("\t", " ") for i, s in enumerate(text.split(quote)))
+        cells: list[str] = []
+        pieces = iter(text.split(delimiter))
+        for cell in self._parse([text]):
+            written = delimiter.join(islice(pieces, cell.count(delimiter) + 1)).strip()
+            cell = cell.strip()
+            if written[:1] != quote:
+                if cell.startswith(f"={quote}") and cell.endswith(quote):  # as Excel keeps ="007" text
+                    cell = Quoted(cell[2:-1])
+                cells += [cell] * bool(written or delimiter != SPACES)
+            elif written[1:].endswith(quote) and written[1:-1].strip() == cell.replace(quote, 2 * quote):
+                cells.append(Quoted(cell))
+            elif written.count(quote) == 2 and delimiter not in written and "\n" not in written:
+                cells.append(written)  # "Weird Al" Yankovic
+            else:
+                return None
+        return cells or None
 
 
 def filled(cells: list[str]) -> int:

@@ -19,6 +19,8 @@ from lfm_neo4j.files.values import (
 )
 
 _NAME_THEM = "Name the columns with --source-column, --target-column and --weight-column (name or number)."
+_AS_NODES = "Pass a table of nodes as --nodes, beside the file of their links."
+_DESCRIPTIONS = ("label", "name", "title", "group", "community", "class", "type")
 
 
 @dataclass
@@ -108,6 +110,20 @@ class _Finder:
         elif spare and self._options.weight != NO_WEIGHT:
             raise self._unclear()
         self.chosen |= zip(missing, free, strict=False)
+        if len(missing) == 2 and not self._options.two_sided:
+            self._refuse_nodes(*free[:2])
+            self._refuse_nodes(*free[1::-1])
+
+    def _refuse_nodes(self, first: int, second: int) -> None:
+        """A table of nodes lists each id once, beside a column that describes them or holds none of them."""
+        names = self._names or (self._layout.body[0].cells if self._options.header is None else [])
+        if len(names) <= max(first, second) or len({*self._values[first]}) < len(self._values[first]):
+            return
+        name = headers.plain(names[first].rpartition(":")[2])
+        apart = name in headers.ID_COLUMNS and not self._likeness(first, second)
+        if apart or (name.endswith("id") and headers.plain(names[second]) in _DESCRIPTIONS):
+            cure = f"{_AS_NODES} If its rows are links: {_NAME_THEM}"
+            raise BrokenFile(f"it looks like a table of nodes: {listed(names)}. {cure}", self._layout.line)
 
     def _named_ends(self) -> Pair | None:
         names = self._names
@@ -227,7 +243,7 @@ class _Finder:
         if layout.width > 3 and all(map(are_numbers, self._values[1:])):
             hints.append("If it is a matrix, pass --format matrix.")
         if layout.header:
-            hints.append("If this line is a title, start it with '# '.")
+            hints.append("If this line is a title, start it with '# '. " + _AS_NODES)
         elif layout.width > 3:
             hints.append("If sources and targets are two kinds of node, add --two-sided.")
         seen = listed(self._names or layout.body[0].cells)

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from itertools import chain, islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, tee
 
 from lfm_neo4j.files import headers
 from lfm_neo4j.files.model import BrokenFile, FileOptions, TwoReadings, listed, shown
@@ -23,20 +23,21 @@ Splits = dict[str, list[list[str]]]  # by delimiter, the cells of each line
 
 def text_table(text: Text, options: FileOptions, choose: Chooser, limit: int = MAX_LINE) -> Table:
     """The file's rows. Where neither a flag nor a `sep=` line names the delimiter, `choose` does."""
-    lines = text.lines(limit)
+    lines, ahead = text.lines(limit), _whole_rows(text.lines(limit))
     delimiter = _given(options.delimiter)
-    head = list(islice(lines, SAMPLE))
-    if head and (hint := _EXCEL_HINT.fullmatch(head[0][1])):
+    head = list(islice(ahead, SAMPLE))
+    if head and (hint := _EXCEL_HINT.fullmatch(head[0])):
         delimiter = delimiter or hint[1]
         del head[0]
+        next(lines)
     if not (sample := _sample(head, options)):
-        head += islice(lines, 100 * SAMPLE)
+        head += islice(ahead, 100 * SAMPLE)
         sample = _sample(head, options)
     quote = "'" if _most([bool(_SINGLE_QUOTED.match(line[:500])) for line in sample]) else '"'
     delimiter = delimiter or choose(sample, quote)
     endings = [mark for mark in ";," if _most([line.rstrip().endswith(mark) for line in sample])]
     ending = endings[0] if endings and endings[0] != delimiter else ""
-    rows = Dialect(delimiter, quote, ending).rows(chain(head, lines), options.comments)
+    rows = Dialect(delimiter, quote, ending).rows(lines, options.comments)
     understood = [f"{text.encoding} text", f"separated by {DELIMITERS.get(delimiter, repr(delimiter))}"]
     if any(networkx_data(line.rstrip()) not in ("", "{}") for line in sample):
         understood.append("of networkx's link attributes, only the weight")
@@ -81,6 +82,21 @@ def list_delimiter(lines: Sequence[str], quote: str) -> str:
     if marks and marks[0] != "\t" and widths[marks[0]][0] == 1:
         marks = [mark for mark in marks if len(set(widths[mark])) == 1] or marks
     return marks[0] if marks else SPACES
+
+
+def _whole_rows(lines: Iterator[tuple[int, str]]) -> Iterator[str]:
+    """The lines, but as one text those that a quoted cell spans under any of the delimiters."""
+    while entry := next(lines, None):
+        text = entry[1]
+        for dialect in (
+            Dialect(mark, "'" if _SINGLE_QUOTED.match(text[:500]) else '"') for mark in DELIMITERS
+        ):
+            if dialect.quote in text and dialect.split(text) is None:
+                lines, trial = tee(lines)
+                if dialect.split(whole := dialect.whole_row(text, trial)):
+                    text, lines = whole, trial
+                    break
+        yield text
 
 
 def _without_quoted(lines: Sequence[str], quote: str) -> list[str]:
@@ -138,9 +154,9 @@ def _two_delimiters(line: str, quote: str, *marks: str) -> TwoReadings:
     return TwoReadings(f"lines such as {shown(line)} can be split in two ways", readings)
 
 
-def _sample(head: list[tuple[int, str]], options: FileOptions) -> list[str]:
+def _sample(head: list[str], options: FileOptions) -> list[str]:
     """The lines that are surely data, or else those that may be."""
-    kinds = [(kind_of(line.lstrip(), options.comments), line) for _, line in head if line.strip(" \t,;")]
+    kinds = [(kind_of(line.lstrip(), options.comments), line) for line in head if line.strip(" \t,;")]
     data = [line for kind, line in kinds if kind is Kind.DATA]
     return data or [line for kind, line in kinds if kind is Kind.MARKED]
 

@@ -68,7 +68,7 @@ def find_layout(sample: list[Row], options: FileOptions) -> Layout:
     body = [row for row in rows if header is None or row.line > header.line]
     if header and not any(row.line > header.line for row in sample):
         raise BrokenFile("it holds a header and no links. If this is a link, pass --no-header.", header.line)
-    width = max(filled(header.cells), 2) if header else _usual_width(body)
+    width = max(filled(header.cells), 2) if header else max(_usual_width(body), 3 * (options.weight == "3"))
     return Layout([row.line for row in titles], header, counts, body, width)
 
 

@@ -58,6 +58,10 @@ class _Links:
         self._totals: list[int] = []
         used = max(columns.source, columns.target, columns.weight or 0) + 1
         self._needed = used if layout.header else layout.width
+        plain = not layout.header and (columns.source, columns.target) == (0, 1)
+        self._weight_is_optional = plain and layout.width == used <= 3 and options.weight != headers.NO_WEIGHT
+        self._uneven = 0  # the first line that has a weight where most have none, or none where most have one
+        self._options = options
 
     def add_all(self, table: Table) -> int:
         """Returns the number of comments."""
@@ -83,6 +87,10 @@ class _Links:
         if self._columns.weight is not None:
             weights, network.understood = self._weights.finish()
             network.weights = None if np.isnan(weights).all() else weights
+            doubtful = self._uneven and self._options.weight is None and all(map(is_count, network.ids))
+            if doubtful and not np.nansum(weights % 1):
+                readings = {"--weight-column 3": "a weight", "--format adjacency": "a second neighbour"}
+                raise TwoReadings("only some lines have a third number", readings, self._uneven)
         network.notes += [f"Line {line} is a total, and is not loaded." for line in self._totals[:3]]
         return network
 
@@ -90,10 +98,16 @@ class _Links:
         line, cells, _ = row
         columns, positions, width = self._columns, self._positions, self._layout.width
         if len(cells) != width and (len(cells) < self._needed or filled(cells) > width):
-            if not (len(cells) < width and is_total(cells[0]) and all(map(is_number, cells[1:]))):
+            if len(cells) < width and is_total(cells[0]) and all(map(is_number, cells[1:])):
+                self._totals.append(line)
+                return
+            if not (self._weight_is_optional and filled(cells) in (2, 3) and all(map(is_number, cells[2:3]))):
                 raise self._wrong_width(row)
-            self._totals.append(line)
-            return
+            self._uneven = self._uneven or line
+            if columns.weight is None:
+                columns.weight = 2
+                for earlier in self.lines:
+                    self._weights.add("", earlier)
         for column in (columns.source, columns.target):
             name = cells[column]
             if name in self._gaps and not isinstance(name, Quoted):
@@ -105,13 +119,13 @@ class _Links:
             self._ends.append(position)
         self.lines.append(line)
         if columns.weight is not None:
-            self._weights.add(cells[columns.weight], line)
+            self._weights.add(cells[columns.weight] if columns.weight < len(cells) else "", line)
 
     def _fits(self, row: Row) -> bool:
         cells, columns = row.cells, self._columns
         if len(cells) < self._needed or filled(cells) > self._layout.width:
             return False
-        weight = "" if columns.weight is None else cells[columns.weight]
+        weight = "" if columns.weight is None else column_of([row], columns.weight)[0]
         weighs = not weight or weight in MISSING or is_number(weight)
         return bool(cells[columns.source] and cells[columns.target]) and weighs
 

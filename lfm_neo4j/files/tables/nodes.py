@@ -14,7 +14,6 @@ from lfm_neo4j.files.tables.ids import one_spelling
 from lfm_neo4j.files.tables.layout import with_row_names
 from lfm_neo4j.files.values import is_number, is_total
 
-_ID_COLUMNS = ("id", "nodeid", "key", "node", "vertex", "name", "label")
 _ADMIN_TYPE = re.compile(
     r"(.*):(int|long|short|byte|float|double|boolean|string|char|date|datetime|LABEL|IGNORE)"
 )
@@ -89,7 +88,7 @@ def _id_column(names: list[str], rows: list[Row], key: str, known: Collection[st
     def matches(i: int) -> int:
         return len({*column_of(rows, i), *_respelled(column_of(rows, i))}.intersection(known))
 
-    named = [at for wanted in (key, *_ID_COLUMNS) if (at := headers.position_of(wanted, names)) is not None]
+    named = [i for name in (key, *headers.ID_COLUMNS) if (i := headers.position_of(name, names)) is not None]
     unique = [i for i in range(min(len(names), 100)) if len({*column_of(rows, i)} - {""}) >= len(rows) - 1]
     row_names = [0] if headers.names_row_numbers(names[0]) else []
     likely = [
