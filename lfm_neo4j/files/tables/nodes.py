@@ -88,7 +88,7 @@ def _id_column(names: list[str], rows: list[Row], key: str, known: Collection[st
     def matches(i: int) -> int:
         return len({*column_of(rows, i), *_respelled(column_of(rows, i))}.intersection(known))
 
-    named = [i for name in (key, *headers.ID_COLUMNS) if (i := headers.position_of(name, names)) is not None]
+    named = [at for n in (key, *headers.ID_COLUMNS) if (at := headers.position_of(n, names)) is not None]
     unique = [i for i in range(min(len(names), 100)) if len({*column_of(rows, i)} - {""}) >= len(rows) - 1]
     row_names = [0] if headers.names_row_numbers(names[0]) else []
     likely = [
