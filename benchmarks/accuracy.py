@@ -29,12 +29,9 @@ def scores(known: networks.Dataset, seed: int, workers: int | None) -> list[floa
 
 
 def real_rows(workers: int | None) -> Iterator[list[object]]:
-    files = sorted(networks.data_dir().glob("*.truth*"))
-    known = {name: networks.read(name) for name in (path.name.split(".")[0] for path in files)}
-    if not known:
-        raise SystemExit(f"{networks.data_dir()} holds no network with known groups: set LFM_DATA_DIR.")
-    for name in sorted(known, key=lambda name: known[name].graph.vcount()):
-        runs = np.array([scores(known[name], seed, workers) for seed in SEEDS])
+    for name in networks.names("truth"):
+        known = networks.read(name)
+        runs = np.array([scores(known, seed, workers) for seed in SEEDS])
         yield [name, *runs.mean(axis=0)[:-1], span(runs[:, 0]), span(runs[:, -1], "g")]
 
 

@@ -165,3 +165,49 @@ def with_more_links(graph: igraph.Graph, share: float, seed: int = 0) -> igraph.
     n, count = graph.vcount(), max(1, round(share * graph.ecount()))
     added = np.random.default_rng(seed).integers(n, size=(count, 2))
     return _simple(n, np.concatenate([np.array(graph.get_edgelist()), added]), []).graph
+
+
+def drifting_groups(
+    steps: int, seed: int = 0, groups: int = 24, size: int = 60, degree: float = 12
+) -> tuple[list[igraph.Graph], list[list[int]], list[list[int]]]:
+    """A series in which every other group slowly splits in half; with the groups at its start and its end.
+
+    A node has `degree` links in its group and a quarter as many anywhere. Those between two halves give way
+    to links inside them, by equal steps. Each pair draws its lot once, so a step changes few links.
+    """
+    n, half = groups * size, size // 2
+    u, v = np.triu_indices(n, 1)
+    lots = np.random.default_rng(seed).random(len(u))
+    together = u // size == v // size
+    splitting = together & (u // size % 2 == 0)
+    side = np.where(u // half == v // half, 1, -1) * splitting
+    graphs = []
+    for done in np.linspace(0, 1, steps + 1):
+        chance = degree / 4 / n + together * degree / size * (1 + side * done)
+        graphs.append(_simple(n, np.column_stack([u, v])[lots < chance], []).graph)
+    whole = np.arange(n).reshape(groups, size)
+    return graphs, whole.tolist(), whole[::2].reshape(-1, half).tolist() + whole[1::2].tolist()
+
+
+def grid(links: int) -> igraph.Graph:
+    side = round((links / 2) ** 0.5)
+    return igraph.Graph.Lattice([side, side], circular=False)
+
+
+def roads(links: int, seed: int = 0) -> igraph.Graph:
+    """A random two thirds of a grid's links: nearly planar, of mean degree 2.7, with dead ends."""
+    graph = grid(links * 3 // 2)
+    return graph.subgraph_edges(np.random.default_rng(seed).permutation(graph.ecount())[:links].tolist())
+
+
+def wheel(links: int) -> igraph.Graph:
+    rim = np.arange(1, links // 2 + 1)
+    ends = np.column_stack([np.tile(rim, 2), np.concatenate([np.roll(rim, 1), 0 * rim])])
+    return _simple(len(rim) + 1, ends, []).graph
+
+
+def rising_path(links: int) -> igraph.Graph:
+    """Each link weighs one more than the one before."""
+    graph = igraph.Graph.Ring(links + 1, circular=False)
+    graph.es["weight"] = np.arange(1.0, links + 1).tolist()
+    return graph

@@ -26,6 +26,22 @@ def path_of(name: str) -> Path | None:
     return next((p for p in (data_dir() / name, data_dir() / f"{name}.gz") if p.exists()), None)
 
 
+def names(ending: str = "edges") -> list[str]:
+    """The networks that have a file of that kind ("truth" for known groups), the smallest first."""
+    found = {path.name.split(".")[0] for path in data_dir().glob(f"*.{ending}*")}
+    if not found:
+        raise SystemExit(f"{data_dir()} holds no NAME.{ending}: set LFM_DATA_DIR.")
+    return sorted(found, key=lambda name: (_text(path_of(f"{name}.edges")).count("\n"), name))
+
+
+def read_table(name: str) -> list[dict[str, str]]:
+    """The rows of NAME.csv."""
+    path = path_of(f"{name}.csv")
+    if path is None:
+        raise FileNotFoundError(f"{name}.csv is not in {data_dir()}: set LFM_DATA_DIR")
+    return list(csv.DictReader(io.StringIO(_text(path))))
+
+
 def _text(path: Path) -> str:
     return (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
 
@@ -54,15 +70,8 @@ def read(name: str, directed: bool = False) -> Dataset:
 
 def read_property_graph(name: str, link_type: str, caption: str, directed: bool = False) -> igraph.Graph:
     """The links of one type, as a simple graph. vs["id"] holds the `caption`, es["weight"] any weights."""
-
-    def rows(table: str) -> list[dict[str, str]]:
-        path = path_of(f"property-graphs/{name}/{table}.csv")
-        if path is None:
-            raise FileNotFoundError(f"property-graphs/{name} is not in {data_dir()}: set LFM_DATA_DIR")
-        return list(csv.DictReader(io.StringIO(_text(path))))
-
-    links = [row for row in rows("links") if row["type"] == link_type]
-    captions = {row["node"]: row[caption] for row in rows("nodes")}
+    links = [row for row in read_table(f"property-graphs/{name}/links") if row["type"] == link_type]
+    captions = {row["node"]: row[caption] for row in read_table(f"property-graphs/{name}/nodes")}
     nodes, pairs = np.unique([[row["source"], row["target"]] for row in links], return_inverse=True)
     graph = igraph.Graph(n=len(nodes), edges=pairs.reshape(-1, 2), directed=directed)
     graph.vs["id"] = [captions[node] for node in nodes]

@@ -1,27 +1,42 @@
-"""The tree of communities, with no setting given: python -m benchmarks.tree [PART ...]"""
+"""The tree of communities, with no setting given.
+
+python -m benchmarks.tree [PART ...] [--network NAME]...
+
+Real networks are read without direction or weights. `--network` narrows the parts that have a row for each.
+"""
 
 import argparse
 import random
 import resource
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterable, Iterator
 
 import igraph
 import numpy as np
 
-from lfm_core import Hierarchy, Network, find_hierarchy
-from lfm_core.sweep.rewiring import rewired
-from lfm_core.tree import find_tree
+from lfm_core import Hierarchy, Network, find_hierarchy, find_tree
 
 from . import generators, networks
 from .markdown import print_table, span
-from .scores import best_match_f1, effective_number, group_nmi, hub_scores, kept_share
-from .timing import side_by_side
+from .scores import effective_number, group_nmi, hub_scores, kept_share, level_scores
+from .timing import REPEATS, side_by_side
 
 Rows = Iterator[list[object]]
 SEEDS = [0, 10, 20]
 LARGE = ["pgp", "ca-AstroPh", "email-Enron", "com-dblp", "cnr-2000"]
-KNOWN = ["facebook", "email-Eu-core", "yeast-collins", "com-dblp"]
+SAME_SCALE = 1.5  # scales within this factor of each other agree
+SHAPES = {
+    "grid": generators.grid,
+    "roads": generators.roads,
+    "wheel": generators.wheel,
+    "rising-path": generators.rising_path,
+}
+SHAPE_LINKS = (20_000, 200_000)
+
+
+def chosen(names: Iterable[str], only: list[str]) -> list[str]:
+    return [name for name in names if name in only or not only]
 
 
 def significant(tree: Hierarchy) -> list[list[int]]:
@@ -62,8 +77,8 @@ def flat_rows() -> Rows:
     yield ["mean", "", np.mean(means), ""]
 
 
-def real_rows() -> Rows:
-    for name in LARGE:
+def real_rows(only: list[str]) -> Rows:
+    for name in chosen(LARGE, only):
         graph = networks.read(name).graph
         levels = find_tree(graph).levels
         scales = np.array([effective_number(level.homes) for level in levels])
@@ -78,21 +93,52 @@ def real_rows() -> Rows:
         ]
 
 
-def known_rows() -> Rows:
+def tree_scores(known: networks.Dataset, seed: int) -> list[float]:
+    tree = find_tree(known.graph, seed=seed)
+    return level_scores(tree.levels, tree.primary_level, known)
+
+
+def louvain_scores(known: networks.Dataset, seed: int) -> list[float]:
+    """Its last level stands for the primary."""
+    random.seed(seed)
+    return level_scores(known.graph.community_multilevel(return_levels=True), -1, known)
+
+
+def known_rows(only: list[str]) -> Rows:
     rows = []
-    for name in KNOWN:
+    for name in chosen(networks.names("truth"), only):
         known = networks.read(name)
-        graph, groups, n = known.graph, known.groups, known.graph.vcount()
-        tree = find_tree(graph)
-        random.seed(0)
-        ours, louvain = (
-            best_match_f1([community for level in levels for community in level], groups, n)
-            for levels in (tree.levels, graph.community_multilevel(return_levels=True))
-        )
-        covers = significant(tree), tree.primary, find_hierarchy(graph).primary
-        rows.append([ours, louvain, *(group_nmi(cover, groups, n) for cover in covers)])
+        runs = [[method(known, seed) for method in (tree_scores, louvain_scores)] for seed in SEEDS]
+        rows.append(np.mean(runs, axis=0).T.ravel())
         yield [name, *rows[-1]]
-    yield ["mean", *np.mean(rows, axis=0)]
+    if rows:
+        means = np.mean(rows, axis=0)
+        yield ["mean", *means]
+        yield ["over Louvain's", *(cell for ratio in means[::2] / means[1::2] for cell in (ratio, ""))]
+
+
+def seed_rows(only: list[str]) -> Rows:
+    for name in chosen(networks.names(), only):
+        network = Network.from_igraph(networks.read(name).graph)
+        counts, scales = [], []
+        for seed in range(10):
+            tree = find_tree(network, seed=seed)
+            counts.append(len(tree.levels))
+            scales.append(effective_number(tree.primary.homes))
+        agreeing = max(sum(least <= scale <= least * SAME_SCALE for scale in scales) for least in scales)
+        yield [name, span(counts, "d"), span(scales, ",.1f"), agreeing]
+
+
+def scaling_rows(only: list[str]) -> Rows:
+    def processor_seconds(graph: igraph.Graph) -> float:
+        started = time.process_time()
+        find_tree(graph, "weight" if graph.is_weighted() else None, workers=1)
+        return time.process_time() - started
+
+    for name in chosen(SHAPES, only):
+        graphs = [SHAPES[name](links) for links in SHAPE_LINKS]
+        few, many = (min(processor_seconds(graph) for _ in range(REPEATS)) for graph in graphs)
+        yield [name, f"{few:.2f} s", f"{many:.2f} s", f"{many / few:.1f}"]
 
 
 def hub_rows() -> Rows:
@@ -124,8 +170,11 @@ def significance_rows() -> Rows:
         return find_tree(graph, weights, seed)
 
     names = ["karate", "dolphins", "football", "yeast-collins", "facebook", *LARGE[:3]]
-    real = [Network.from_igraph(networks.read(name).graph) for name in names]
-    yield row("eight real networks, rewired", [find_tree(rewired(network, 0)) for network in real])
+    real = [networks.read(name).graph for name in names]
+    random.seed(0)
+    for graph in real:
+        graph.rewire(10 * graph.ecount())
+    yield row("eight real networks, rewired", [find_tree(graph) for graph in real])
     cases = [
         (n, degree, kind)
         for n in (30, 100, 300, 3000)
@@ -148,8 +197,8 @@ def significance_rows() -> Rows:
         yield row(f"football, weights: {kind} (NMI {score:.2f})", trees)
 
 
-def steadiness_rows() -> Rows:
-    for name in ["facebook", *LARGE[:4]]:
+def steadiness_rows(only: list[str]) -> Rows:
+    for name in chosen(["facebook", *LARGE[:4]], only):
         graph = networks.read(name).graph
         before, changed = find_tree(graph), generators.with_more_links(graph, 0.001)
         after = find_tree(changed, start=before)
@@ -181,30 +230,51 @@ def speed_rows() -> Rows:
     yield ["com-dblp", *cells[:2], f"{times['tree'] / times['sweep']:.2f}", cells[2], f"{peak:.2f} GB"]
 
 
-PARTS: dict[str, tuple[list[str], Callable[[], Rows]]] = {
-    "speed": (
-        ["network", "tree", "sweep", "ratio", "from a start", "peak memory of the process"],
-        speed_rows,
-    ),
-    "nested": (["degrees", "shares", "levels", "fine", "middle", "coarse", "significant"], nested_rows),
-    "flat": (["μ, overlap", "levels", "NMI", "significant"], flat_rows),
-    "real": (["network", "effective numbers", "least ratio", "largest", "of Leiden's modularity"], real_rows),
-    "known": (["network", "F1", "Louvain's", "NMI, significant", "NMI, all", "the sweep's"], known_rows),
-    "hubs": (["graph", "communities of the primary level"], hub_rows),
-    "significance": (["graphs", "significant graphs", "significant communities"], significance_rows),
-    "steadiness": (["network", "new links", "in a kept id, least", "communities changed"], steadiness_rows),
-}
+def parts(only: list[str]) -> dict[str, tuple[list[str], Rows]]:
+    """Rows are computed when they are read. Speed is first, while the peak of memory is its own."""
+    return {
+        "speed": (
+            ["network", "tree", "sweep", "ratio", "from a start", "peak memory of the process"],
+            speed_rows(),
+        ),
+        "scaling": (
+            ["graph", *(f"CPU, {links:,} links" for links in SHAPE_LINKS), "ratio"],
+            scaling_rows(only),
+        ),
+        "nested": (["degrees", "shares", "levels", "fine", "middle", "coarse", "significant"], nested_rows()),
+        "flat": (["μ, overlap", "levels", "NMI", "significant"], flat_rows()),
+        "real": (
+            ["network", "effective numbers", "least ratio", "largest", "of Leiden's modularity"],
+            real_rows(only),
+        ),
+        "known": (
+            ["network", "best NMI", "Louvain's", "F1", "Louvain's", "primary NMI", "Louvain's last"],
+            known_rows(only),
+        ),
+        "seeds": (["network", "levels", "primary scale", "seeds of ten that agree"], seed_rows(only)),
+        "hubs": (["graph", "communities of the primary level"], hub_rows()),
+        "significance": (["graphs", "significant graphs", "significant communities"], significance_rows()),
+        "steadiness": (
+            ["network", "new links", "in a kept id, least", "communities changed"],
+            steadiness_rows(only),
+        ),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all")
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := [part for part in parts if part not in PARTS]:
-        parser.error(f"there is no part {unknown[0]}: choose from {', '.join(PARTS)}")
-    for part in sorted(parts, key=list(PARTS).index):  # speed first, while the peak of memory is its own
-        head, rows = PARTS[part]
-        print_table(part, head, rows())
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts([]))}; by default all")
+    parser.add_argument("--network", action="append", default=[], metavar="NAME")
+    given = parser.parse_args()
+    tables = parts(given.network)
+    if unknown := [part for part in given.parts if part not in tables]:
+        parser.error(f"there is no part {unknown[0]}: choose from {', '.join(tables)}")
+    if unknown := [
+        name for name in given.network if name not in SHAPES and not networks.path_of(f"{name}.edges")
+    ]:
+        parser.error(f"there is no network {unknown[0]} in {networks.data_dir()}")
+    for part in chosen(tables, given.parts):
+        print_table(part, *tables[part])
 
 
 if __name__ == "__main__":
