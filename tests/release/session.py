@@ -32,6 +32,24 @@ COMMANDS = [
     "drop --yes",
     "drop --yes",
 ]
+SINCE_THE_TREE = [
+    "inspect",
+    "load visits.csv --label N --via Place --type VISITS",
+    "load links.csv --dry-run",
+    "inspect",
+    "run --label N --type L --key id --hierarchy tree --max-size 6 --singletons --caption id",
+    "run --name swept --label N --key id --hierarchy sweep --fitness corrected",
+    "run --name visits --label N --via Place --key id",
+    "status --name swept",
+    "status --name visits",
+    "history --name visits",
+    "export visits.json --name visits",
+    "export out.csv",
+    "compare default property:id",
+    "compare default visits.json --common",
+    "local N:1 --name visits",
+    "drop --name visits --yes",
+]
 NAMED_BY_DATA = (".split", ".merged", ".parameters")  # the fields under these are not ours to name
 
 
@@ -55,15 +73,17 @@ def fields(value, path=""):
     return {path}
 
 
-def play(folder):
+def play(commands, folder):
     """Needs an empty database in the NEO4J_* variables."""
     groups = [range(first, first + 6) for first in range(0, 24, 6)]
     links = [pair for group in groups for pair in itertools.combinations(group, 2)]
     links += [(group[-1], (group[-1] + 1) % 24) for group in groups]
+    visits = [(node, 100 + group[0] + place) for group in groups for node in group for place in range(3)]
     with contextlib.chdir(os.fspath(folder)):
         Path("links.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in links))
-        outcomes = [(command, *call(command)) for command in COMMANDS]
-        outcomes.append(("out.json", 0, json.loads(Path("out.json").read_text())))
+        Path("visits.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in visits))
+        outcomes = [(command, *call(command)) for command in commands]
+        outcomes += [(file.name, 0, json.loads(file.read_text())) for file in sorted(Path().glob("*.json"))]
     return [
         {"command": command, "exit_code": code, "fields": sorted(fields(printed))}
         for command, code, printed in outcomes

@@ -1,13 +1,15 @@
-"""Nothing that the release offered may go. `record.py` wrote down what that is."""
-
-import json
-from pathlib import Path
+"""Nothing that a release offered may go. `record.py` wrote down what that is."""
 
 import pytest
 
 from tests.release import interface, session
+from tests.release.record import RELEASES, recorded
 
-RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text())
+RELEASED = {release: recorded(release, "interface") for release in RELEASES}
+
+
+def names_in(part):
+    return [(release, name) for release in RELEASES for name in RELEASED[release][part]]
 
 
 def assert_takes_the_same_calls(released, now):
@@ -26,9 +28,9 @@ def python_interface():
     return interface.python_interface()
 
 
-@pytest.mark.parametrize("name", RELEASED["python"])
-def test_a_released_name_stays(name, python_interface):
-    released, now = RELEASED["python"][name], python_interface[name]
+@pytest.mark.parametrize(("release", "name"), names_in("python"))
+def test_a_released_name_stays(release, name, python_interface):
+    released, now = RELEASED[release]["python"][name], python_interface[name]
     assert released.get("exit_code") == now.get("exit_code")
     assert set(released.get("bases", ())) <= set(now.get("bases", ()))
     if "parameters" in released:
@@ -39,9 +41,9 @@ def test_a_released_name_stays(name, python_interface):
             assert_takes_the_same_calls(parameters, now["attributes"][attribute])
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_released_command_keeps_its_arguments_and_flags(command):
-    released, now = RELEASED["commands"][command], interface.command_line()[command]
+@pytest.mark.parametrize(("release", "command"), names_in("commands"))
+def test_a_released_command_keeps_its_arguments_and_flags(release, command):
+    released, now = RELEASED[release]["commands"][command], interface.command_line()[command]
     assert released["flags"].items() <= now["flags"].items()
     assert len(now["arguments"]) >= len(released["arguments"])
     assert sum(now["arguments"]) <= sum(released["arguments"])
@@ -49,9 +51,15 @@ def test_a_released_command_keeps_its_arguments_and_flags(command):
 
 @pytest.mark.usefixtures("cli")
 def test_exit_codes_and_json_fields_stay(tmp_path):
-    for released, now in zip(RELEASED["session"], session.play(tmp_path), strict=True):
-        assert now["exit_code"] == released["exit_code"], released["command"]
-        assert set(released["fields"]) - set(now["fields"]) == set(), released["command"]
+    """The newest release's session begins with those of the others, so it is played once."""
+    played = session.play([*RELEASES.values()][-1][0], tmp_path)
+    for release, (commands, _) in RELEASES.items():
+        files = {step["command"]: step for step in played if " " not in step["command"]}
+        for i, released in enumerate(RELEASED[release]["session"]):
+            now = played[i] if i < len(commands) else files[released["command"]]
+            assert now["command"] == released["command"]
+            assert now["exit_code"] == released["exit_code"], released["command"]
+            assert set(released["fields"]) - set(now["fields"]) == set(), released["command"]
 
 
 @pytest.mark.parametrize(
