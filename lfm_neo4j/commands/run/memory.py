@@ -1,11 +1,10 @@
 """How much memory a run will need, from the counts alone, and how much there is."""
 
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 import psutil
 
+from lfm_core.parallel.quota import memory_quota
 from lfm_neo4j.errors import LFMError
 from lfm_neo4j.settings import TREE, Settings
 
@@ -17,8 +16,6 @@ _RELATIONSHIP = 70
 _WEIGHT = 40
 _SWEEP_NODE = 500
 _SWEEP_RELATIONSHIP = 60
-
-_CONTROL_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @dataclass(frozen=True)
@@ -56,15 +53,12 @@ def estimate_memory(nodes: int, relationships: int, settings: Settings) -> Memor
 
 
 def available_memory() -> int:
-    """What this process may grow to: the free memory with its own, or its container's or shell's limit."""
+    """What this process may grow to: the free memory and its own, within any limit that is set on it."""
     process = psutil.Process()
-    limits = [psutil.virtual_memory().available + process.memory_info().rss]
-    for path in _CONTROL_GROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
+    limits = [psutil.virtual_memory().available + process.memory_info().rss, memory_quota()]
     if hasattr(psutil, "RLIMIT_AS"):
         limits.append(process.rlimit(psutil.RLIMIT_AS)[0])
-    return min(limit for limit in limits if limit > 0)
+    return int(min(limit for limit in limits if limit > 0))
 
 
 def _size(count: float) -> str:
