@@ -1,6 +1,12 @@
 # Every target sets up .venv by itself, given only Python 3.11+ and make.
+# On Windows, run it from a POSIX shell such as Git Bash.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
 BIN := .venv/bin
+endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
 .PHONY: demo test quick lint browser kernel neo4j bench-setup
@@ -39,12 +45,12 @@ browser: .venv/.dev
 	     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } \
 	|| $(BIN)/playwright install chromium
 
-$(BIN)/python:
+.venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
 .venv/.sandbox: EXTRAS = sandbox
 .venv/.dev: EXTRAS = sandbox,cluster,dev
 .venv/.bench: EXTRAS = sandbox,cluster,bench
-.venv/.sandbox .venv/.dev .venv/.bench: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.sandbox .venv/.dev .venv/.bench: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$(EXTRAS)]"
 	@touch $@

@@ -1,7 +1,6 @@
 """Ctrl-C and SIGTERM."""
 
 import functools
-import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -35,6 +34,14 @@ def on_stop_signals(absorb: Callable[[], bool] = lambda: False) -> Iterator[None
             signal.signal(name, handler)
 
 
+def _interrupt_main_thread() -> None:
+    """Windows has no signal that ends a blocking call, and there `os.kill` ends the process with code 15."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    else:
+        signal.raise_signal(signal.SIGTERM)  # the handler runs once the main thread's call returns
+
+
 @contextmanager
 def stop_request(grace: float) -> Iterator[threading.Event]:
     """An event that Ctrl-C or SIGTERM sets.
@@ -52,7 +59,7 @@ def stop_request(grace: float) -> Iterator[threading.Event]:
     def insist() -> None:
         stop.wait()
         while not left.wait(grace):
-            os.kill(os.getpid(), signal.SIGTERM)
+            _interrupt_main_thread()
 
     threading.Thread(target=insist, daemon=True).start()
     try:

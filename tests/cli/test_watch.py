@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+import sys
 import threading
 
 import pytest
@@ -13,6 +14,11 @@ from lfm_neo4j.storage.lease import hold
 from tests.processes import PATIENCE, eventually, started
 
 WATCH = ["watch", "--label", "Node", "--alpha", 1]
+IMPATIENT = (  # a run that loses its server fails after a second, and not after a minute
+    sys.executable,
+    "-c",
+    "import runpy, lfm_neo4j.database.connection as c; c.PATIENCE = 1; runpy.run_module('lfm_neo4j')",
+)
 
 
 def leases(driver):
@@ -22,7 +28,7 @@ def leases(driver):
 @pytest.mark.restarts
 def test_it_outlives_a_restart_and_stops_on_sigterm(server, driver):
     lfm_neo4j.load(driver, karate_club())
-    with started(*WATCH, "--every", "2s", "--json", env=server.env) as command:
+    with started(*WATCH, "--every", "1s", "--json", env=server.env, program=IMPATIENT) as command:
         lines = [json.loads(command.line())]
         server.stop()
         while lines[-1]["ok"]:
@@ -80,6 +86,15 @@ def test_a_stop_does_not_wait_for_a_server_that_does_not_answer(driver):
             threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGTERM]).start()
             db.write("MATCH (n:Node) SET n.by = 'us'")
     assert db.read("MATCH (n:Node) RETURN n.by")[0][0] == "them"
+
+
+def test_a_stop_insists_on_windows_too_where_os_kill_would_end_the_process(monkeypatch):
+    monkeypatch.delattr(signal, "pthread_kill")
+    monkeypatch.delattr(os, "kill")
+    with stop_request(grace=0.05) as stop:
+        signal.raise_signal(signal.SIGINT)
+        eventually(lambda: False)
+    assert stop.is_set()
 
 
 def test_it_says_who_holds_the_analysis_and_tries_again(server, driver):
