@@ -3,19 +3,20 @@ FROM python:3.11-slim AS build
 # For Dask clusters: --build-arg EXTRAS=[cluster]
 ARG EXTRAS=
 WORKDIR /src
-COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY pyproject.toml constraints.txt README.md LICENSE docker/kernel_cpu.py ./
 COPY core core
 COPY lfm_neo4j lfm_neo4j
 RUN python -m venv /opt/lfm \
- && /opt/lfm/bin/pip install --no-cache-dir --disable-pip-version-check -c constraints.txt ".${EXTRAS}"
+ && /opt/lfm/bin/pip install --no-cache-dir --disable-pip-version-check -c constraints.txt ".${EXTRAS}" \
+ && cd /opt/lfm/lib/python3*/site-packages \
+ && cp /src/kernel_cpu.py . \
+ && echo "import kernel_cpu" > kernel_cpu.pth
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --create-home lfm
 COPY --from=build /opt/lfm /opt/lfm
-# A kernel compiled for the build machine's own CPU would be compiled again on any other.
 ENV PATH=/opt/lfm/bin:$PATH \
     NUMBA_CACHE_DIR=/home/lfm/kernel \
-    NUMBA_CPU_NAME=generic \
     LFM_NAME=default \
     LFM_MAX_AGE=1h
 USER 10001

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import signal
@@ -12,16 +13,27 @@ from string import Template
 
 import pytest
 import yaml
+from numba.core.caching import UserProvidedCacheLocator
+from numba.core.registry import cpu_target
 
 import lfm_neo4j
 from lfm_neo4j.commands.demo import karate_club
 from lfm_neo4j.sandbox import DEFAULT_VERSION, launch
 from tests.docs.parsing import parsed
-from tests.install.conftest import ROOT, call
+from tests.install.conftest import ROOT, call, lend_compiled_kernel
 from tests.processes import started
 
 DOCKER = ROOT / "docker"
 HASTY = {"PIP_COMPILE": "false"}  # leaves out work that only speeds up later use
+TARGET_AND_VECTORS = """
+import numba, numpy
+@numba.njit
+def double(values):
+    for i in range(len(values)):
+        values[i] *= 2
+double(numpy.ones(1))
+print(double.targetctx.codegen().magic_tuple()[1:], "ymm" in double.inspect_asm(double.signatures[0]))
+"""
 
 
 def instructions(text):
@@ -74,17 +86,45 @@ class Replay:
                 self.root.with_name("build") / Path(name).relative_to(self.root) for name in sources[1:]
             ]
         for source in (self.context / name for name in sources):
-            (shutil.copytree if source.is_dir() else shutil.copy)(source, self.folder / target)
+            if source.is_dir():
+                shutil.copytree(source, self.folder / target, symlinks=True, copy_function=os.link)
+            else:
+                shutil.copy(source, self.folder / target)
 
     def run_(self, rest):
         if not rest.startswith("useradd"):
             call("sh", "-c", rest, cwd=self.folder, env=self.env | HASTY)
 
 
+class QuickReplay(Replay):
+    """Compiles for this very processor, so that it can take the checkout's machine code and save minutes."""
+
+    def run_(self, rest):
+        if "compile_kernel" not in rest:
+            return super().run_(rest)
+        _, name, features = cpu_target.target_context.codegen().magic_tuple()
+        self.env |= {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features}
+        cache = Path(self.env["NUMBA_CACHE_DIR"])
+        lend_compiled_kernel(
+            next(self.root.glob("opt/lfm/lib/*/site-packages/lfm_core")),
+            lambda folder: (
+                cache / UserProvidedCacheLocator.get_suitable_cache_subpath(folder.parent / "any.py")
+            ),
+        )
+        used = call("sh", "-c", rest, cwd=self.folder, env=self.env | {"NUMBA_DEBUG_CACHE": "1"}).stdout
+        for file in cache.rglob("*.nbc"):
+            if str(file) not in used:  # the step would not have compiled it
+                file.unlink()
+        return None
+
+
 @pytest.mark.install
-def test_the_replayed_image_watches_without_compiling_and_turns_healthy(clone, tmp_path, server, driver):
-    image = Replay(tmp_path / "root", clone)
-    env = image.env | server.env
+@pytest.mark.parametrize("replay", [QuickReplay, pytest.param(Replay, marks=pytest.mark.slow)])
+def test_the_replayed_image_watches_without_compiling_and_turns_healthy(
+    replay, clone, tmp_path, server, driver
+):
+    image = replay(tmp_path / "root", clone)
+    env = image.env | server.env | {"PYTHONPATH": ""}
     health = json.loads(image.settings["HEALTHCHECK"].partition("CMD")[2])
     lfm_neo4j.load(driver, karate_club())
     assert call(*health, env=env, cwd=image.folder, check=False).returncode == 1
@@ -102,6 +142,18 @@ def test_the_replayed_image_watches_without_compiling_and_turns_healthy(clone, t
         != {}
     )
     assert call(*health, env=env | {"LFM_MAX_AGE": "0.001s"}, cwd=image.folder, check=False).returncode == 1
+
+    has_avx2 = Path("/proc/cpuinfo").exists() and "avx2" in Path("/proc/cpuinfo").read_text().split()
+    chosen = call("python", "-c", TARGET_AND_VECTORS, env={"PATH": env["PATH"]}, cwd=image.folder).stdout
+    assert chosen.strip() == ("('x86-64-v3', '') True" if has_avx2 else "('generic', '') False")
+
+
+def test_the_image_uses_no_instruction_that_the_processor_lacks(monkeypatch):
+    monkeypatch.setattr(os, "environ", {"NUMBA_CPU_NAME": "chosen"})
+    cpu_name = runpy.run_path(DOCKER / "kernel_cpu.py")["cpu_name"]
+    assert os.environ == {"NUMBA_CPU_NAME": "chosen"}
+    assert cpu_name("flags : sse2 fma movbe xsave avx f16c abm bmi1 avx2 bmi2") == "x86-64-v3"
+    assert cpu_name("flags : sse2 sse4_2 xsave avx f16c") == cpu_name("Features : fp asimd") == "generic"
 
 
 def test_the_image_is_not_root_and_takes_only_the_sources():

@@ -1,14 +1,11 @@
 """Installing as users do, into empty environments outside the checkout."""
 
 import json
-import shutil
 import sys
-from pathlib import Path
 
 import pytest
 
-import lfm_core
-from tests.install.conftest import call
+from tests.install.conftest import call, lend_compiled_kernel
 
 pytestmark = pytest.mark.install
 
@@ -29,14 +26,6 @@ def install(place, clone):
         lend_compiled_kernel(next((place / "venv").glob("lib/*/site-packages/lfm_core")))
 
     return install
-
-
-def lend_compiled_kernel(package):
-    """Spares a minute or two. Numba takes the machine code only where the installed source is the same."""
-    here = Path(lfm_core.__file__).parent
-    for file in [*here.rglob("*.nbc"), *here.rglob("*.nbi")]:
-        (target := package / file.relative_to(here)).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(file, target)
 
 
 @pytest.fixture
