@@ -1,5 +1,6 @@
 """A sweep on a real Dask scheduler and worker processes, on loopback."""
 
+import functools
 import json
 import math
 import os
@@ -188,6 +189,75 @@ def test_a_worker_of_another_version_is_named(two, network):
             find_hierarchy(network, executor=client)
     finally:
         install(lending.VERSION)
+
+
+@pytest.mark.parametrize("role", ["scheduler", "worker"])
+def test_another_python_is_named_and_gets_no_code(two, network, role):
+    client = two[2]
+    worker = min(client.nthreads())
+
+    def pose(server):
+        """Report Python 3.7, and note each message that holds code."""
+        server.own_handlers, server.code_received = dict(server.handlers), []
+        report = server.versions()
+        server.handlers["versions"] = lambda packages: report | {"host": {"python": "3.7.16.final.0"}}
+        for name in {"run", "run_function", "plugin-add", "register_scheduler_plugin"} & set(server.handlers):
+            handler = server.handlers[name]
+
+            @functools.wraps(handler)
+            def noting(*arguments, name=name, handler=handler, **options):
+                server.code_received.append(name)
+                return handler(*arguments, **options)
+
+            server.handlers[name] = noting
+
+    def stop(server):
+        server.handlers.update(server.own_handlers)
+        return server.code_received[:-1]  # the last is this very call
+
+    def run(action):
+        if role == "scheduler":
+            return client.run_on_scheduler(lambda dask_scheduler: action(dask_scheduler))
+        return client.run(lambda dask_worker: action(dask_worker), workers=[worker])[worker]
+
+    run(pose)
+    try:
+        with pytest.raises(ClusterError) as refusal:
+            find_hierarchy(network, executor=client)
+    finally:
+        received = run(stop)
+    who = "the scheduler" if role == "scheduler" else f"the worker {worker}"
+    assert f"runs Python {lending.PYTHON}, but {who} runs 3.7. Restart" in str(refusal.value)
+    assert received == []
+
+
+def test_a_worker_that_joins_later_gets_no_bytecode_and_checks_its_python(two, network):
+    client, ours = two[2], lending.PYTHON
+    worker = min(client.nthreads())
+
+    def install(python):
+        client.run(lambda: setattr(lending, "PYTHON", python), workers=[worker])
+
+    try:
+        with cluster.lend(client, network) as name:
+            plugin = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.worker_plugins[name])
+            assert b"Borrower" in plugin
+            assert b"cloudpickle" not in plugin
+            install("3.7")
+            with pytest.raises(ClusterError, match=f"Python {ours}, but the worker {worker} runs 3.7"):
+                client.submit(cluster.on_worker, name, print, workers=[worker]).result()
+    finally:
+        install(ours)
+
+
+def test_a_scheduler_without_the_package_is_named(two, network):
+    client, module = two[2], lending.__name__
+    client.run_on_scheduler(lambda: sys.modules.update({module: None}))
+    try:
+        with pytest.raises(ClusterError, match="the scheduler lacks lfm-neo4j: install"):
+            find_hierarchy(network, executor=client)
+    finally:
+        client.run_on_scheduler(lambda: sys.modules.__delitem__(module))
 
 
 def test_rewirings_and_named_levels_run_there_too(two):

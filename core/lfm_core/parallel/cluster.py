@@ -70,9 +70,10 @@ def lend(client: Any, network: Any) -> Iterator[str]:
     """Offer the graph to each worker, also to those that join or restart later. Gives its name there."""
     from distributed import KilledWorker
 
-    name = f"lfm-network-{uuid.uuid4().hex}"
+    name, checked = f"lfm-network-{uuid.uuid4().hex}", False
     try:
         _check_versions(client)
+        checked = True
         _send(client, name, network)
         yield name
     except ImportError as error:
@@ -84,18 +85,35 @@ def lend(client: Any, network: Any) -> Iterator[str]:
             raise
         raise ClusterError("the cluster was lost: check that its scheduler runs, and run again") from error
     finally:
-        with suppress(Exception):
-            _ask(client, lambda: client.run_on_scheduler(lending.release_order(name)), FAREWELL)
+        if checked:
+            with suppress(Exception):
+                _ask(client, lambda: client.run_on_scheduler(lending.release_order(name)), FAREWELL)
 
 
 def _check_versions(client: Any) -> None:
-    """A worker that dies under the question gives no answer, and one that joins later checks for itself."""
-    answers = _ask(client, lambda: client.run(lending.version_question(), on_error="ignore"), math.inf)
+    """Dask's own report comes first, since it takes no code of ours.
+
+    A worker that dies under a question gives no answer, and one that joins later checks for itself.
+    """
+    report = _ask(client, client.get_versions, math.inf)
+    processes = {f"the worker {address}": facts for address, facts in report["workers"].items()}
+    processes["the scheduler"] = report["scheduler"]
+    pythons = {who: ".".join(facts["host"]["python"].split(".")[:2]) for who, facts in processes.items()}
+    if differing := {who: python for who, python in pythons.items() if python != lending.PYTHON}:
+        raise lending.other_python(lending.PYTHON, differing)
+    question, workers = lending.version_question(), list(report["workers"])
+    answers = _ask(client, lambda: client.run(question, workers=workers, on_error="ignore"), math.inf)
     if others := [worker for worker, version in answers.items() if version != lending.VERSION]:
         raise lending.other_version(sorted(others))
+    if _ask(client, lambda: client.run_on_scheduler(question), math.inf) is None:  # it unpacks each task
+        raise ClusterError(
+            "the scheduler lacks lfm-neo4j: install this machine's version there, and restart it"
+        )
 
 
 def _send(client: Any, name: str, network: Any) -> None:
+    from .borrower import Borrower
+
     def tell(call: Callable[..., Any], *arguments: Any) -> None:
         _ask(client, lambda: call(*arguments), math.inf)
 
@@ -103,7 +121,7 @@ def _send(client: Any, name: str, network: Any) -> None:
     tell(client.register_plugin, lending.scheduler_plugin(name, client.id), name)
     for number, piece in enumerate(lending.pieces(buffers)):
         tell(client.set_metadata, [name, str(number)], bytes(piece))
-    tell(client.register_plugin, lending.worker_plugin(name, list(map(len, buffers))), name)
+    tell(client.register_plugin, Borrower(name, list(map(len, buffers))), name)
 
 
 def _ask(client: Any, question: Callable[[], Any], patience: float) -> Any:

@@ -1,12 +1,13 @@
 """Getting a graph to the workers of a Dask cluster, and off them again whatever becomes of the client.
 
 The graph lies on the scheduler in pieces, since one message holds at most 4 GiB. A worker fetches them for
-its first task. Plugins are defined inside functions, so that they travel whole: the scheduler needs no copy
-of this package.
+its first task. What the scheduler runs is defined inside functions, so that it travels whole, as bytecode.
+Send it only where the minor version of Python is known to be ours: any other dies of a segmentation fault.
 """
 
 import hashlib
 import pickle
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -25,6 +26,16 @@ def _hash_of_sources() -> str:
 
 
 VERSION = _hash_of_sources()  # as loaded. The release's number would not tell two commits apart
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
+def other_python(ours: str, theirs: dict[str, str]) -> ClusterError:
+    """`theirs` has the version of each process that differs."""
+    listed = ", ".join(f"{process} runs {version}" for process, version in sorted(theirs.items()))
+    return ClusterError(
+        f"this machine runs Python {ours}, but {listed}. Restart Dask there under Python {ours}, since code "
+        "cannot travel between minor versions"
+    )
 
 
 def other_version(workers: list[str]) -> ClusterError:
@@ -35,7 +46,7 @@ def other_version(workers: list[str]) -> ClusterError:
 
 
 def version_question() -> Callable[[], str | None]:
-    """A function for a worker to run, whichever version it has."""
+    """A function for a worker or the scheduler to run, whichever version it has."""
 
     def version() -> str | None:
         from importlib import import_module
@@ -65,6 +76,7 @@ def pieces(buffers: list[memoryview]) -> Iterator[memoryview]:
 class _Loan:
     """A graph as a worker knows it."""
 
+    python: str  # the lender's
     version: str
     sizes: list[int]  # of its buffers
     graph: Any = None
@@ -74,28 +86,12 @@ class _Loan:
 _loans: dict[str, _Loan] = {}  # on a worker: the graphs of the searches under way
 
 
-def _note_loan(name: str, version: str, sizes: list[int]) -> None:
-    _loans[name] = _Loan(version, sizes)
+def note_loan(name: str, python: str, version: str, sizes: list[int]) -> None:
+    _loans[name] = _Loan(python, version, sizes)
 
 
-def _end_loan(name: str) -> None:
+def end_loan(name: str) -> None:
     _loans.pop(name, None)
-
-
-def worker_plugin(name: str, sizes: list[int]) -> Any:
-    """Tells each worker of the graph, also one that joins later."""
-    from distributed import WorkerPlugin
-
-    version = VERSION
-
-    class Borrower(WorkerPlugin):
-        def setup(self, worker: Any) -> None:
-            _note_loan(name, version, sizes)
-
-        def teardown(self, worker: Any) -> None:
-            _end_loan(name)
-
-    return Borrower()
 
 
 def scheduler_plugin(name: str, owner: str) -> Any:
@@ -147,6 +143,8 @@ def on_worker(name: str, task: Callable[..., Any], *job: Any) -> Any:
 def _fetch(name: str, loan: _Loan) -> Any:
     from distributed import get_client, get_worker
 
+    if loan.python != PYTHON:
+        raise other_python(loan.python, {f"the worker {get_worker().address}": PYTHON})
     if loan.version != VERSION:
         raise other_version([get_worker().address])
     client, buffers = get_client(), [memoryview(bytearray(size)) for size in loan.sizes]
