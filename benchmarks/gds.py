@@ -13,7 +13,8 @@ import os
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,19 @@ _OURS = {"run": ("--alpha", "1"), "tree": ()}
 _CLEAR = "MATCH (n:Node) CALL (n) { REMOVE n.gds_, n.gds_communityIds } IN TRANSACTIONS"
 
 
+@contextmanager
+def gds_options() -> Iterator[dict[str, Any]]:
+    """The arguments for a Sandbox with Graph Data Science."""
+    with tempfile.TemporaryDirectory() as folder:
+        plugins = Path(folder, "plugins")
+        fetch_jars([f"org.neo4j.gds:{name}:{GDS}" for name in _ARTIFACTS], plugins)
+        settings = {
+            "server.directories.plugins": str(plugins),
+            "dbms.security.procedures.unrestricted": "gds.*",
+        }
+        yield {"version": NEO4J, "settings": settings, "class_path": [plugins / "*"]}
+
+
 def measure(repeats: int = REPEATS, only: Collection[str] = (*_THEIRS, *_OURS)) -> dict[str, Any]:
     lfm_core.compile_kernel()
     seconds: dict[str, list[float]] = defaultdict(list)
@@ -48,24 +62,19 @@ def measure(repeats: int = REPEATS, only: Collection[str] = (*_THEIRS, *_OURS)) 
         seconds[name].append(took)
         print(f"{name:12}{took:7.1f} s  {details}", flush=True)
 
-    with tempfile.TemporaryDirectory() as folder:
-        plugins = str(Path(folder, "plugins"))
-        fetch_jars([f"org.neo4j.gds:{name}:{GDS}" for name in _ARTIFACTS], Path(plugins))
-        settings = {"server.directories.plugins": plugins, "dbms.security.procedures.unrestricted": "gds.*"}
-        server = loaded(NETWORK, version=NEO4J, heap="3g", settings=settings, class_path=[Path(plugins, "*")])
-        with server as (sandbox, driver):
-            stored = False
-            for repeat, name in ((r, n) for r in range(repeats) for n in (*_THEIRS, *_OURS) if n in only):
-                if stored:
-                    lfm_neo4j.drop(driver)
-                if stored := name in _OURS:
-                    took, shown = timed_command(sandbox, "run", "--label", "Node", *_OURS[name])
-                    note(name, took, (shown["timings"], [level["memberships"] for level in shown["levels"]]))
-                else:
-                    note(name, _time_theirs(driver, *_THEIRS[name]))
-                if name == "run":
-                    change_links(driver, 0.001, seed=repeat)
-                    note("reanalysis", timed_command(sandbox, "run")[0])
+    with gds_options() as options, loaded(NETWORK, heap="3g", **options) as (sandbox, driver):
+        stored = False
+        for repeat, name in ((r, n) for r in range(repeats) for n in (*_THEIRS, *_OURS) if n in only):
+            if stored:
+                lfm_neo4j.drop(driver)
+            if stored := name in _OURS:
+                took, shown = timed_command(sandbox, "run", "--label", "Node", *_OURS[name])
+                note(name, took, (shown["timings"], [level["memberships"] for level in shown["levels"]]))
+            else:
+                note(name, _time_theirs(driver, *_THEIRS[name]))
+            if name == "run":
+                change_links(driver, 0.001, seed=repeat)
+                note("reanalysis", timed_command(sandbox, "run")[0])
     best = {name: min(times) for name, times in seconds.items()}
     figures = {"network": NETWORK, "neo4j": NEO4J, "gds": GDS, "seconds": best, "all_seconds": dict(seconds)}
     ratios = [("sllpa_100", "run"), ("sllpa_20", "reanalysis")]
