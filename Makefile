@@ -7,9 +7,11 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+# Python compiles the few modules that get used, and keeps them. pip would compile all, on one core.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test quick lint browser kernel neo4j bench-setup
+.PHONY: demo test test-install quick lint browser kernel neo4j bench-setup
 
 demo: .venv/.sandbox
 	$(BIN)/lfm-neo4j demo $(FILE)
@@ -18,6 +20,10 @@ demo: .venv/.sandbox
 WORKERS ?= 2
 test: browser kernel neo4j
 	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal $(ARGS)
+
+# Installs a wheel, a git URL and the image's steps into empty environments. Only packaging can break these.
+test-install: kernel neo4j
+	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal -m "install and not slow" $(ARGS)
 
 # The tests that need no database, no browser and no download.
 quick: kernel
@@ -32,7 +38,6 @@ lint: .venv/.dev
 bench-setup: .venv/.bench
 
 kernel: .venv/.dev
-	$(BIN)/python -m compileall -q lfm_neo4j core/lfm_core
 	$(BIN)/python -c "import lfm_core; lfm_core.compile_kernel()"
 
 neo4j: .venv/.dev

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 
 def call(*command, env=None, check=True, **options):
     """Run a command with nothing of this checkout or its environment in reach."""
-    hidden = ("NEO4J_", "PYTHONPATH", "VIRTUAL_ENV", "NUMBA_")
+    hidden = ("NEO4J_", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV", "NUMBA_")
     clean = {name: value for name, value in os.environ.items() if not name.startswith(hidden)}
     done = subprocess.run(
         list(map(str, command)),
