@@ -96,10 +96,41 @@ def test_another_tools_communities_are_pointed_out_and_left_out(driver):
     assert {each.name: each.count for each in after.types}["IN_COMMUNITY"] == 12
 
 
+@pytest.fixture(params=["administrator", "reader"])
+def user(request, monkeypatch):
+    """Community Edition has no roles, so a procedure of the tests refuses in the place of the server's."""
+    if request.param == "reader":
+        monkeypatch.setattr(counters, "_ALL_COUNTERS", "CALL limits.fail('Security.Forbidden')")
+
+
 @pytest.mark.e2e
-def test_plain_cypher_gives_the_same_counters(driver):
+@pytest.mark.parametrize("most", [25, 3])
+def test_plain_cypher_gives_the_same_counters(driver, monkeypatch, most):
+    monkeypatch.setattr(counters, "_MOST_PAIRED", most)
     driver.execute_query(GRAPHRAG)
     assert counters.one_by_one(Database(driver)) == counters.all_at_once(Database(driver))
+
+
+@pytest.mark.e2e
+def test_a_label_for_each_node_hides_no_relationship(driver, cli, user, monkeypatch):
+    monkeypatch.setattr(inspecting, "MOST_SAMPLED", 3)
+    monkeypatch.setattr(inspecting, "SAMPLE", 50)
+    driver.execute_query("UNWIND range(0, 59) AS i CREATE (:$('Thing ' + i) {i: i})")
+    driver.execute_query("MATCH (a), (b) WHERE a.i < b.i AND a.i / 4 = b.i / 4 CREATE (a)-[:NEAR]->(b)")
+    found = inspect(driver)
+    assert sum(each.count for each in found.types[0].patterns) == pytest.approx(90, rel=0.2)
+    assert [each.command for each in found.suggestions] == ["lfm-neo4j run --key i"]
+    assert found.notes == ()
+    done = cli(*found.suggestions[0].arguments, "--alpha", 1)
+    assert "and 53 more) and every type (NEAR)" in done.text
+    assert "Wrote 15 communities" in done.text
+
+
+def test_small_labels_and_types_have_their_ends(driver, user, monkeypatch):
+    monkeypatch.setattr(counters, "_MOST_PAIRED", 1)
+    driver.execute_query(CASTS)
+    driver.execute_query("UNWIND range(0, 29) AS i CREATE (:Log)-[:NEXT]->(:Log)")
+    assert first_command(driver) == "--label Person --via Movie --key Person=name --key Movie=title"
 
 
 def test_a_key_is_suggested_only_if_it_holds_on_every_node(driver, monkeypatch):

@@ -18,7 +18,7 @@ from lfm_neo4j.commands.inspect.parts import (
 )
 from lfm_neo4j.commands.inspect.results import Inspection, LabelFacts, TwoSidedPart, TypeFacts
 from lfm_neo4j.commands.inspect.samples import NodeSample, is_key, sample_links, sample_nodes
-from lfm_neo4j.commands.inspect.suggestions import suggestions
+from lfm_neo4j.commands.inspect.suggestions import MOST_NAMED, suggestions
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.reading.captions import usual_captions
 from lfm_neo4j.reading.keys import constrained_keys
@@ -44,10 +44,10 @@ def inspect(driver: neo4j.Driver, *, database: str | None = None) -> Inspection:
     patterns = without_other_communities(each for facts in types.values() for each in facts.patterns)
     parts = two_sided_parts(patterns, counters.labels)
     choices = ranked_choices(patterns, counters.labels)[:MOST_SUGGESTIONS]
-    ends = {end for each in patterns for end in (each.source, each.target)}
-    linked = [label for label in counters.labels if label in ends]
+    linked = counters.linked(patterns)
     chosen = list(dict.fromkeys(label for choice in choices for label in (*choice.labels, *choice.via)))
     labels = _labels(db, counters, chosen)
+    common_key = _common_key(db, counters, labels) if len(linked) > MOST_NAMED else None
     return Inspection(
         nodes=counters.nodes,
         relationships=sum(counters.types.values()),
@@ -55,7 +55,7 @@ def inspect(driver: neo4j.Driver, *, database: str | None = None) -> Inspection:
         types=tuple(types.values()),
         two_sided=tuple(parts),
         notes=tuple(_notes(labels, types, parts, choices[0] if choices else None)),
-        suggestions=tuple(suggestions(choices, labels, types, linked, database)),
+        suggestions=tuple(suggestions(choices, labels, types, linked, common_key, database)),
     )
 
 
@@ -87,6 +87,15 @@ def _confirmed(
         if is_key(db, facts.name, name):
             return replace(facts, key=(name,), key_basis="checked"), budget
     return replace(facts, key=(), key_basis=None), budget
+
+
+def _common_key(db: Database, counters: Counters, labels: dict[str, LabelFacts]) -> str | None:
+    """A property that was found as the key of each sampled label, if it tells all nodes apart."""
+    keys = {(facts.key, facts.key_basis) for facts in labels.values() if facts.sampled}
+    if len(keys) != 1 or counters.nodes > MOST_CHECKED:
+        return None
+    ((key, basis),) = keys
+    return key[0] if basis == "checked" and is_key(db, None, key[0]) else None
 
 
 def _notes(

@@ -20,7 +20,7 @@ def hints(db: Database, selection: Selection) -> list[str]:
     if not patterns:
         return []
     ends = {end for each in patterns for end in (each.source, each.target)}
-    labels = [label for label in counters.labels if label in ends or not selection.types]
+    labels = counters.linked(patterns) if selection.types else list(counters.labels)
     found = _taken(selection, labels, list(dict.fromkeys(each.type for each in patterns)))
     if OTHER_COMMUNITIES in ends and not selection.labels:
         found.append(

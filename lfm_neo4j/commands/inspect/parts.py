@@ -53,7 +53,7 @@ def _part(between: list[Pattern], counts: Mapping[str, int]) -> TwoSidedPart | N
         return is_shared(via), names.is_people(label), counts[label] >= FEW_NODES, shares_records
 
     label, via = max((source, target), (target, source), key=fitness_as_members)
-    if not is_shared(via):
+    if not is_shared(via) or counts[label] < 2:
         return None
     types = tuple(sorted({each.type for each in between}))
     return TwoSidedPart(label, via, types, links, links / counts[label], links / counts[via])

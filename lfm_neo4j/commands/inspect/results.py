@@ -16,7 +16,10 @@ class LabelFacts:
 
 @dataclass(frozen=True)
 class Pattern:
-    """The relationships of one type from one label to another. None stands for nodes without a label."""
+    """The relationships of one type from one label to another.
+
+    None stands for nodes without a label, and for the rest where a type has too many labels to list.
+    """
 
     source: str | None
     type: str

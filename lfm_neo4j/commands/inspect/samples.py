@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 from lfm_neo4j.commands.inspect.counters import Counters
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.cypher import quote
-from lfm_neo4j.storage.names import OUR_LABELS
+from lfm_neo4j.storage.names import ANY_OF_OURS, OUR_LABELS
 
 _OUR_PROPERTY = re.compile(r"lfm[A-Z]")
 
 # Each statement is planned anew, and the planner is the cost: so they are plain, and Python does the sums.
-# Only numbers and the start of texts travel. Anything else, such as an embedding, comes as `true`.
+# Numbers travel, and of other values the start of their text. A list, such as an embedding, comes as `true`.
 _VALUES = """[name IN keys({0}) | [name, CASE
-  WHEN {0}[name] IS :: INTEGER | FLOAT THEN {0}[name] WHEN {0}[name] IS :: STRING THEN left({0}[name], 200)
-  ELSE true END]]"""
+  WHEN {0}[name] IS :: INTEGER | FLOAT | BOOLEAN THEN {0}[name] WHEN {0}[name] IS :: LIST<ANY> THEN true
+  ELSE left(toStringOrNull({0}[name]), 200) END]]"""
 
 _NODES = f"MATCH (n:{{label}}) WITH n LIMIT $size RETURN collect([labels(n), {_VALUES.format('n')}])"
 
@@ -29,8 +29,8 @@ RETURN collect([
 """
 
 _IS_KEY = """
-MATCH (n:{label}) WITH n[$name] AS value
-RETURN count(*) = count(DISTINCT CASE WHEN value IS :: INTEGER | STRING THEN value END)
+MATCH (n:{labels}) WITH n[$name] AS value
+RETURN count(*) = count(DISTINCT value)
 """
 
 
@@ -68,9 +68,9 @@ def sample_links(db: Database, counters: Counters, name: str, size: int) -> list
     ]
 
 
-def is_key(db: Database, label: str, name: str) -> bool:
-    """Whether every node of the label has its own text or integer in that property. This reads them all."""
-    return db.read(_IS_KEY.format(label=quote(label)), name=name)[0][0]
+def is_key(db: Database, label: str | None, name: str) -> bool:
+    """Whether every node of the label, or else of the users, has its own value there. This reads them all."""
+    return db.read(_IS_KEY.format(labels=quote(label) if label else f"!({ANY_OF_OURS})"), name=name)[0][0]
 
 
 def _is_ours(labels: list[str]) -> bool:

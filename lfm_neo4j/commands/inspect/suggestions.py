@@ -38,6 +38,7 @@ def suggestions(
     labels: Mapping[str, LabelFacts],
     types: Mapping[str, TypeFacts],
     linked: Sequence[str],
+    common_key: str | None,
     database: str | None,
 ) -> list[Suggestion]:
     """Each but the first has a --name, so that trying it replaces nothing. `linked` are the labels in use."""
@@ -48,7 +49,8 @@ def suggestions(
         else:
             arguments = flags("--label", linked if OTHER_COMMUNITIES in labels else ())
         named = [*choice.labels, *choice.via] or linked[:MOST_NAMED]
-        arguments += _key_flags([labels[label] for label in named])
+        for_all = ["--key", common_key] if common_key and not choice.labels else []
+        arguments += for_all or _key_flags([labels[label] for label in named])
         if found:
             arguments += ["--name", _new_name(choice, taken)]
         arguments = ["run", *arguments, *flags("--database", [database] if database else [])]
