@@ -15,7 +15,7 @@ from lfm_core.local import Patch
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import InputError, LFMError, NotFoundError
 from lfm_neo4j.model.arrays import Indices
-from lfm_neo4j.model.keys import KeyRules, as_key
+from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.model.records import Analysis, Key, Properties
 from lfm_neo4j.reading.captions import find_captions
 from lfm_neo4j.reading.graph import read_graph
@@ -25,6 +25,7 @@ from lfm_neo4j.reading.selection import check_selection
 from lfm_neo4j.reading.surroundings import Surroundings
 from lfm_neo4j.selection import ByLabel, by_label
 from lfm_neo4j.settings import DEFAULT_NAME, RunOptions, Selection
+from lfm_neo4j.storage.key_texts import as_key, as_keys
 from lfm_neo4j.storage.naming import read_naming
 from lfm_neo4j.storage.records import read_analysis
 
@@ -143,13 +144,21 @@ class _Search:
             new = [node for node in around.keys if node not in nodes]
             for node, element_id in zip(new, around.index.element_ids(np.array(new, int)), strict=True):
                 nodes[node] = self._identified(element_id, around.labels[node], around.keys[node])
-            (key, label), holders = Counter(node[:2] for node in nodes.values()).most_common(1)[0]
-            if holders > 1:
-                raise not_unique(self.rules, label, key)
+            if len({node[:2] for node in nodes.values()}) < len(nodes):
+                self._tell_apart(nodes, around.keys)
             in_order = sorted(nodes, key=lambda node: (isinstance(nodes[node].key, str), nodes[node]))
             return Patch(len(around.index), np.array(in_order), *around.links)
 
         return self._described(self._grow(start, read), start, nodes, around.rounds)
+
+    def _tell_apart(self, nodes: dict[int, _Node], values: dict[int, Any]) -> None:
+        """Keys of different types may have one text. Equal keys are refused."""
+        keys = as_keys([values[node] for node in nodes], [each.label for each in nodes.values()])
+        for (node, each), key in zip(nodes.items(), keys, strict=True):
+            nodes[node] = each if key is None else each._replace(key=key)
+        (key, label), holders = Counter(node[:2] for node in nodes.values()).most_common(1)[0]
+        if holders > 1:
+            raise not_unique(self.rules, label, key)
 
     def in_whole_query(self, key: Key) -> LocalCommunity:
         log.info("A --query cannot be read in part, so all of it is read. --label and --type can.")
@@ -166,7 +175,12 @@ class _Search:
                 zip(identities.keys, identities.label_codes, element_ids, strict=True)
             )
         }
-        start_id = pick_node({n.element_id: (n.label, n.key) for n in nodes.values()}, self.rules, key)
+        start_id = pick_node(
+            {n.element_id: (n.label, n.key) for n in nodes.values()},
+            identities.values.tolist(),
+            self.rules,
+            key,
+        )
         patch, start = (
             Patch(count, np.arange(count), links.sources, links.targets, links.weights),
             element_ids.index(start_id),
@@ -179,11 +193,10 @@ class _Search:
     def _identified(self, element_id: str, labels: list[str], value: Any) -> _Node:
         """Held to a run's rules: element ids fill the gaps of a key that was inferred, and of no other."""
         label = self.rules.label_of(labels)
-        key = as_key(value, len(self.rules.of(label)))
+        key = as_key(value)
         if key is None and labels and self.rules.requires(label):
-            fault = "missing" if value is None or isinstance(value, list) else "neither text nor an integer"
             raise InputError(
-                f"{self.rules.flag(label)} is {fault} on the node {element_id}. "
+                f"{self.rules.flag(label)} is missing on the node {element_id}. "
                 "Correct it, narrow the selection, or choose another --key."
             )
         is_via = bool(self.selection.via) and set(labels).isdisjoint(self.selection.labels)

@@ -1,4 +1,4 @@
-"""Pieces of Cypher that any statement may need: quoted names, seeks by element id, and locks."""
+"""Pieces of Cypher for any statement: quoted names, users' values, seeks by element id, and locks."""
 
 import re
 
@@ -20,6 +20,22 @@ def readable(name: str) -> str:
 def string(text: str) -> str:
     """A string literal. A backslash is written twice as an escape, which the server decodes first."""
     return "'" + text.replace("\\", "\\u005C" * 2).replace("'", "\\'") + "'"
+
+
+def portable(variable: str) -> str:
+    """An expression: a property's value in a form that reaches Python whole, and compares equal on return.
+
+    The driver changes some zones and offsets, and fails on years beyond 9999 and on types newer than itself.
+    So all but integers, texts, booleans, lists of those and bytes travel as `{type, text}`, where `text` is
+    the server's, or a list of such. That goes for floats too, since NaN equals nothing.
+    """
+    texts = f"[item IN [] + {variable} | toStringOrNull(item)]"  # with [] it compiles for any static type
+    return (
+        f"CASE WHEN {variable} IS :: INTEGER | STRING | BOOLEAN THEN {variable} "
+        f"WHEN {variable} IS :: LIST<INTEGER> | LIST<STRING> | LIST<BOOLEAN> THEN {variable} "
+        f"WHEN {variable} IS :: LIST<ANY> THEN {{type: valueType({variable}), text: {texts}}} "
+        f"ELSE {{type: valueType({variable}), text: toStringOrNull({variable})}} END"
+    )
 
 
 def seek(node: str, element_id: str, condition: str) -> str:

@@ -1,7 +1,5 @@
 """A node's identity: its label with its key."""
 
-import json
-import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -49,7 +47,7 @@ class Identities:
 
     rules: KeyRules  # names exactly the labels that occur
     label_codes: Indices  # positions in `labels`
-    values: NDArray[np.object_]  # as on the node: a list for several properties, None where it has no key
+    values: NDArray[np.object_]  # as `key_expression` gives them, or None where the node has no key
     keys: NDArray[np.object_]  # the same as an integer or a text, or None
 
     @property
@@ -67,22 +65,6 @@ class Identities:
             {labels[code]: list(self.rules.of(labels[code])) for code in used}, self.rules.required
         )
         return Identities(rules, codes, self.values[wanted], self.keys[wanted])
-
-
-def as_key(value: Any, parts: int) -> Key | None:
-    """The value of a key of so many properties as an integer or a text; None where it cannot be a key."""
-    if parts < 2:
-        return value if type(value) in (int, str) else None
-    if not isinstance(value, list) or None in value:
-        return None
-    return ",".join(
-        json.dumps(part, ensure_ascii=False) if _needs_quotes(part) else str(part) for part in value
-    )
-
-
-def _needs_quotes(part: Any) -> bool:
-    """Whether the text could be taken for two parts, or for a number."""
-    return isinstance(part, str) and bool(re.search(r'[,"]|^-?\d+$', part))
 
 
 def qualified(label: str, key: Key) -> str:
@@ -116,10 +98,31 @@ def describe(properties: Properties) -> str:
     return ", ".join(f"{label}.{text}" if label else text for label, text in parts)
 
 
+def type_name(value: dict[str, Any]) -> str:
+    """The Cypher type of a value that came as a map with its `type`."""
+    return value["type"].replace(" NOT NULL", "")
+
+
+def decoded(value: Any) -> Any:
+    """A value that `portable` sent: a float again, or the server's text where Python has no such type."""
+    if type(value) is not dict:
+        return value
+    text, convert = value["text"], float if type_name(value) in ("FLOAT", "LIST<FLOAT>") else str
+    return list(map(convert, text)) if type(text) is list else convert(text)
+
+
+def as_text(value: Any) -> str:
+    """A value that `portable` sent, for people to read."""
+    value = decoded(value)
+    if type(value) is list:
+        return f"[{', '.join(map(str, value))}]"
+    return value.hex() if type(value) is bytes else str(value)
+
+
 def as_caption(value: Any) -> str | None:
-    """A caption property's value as text. For several properties it is a map with the list `parts`."""
-    if isinstance(value, dict):
+    """What `key_expression` gives for the caption properties, as text."""
+    if type(value) is dict and "parts" in value:
         return " ".join(filter(None, map(as_caption, value["parts"]))) or None
-    if isinstance(value, list):
-        return ", ".join(map(str, value)) or None
-    return None if value is None or value == "" else str(value)
+    if type(listed := decoded(value)) is list:
+        return ", ".join(map(str, listed)) or None
+    return None if value is None else as_text(value) or None

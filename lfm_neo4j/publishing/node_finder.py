@@ -10,7 +10,8 @@ from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.keys import one_property
 from lfm_neo4j.model.tables import Table, having
 from lfm_neo4j.selection import ANY_LABEL
-from lfm_neo4j.storage.selected import key_expression, still_selected
+from lfm_neo4j.storage.key_texts import all_plain
+from lfm_neo4j.storage.selected import key_expression, raw_key, still_selected
 
 
 class NodeFinder:
@@ -25,6 +26,7 @@ class NodeFinder:
         )
         self._labels = np.array(graph.identities.labels, object)
         self._keyed = graph.identities.keyed
+        self._key_of = raw_key if all_plain(graph.identities.values.tolist()) else key_expression
 
     def keys_of(self, nodes: Indices) -> list[Any]:
         """As `confirms` takes them."""
@@ -37,7 +39,7 @@ class NodeFinder:
             return selected
         if name := one_property(properties):
             properties = {ANY_LABEL: [name]}
-        same = f"{key_expression(properties, node)} = {key}"
+        same = f"{self._key_of(properties, node)} = {key}"
         return f"{same if self._keyed.all() else f'({key} IS NULL OR {same})'} AND {selected}"
 
     def key_lists(self, memberships: Table, ids: Indices, with_guests: Any) -> dict[str, list[Any]]:

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lfm_neo4j.database.connection import Database, Transaction
+from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.database.pages import IN_PAGES, PAGE_SIZE, read_pages
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.arrays import Indices, joined
@@ -15,12 +16,13 @@ from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.model.records import Properties
 from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.reading.identities import identify
-from lfm_neo4j.reading.links import merge_links, weight_error, weight_of, with_gaps
+from lfm_neo4j.reading.links import merge_links, portable_weights, weight_error
 from lfm_neo4j.reading.query import UserQuery
 from lfm_neo4j.reading.rows import Rows, node_columns
 from lfm_neo4j.reading.selection import count_at_most, link_filter, quick_link_filter, type_filter
 from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Selection
+from lfm_neo4j.storage.key_texts import as_key
 from lfm_neo4j.storage.selected import node_filter
 
 _LINKS_PER_PAGE = 100_000
@@ -30,14 +32,18 @@ _SPARSEST = 4  # ids for each node, up to which a table of them replaces a searc
 # the language is pinned to a version that has it. No such id outlives the transaction.
 _SELECTED = "CYPHER 5 MATCH (n) WHERE {selected} WITH DISTINCT n {in_pages}"
 _NODE_PAGES = "RETURN [n IN page | id(n)], [n IN page | elementId(n)], {columns}"
+# Separate `collect`s need not keep one order, so a link is one value: an integer that holds the id of its
+# target and the place of its source in the page, or a list of that and its weight.
 _LINK_PAGES = """
 CALL (page) {{
-  UNWIND page AS n
+  UNWIND range(0, size(page) - 1) AS place
+  WITH place, page[place] AS n
   MATCH (n)-[r{types}]->(m) WHERE {target_selected}
-  RETURN collect(id(n)) AS sources, collect(id(m)) AS targets, collect({weight}) AS weights
+  RETURN collect({link}) AS links
 }}
-RETURN sources, targets, weights
+RETURN [n IN page | id(n)], {columns}
 """
+_ENDS = "id(m) * $pageSize + place"
 
 _STILL_WITHOUT_WEIGHT = """
 MATCH (n) WHERE elementId(n) = $source
@@ -104,10 +110,9 @@ class GraphReader:
             listed.append(np.array(ids, np.int64))
             rows.add_nodes(rows.index.numbers(element_ids), *columns)
         numbers = _numbering(joined(listed), joined(rows.nodes), rows.index)
-        for sources, targets, weights in tx.run(selected + self._link_pages(), pageSize=page_size):
-            rows.add_links(
-                numbers(sources), numbers(targets), with_gaps(weights) if selection.weight else None
-            )
+        for page, ends, weights in tx.run(selected + self._link_pages(), pageSize=page_size):
+            targets, places = np.divmod(np.array(ends, np.int64), page_size)
+            rows.add_links(numbers(page)[places], numbers(targets), weights)
         return rows
 
     def _link_pages(self) -> str:
@@ -115,9 +120,11 @@ class GraphReader:
         large = self.most_relationships > _LINKS_PER_PAGE and not selection.via
         quick = quick_link_filter(self._db, selection, "r", "m") if large else None
         types, target_selected = quick or (type_filter(selection), link_filter(selection, "n", "m"))
-        return _LINK_PAGES.format(
-            types=types, target_selected=target_selected, weight=weight_of(selection, "r")
-        )
+        link, columns = _ENDS, "links, null"
+        if selection.weight:
+            link = f"[{_ENDS}, r.{quote(selection.weight)}]"
+            columns = f"[link IN links | link[0]], {portable_weights('[link IN links | link[1]]')}"
+        return _LINK_PAGES.format(types=types, target_selected=target_selected, link=link, columns=columns)
 
     def _build(self, rows: Rows) -> Graph:
         selection, listed = self._selection, joined(rows.nodes)
@@ -147,6 +154,7 @@ class GraphReader:
             **links.left_out,
             "isolated": members - int((~is_via[found.ordered[linked]]).sum()),
             "changed_while_reading": unsound + len(needed) - len(found.ordered),
+            **rows.left_out,
             **({"via_nodes": int(is_via[nodes].sum())} if selection.via else {}),
         }
         label_sets = list(rows.label_set_numbers)
@@ -174,7 +182,7 @@ class GraphReader:
                 or self._query
                 or self._db.read(statement, source=ends[0], target=ends[1], weight=self._selection.weight)
             ):
-                keys = rows.by_node(rows.keys)[[source, target]]
+                keys = map(as_key, rows.by_node(rows.keys)[[source, target]])
                 names = [end if key is None else key for key, end in zip(keys, ends, strict=True)]
                 raise weight_error(value, self._selection, "from {!r} to {!r}".format(*names))
 
@@ -215,7 +223,7 @@ def _links_between(
     return merge_links(sources, targets, weights, selection), len(sound), int((~sound).sum())
 
 
-def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[list[int]], Indices]:
+def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[ArrayLike], Indices]:
     """From the server's `ids` to their `nodes`. All that have appeared since count as one unlisted node."""
     (unlisted,) = index.numbers([""])
     if len(ids) and np.ptp(ids) < _SPARSEST * len(ids):
@@ -227,7 +235,7 @@ def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[list
     order = np.argsort(ids)
     ids, nodes = np.append(ids[order], -1), np.append(nodes[order], unlisted)
 
-    def numbers(given: list[int]) -> Indices:
+    def numbers(given: ArrayLike) -> Indices:
         wanted = np.array(given, np.int64)
         places = np.searchsorted(ids[:-1], wanted)
         return nodes[np.where(ids[places] == wanted, places, -1)]

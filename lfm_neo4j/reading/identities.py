@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.arrays import Indices, joined
-from lfm_neo4j.model.keys import Identities, KeyRules, as_key, qualified
+from lfm_neo4j.model.keys import Identities, KeyRules, qualified
 from lfm_neo4j.reading.rows import Rows
 from lfm_neo4j.selection import Selection
+from lfm_neo4j.storage.key_texts import as_key, as_keys
 from lfm_neo4j.storage.selected import key_expression, node_filter
 
 _WITH_KEY = """
@@ -70,9 +71,8 @@ def _identities(rules: KeyRules, rows: Rows, nodes: Indices) -> Identities:
 
     values = rows.by_node(rows.keys)
     keys = values.copy()
-    odd = nodes[_kinds(values[nodes]) == 0]
-    parts = np.array([len(rules.of(label)) for label in labels] or [0])[codes[odd]]
-    keys[odd] = np.fromiter(map(as_key, values[odd], parts), object, len(odd))
+    if not set(map(type, rows.keys)) <= {int, str, type(None)}:
+        keys[nodes] = np.fromiter(as_keys(values[nodes].tolist(), codes[nodes].tolist()), object, len(nodes))
     required = frozenset(filter(rules.requires, labels))
     return Identities(KeyRules({label: rules.of(label) for label in labels}, required), codes, values, keys)
 
@@ -114,25 +114,20 @@ class _Checks:
 
     def refuse_keyless(self, nodes: Indices, identities: Identities) -> None:
         for _, label, where, value in self._look_again(nodes, identities):
-            flag, parts = self._rules.flag(label), len(self._rules.of(label))
-            if value is None or (parts > 1 and None in value):
+            if as_key(value) is None:
                 raise InputError(
-                    f"{flag} is missing on {where}. Set it on every selected node, narrow the selection, "
-                    "or choose another --key, if need be one for each label: --key LABEL=PROPERTY."
-                )
-            if as_key(value, parts) is None:
-                raise InputError(
-                    f"{flag} is {value!r:.80} on {where}, which is neither text nor an integer. "
-                    "Convert it, or choose another --key."
+                    f"{self._rules.flag(label)} is missing on {where}. Set it on every selected node, narrow "
+                    "the selection, or choose another --key, if need be one for each label: "
+                    "--key LABEL=PROPERTY."
                 )
 
     def refuse_repeats(self, nodes: Indices, identities: Identities) -> Indices:
         """Returns those of the nodes that have gone, or lost their key."""
         holders: dict[tuple[str, str], int] = {}
         for node, label, _, value in self._look_again(nodes, identities):
-            if value is not None and holders.setdefault((label, repr(value)), node) != node:
+            if (key := as_key(value)) is not None and holders.setdefault((label, repr(value)), node) != node:
                 raise InputError(
                     f"{self._rules.flag(label)} is not unique: more than one selected node has "
-                    f"{value!r:.80}. Merge those nodes, narrow the selection, or choose another --key."
+                    f"{key!r:.80}. Merge those nodes, narrow the selection, or choose another --key."
                 )
         return np.setdiff1d(nodes, list(holders.values()))

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.arrays import Indices, floats
 from lfm_neo4j.model.graph import Links
+from lfm_neo4j.model.keys import type_name
 from lfm_neo4j.settings import Selection
 
 
-def weight_of(selection: Selection, link: str) -> str:
-    """An expression for `collect`, which skips nulls: a missing weight is a map, as no property can be."""
-    return f"coalesce({link}.{quote(selection.weight)}, {{}})" if selection.weight else "null"
+def portable_weights(values: str) -> str:
+    """An expression: the list `values`, where what is no number or text is replaced by `{type}`.
 
-
-def with_gaps(collected: list[Any]) -> list[Any]:
-    """What `weight_of` gave, with None where the weight is missing."""
-    return [None if value == {} else value for value in collected] if {} in collected else collected
+    So the driver meets nothing that it may fail on, and `weight_error` can still say what was there.
+    """
+    each = "CASE WHEN value IS :: INTEGER | FLOAT | STRING THEN value ELSE {type: valueType(value)} END"
+    numbers = "CASE WHEN given IS :: LIST<INTEGER | FLOAT> THEN given"
+    return f"[given IN [{values}] | {numbers} ELSE [value IN given | {each}] END][0]"
 
 
 def weight_array(values: Sequence[Any], default: float | None) -> NDArray[np.float64]:
@@ -39,6 +39,7 @@ def weight_error(value: Any, selection: Selection, where: str) -> InputError:
         return InputError(
             f"{flag} is missing on the relationship {where}. Set it there, or give --default-weight."
         )
+    shown = f"of the type {type_name(value)}" if isinstance(value, dict) else f"{value!r:.80}"
     if isinstance(value, str):
         cause, cure = "text", "Store weights as numbers, for example with toFloat()"
     elif type(value) not in (int, float):
@@ -46,7 +47,7 @@ def weight_error(value: Any, selection: Selection, where: str) -> InputError:
     else:
         cause = "negative" if value < 0 else "infinite" if value > 0 else "NaN, not a number"
         cure = "Correct it: a weight is finite, and 0 or more"
-    return InputError(f"{flag} is {value!r:.80} on the relationship {where}, which is {cause}. {cure}.")
+    return InputError(f"{flag} is {shown} on the relationship {where}, which is {cause}. {cure}.")
 
 
 def merge_links(

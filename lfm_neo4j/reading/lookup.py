@@ -6,19 +6,29 @@ from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
-from lfm_neo4j.database.connection import Database
+from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import plain_integer
-from lfm_neo4j.model.keys import KeyRules, as_key, describe, one_property, qualified
+from lfm_neo4j.model.keys import KeyRules, describe, one_property, qualified
 from lfm_neo4j.model.records import Key
 from lfm_neo4j.reading.properties import NodeIndexes
 from lfm_neo4j.selection import ANY_LABEL, Selection
-from lfm_neo4j.storage.selected import key_expression, node_filter
+from lfm_neo4j.storage.key_texts import as_key, spellings
+from lfm_neo4j.storage.selected import key_expression, node_filter, raw_key
 
 log = logging.getLogger(__name__)
 
 _FIND = "MATCH (n{label}) WHERE {condition} AND {selected} RETURN elementId(n), labels(n), {key} LIMIT 3"
+
+# The nodes whose key is not made of integers and texts. The server passes over those whose text cannot match.
+_OF_OTHER_TYPES = """
+MATCH (n) WHERE {selected}
+WITH n, {raw} AS own
+WHERE NOT CASE WHEN own IS :: MAP NOT NULL THEN own.parts ELSE [own] END IS :: LIST<INTEGER | STRING>
+  AND (own IS :: FLOAT | BOOLEAN OR coalesce($text CONTAINS toStringOrNull(own), true))
+RETURN elementId(n), labels(n), {key}
+"""
 
 Found = dict[str, tuple[str, Key | None]]  # by element id: the label and the key
 
@@ -36,16 +46,18 @@ def find_node(db: Database, selection: Selection, rules: KeyRules, key: Key) -> 
         lookup.by_element_id(key)
         or (rest and rules.of(label) and lookup.by_key(rest, label))
         or lookup.by_key(key)
+        or lookup.by_text(str(key))
     )
     return _the_one(found, rules, key)
 
 
-def pick_node(nodes: Found, rules: KeyRules, key: Key) -> str:
-    """As `find_node`, among nodes that have been read."""
+def pick_node(nodes: Found, values: Sequence[Any], rules: KeyRules, key: Key) -> str:
+    """As `find_node`, among nodes that have been read. `values` are those of their keys."""
     found = {
         node: (label, own)
-        for node, (label, own) in nodes.items()
+        for (node, (label, own)), value in zip(nodes.items(), values, strict=True)
         if str(key) in (node, str(own), f"{label}:{own}")
+        or (type(value) is dict and str(key).removeprefix(f"{label}:") in spellings(value))
     }
     return _the_one(found, rules, key)
 
@@ -90,6 +102,32 @@ class _Lookup:
             )
         return found | more
 
+    def by_text(self, text: str) -> Found:
+        """A key such as a date or a UUID. No index is in the order of its text, so this scans."""
+        properties = self._rules.properties
+        statement = _OF_OTHER_TYPES.format(
+            selected=node_filter(self._selection, "n"),
+            raw=raw_key(properties, "n"),
+            key=key_expression(properties, "n"),
+        )
+
+        def scan(tx: Transaction) -> Found:
+            rows = (
+                (node, self._rules.label_of(labels), own)
+                for node, labels, own in tx.run(statement, text=text)
+            )
+            return {
+                node: (label, as_key(own))
+                for node, label, own in rows
+                if not spellings(own).isdisjoint((text, text.removeprefix(f"{label}:")))
+            }
+
+        if found := self._db.reading(scan) if any(properties.values()) else {}:
+            log.info(
+                "Finding the node took a scan, as its key is no text or integer. Its element id avoids that."
+            )
+        return found
+
     def _under(self, places: list[tuple[str, Sequence[str]]], key: Key) -> Found:
         parts = next(csv.reader([str(key)]), []) if "\n" not in str(key) and "\r" not in str(key) else []
         conditions = [
@@ -111,8 +149,7 @@ class _Lookup:
             for label, condition in conditions
         ]
         rows = self._db.read(" UNION ".join(statements), **parameters) if statements else []
-        labelled = ((node, self._rules.label_of(labels), value) for node, labels, value in rows)
-        return {node: (label, as_key(value, len(self._rules.of(label)))) for node, label, value in labelled}
+        return {node: (self._rules.label_of(labels), as_key(value)) for node, labels, value in rows}
 
 
 def _spellings(key: Key) -> list[Key]:

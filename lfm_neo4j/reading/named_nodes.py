@@ -103,7 +103,7 @@ def with_keys(db: Database, nodes: Nodes, key: ByLabel | None = None) -> Nodes:
         shown = " ".join(KeyRules(given).flag(label) for label in given)
         raise InputError(
             f"{shown} does not tell the nodes apart. "
-            "Name a property that is text or an integer on each of them, and differs between them."
+            "Name a property that each of them has, and that differs between them."
         )
     if len(set(keyed)) < len(keyed):
         return nodes

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from lfm_neo4j.database.connection import Database, Transaction
-from lfm_neo4j.database.cypher import quote
-from lfm_neo4j.database.pages import IN_PAGES, node_values, read_pages
+from lfm_neo4j.database.pages import IN_PAGES, read_pages
+from lfm_neo4j.model.keys import decoded
+from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.names import OUR_LABELS
-from lfm_neo4j.storage.selected import node_filter
+from lfm_neo4j.storage.selected import node_filter, page_of_keys
 
 _SELECTED_VALUES = """
 MATCH (n) WHERE {selected}
 {in_pages}
-RETURN [n IN page | elementId(n)], [n IN page | {value}]
+RETURN [n IN page | elementId(n)], {values}
 """
 
 _NODE_INDEXES = """
@@ -23,20 +24,24 @@ RETURN labelsOrTypes[0] AS label, properties[0] AS property, owningConstraint IS
 """
 
 
-def read_values(db: Database, element_ids: Sequence[str], name: str) -> list[Any]:
-    """The property `name` of each node: None where it has none, or is gone."""
-    return db.reading(lambda tx: node_values(tx, element_ids, [name])[0])
-
-
 def read_selected(db: Database, selection: Selection, name: str | None) -> dict[str, Any]:
-    """Each node that has one of the selection's labels, by element id, with its property `name` or None."""
+    """Each node that has one of the selection's labels, by element id, with its property `name` or None.
+
+    A value of a type that Python lacks, such as a date or a point, comes as text.
+    """
     statement = _SELECTED_VALUES.format(
-        selected=node_filter(selection, "n"), in_pages=IN_PAGES, value=f"n.{quote(name)}" if name else "null"
+        selected=node_filter(selection, "n"),
+        in_pages=IN_PAGES,
+        values=page_of_keys({ANY_LABEL: [name] if name else []}, "page"),
     )
 
     def scan(tx: Transaction, page_size: int) -> dict[str, Any]:
         pages = tx.run(statement, pageSize=page_size)
-        return {node: value for nodes, values in pages for node, value in zip(nodes, values, strict=True)}
+        return {
+            node: decoded(value)
+            for nodes, values in pages
+            for node, value in zip(nodes, values or [None] * len(nodes), strict=True)
+        }
 
     return read_pages(db, scan)
 

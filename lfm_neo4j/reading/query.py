@@ -11,27 +11,29 @@ from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD
 from lfm_neo4j.database.retrying import shrinkable
 from lfm_neo4j.errors import DatabaseError, InputError
 from lfm_neo4j.model.arrays import distinct, joined
+from lfm_neo4j.reading.links import portable_weights
 from lfm_neo4j.reading.rows import Rows
 from lfm_neo4j.settings import Selection
-from lfm_neo4j.storage.names import not_ours
+from lfm_neo4j.storage.names import ANY_OF_OURS, not_ours
 
 _ANY_BUT_NODES = "WITH * WHERE NOT (source IS :: NODE AND target IS :: NODE) RETURN 1 LIMIT 1"
-_BETWEEN_USERS_NODES = f"WITH * WHERE {not_ours('source')} AND {not_ours('target')}"
 
-_PACKED = f"""
-WITH collect(source) AS sources, collect(target) AS targets, collect(%s) AS weights
-UNWIND range(0, size(sources) - 1, {PAGE_SIZE}) AS first
-RETURN [n IN sources[first..first + {PAGE_SIZE}] | elementId(n)],
-       [n IN targets[first..first + {PAGE_SIZE}] | elementId(n)],
-       [boxed IN weights[first..first + {PAGE_SIZE}] | boxed[0]]
+_OUR_NODES = f"MATCH (n:{ANY_OF_OURS}) RETURN collect(elementId(n))"
+
+# Each row is one value, as separate `collect`s need not keep one order.
+_PAGES = f"""
+WITH collect([source, target, %s]) AS rows
+UNWIND range(0, size(rows) - 1, {PAGE_SIZE}) AS first
+WITH rows[first..first + {PAGE_SIZE}] AS page
+RETURN [row IN page | elementId(row[0])], [row IN page | elementId(row[1])], %s
 """
 _ROW_BY_ROW = "RETURN elementId(source), elementId(target), %s"
 
-_NODES = """
+_NODES = f"""
 UNWIND $ids AS id
-OPTIONAL MATCH (n) WHERE elementId(n) = id
+OPTIONAL MATCH (n) WHERE elementId(n) = id AND {not_ours("n")}
 WITH collect(n) AS page
-RETURN [n IN page | elementId(n)], {columns}
+RETURN [n IN page | elementId(n)], {{columns}}
 """
 
 # Two relationships that meet at a node between the ends: in one pattern, or as one type that is named twice.
@@ -69,6 +71,7 @@ class UserQuery:
                 "End it as in: RETURN a AS source, b AS target"
             )
         self._weighted = "weight" in columns
+        self._optional = bool(re.search(r"\bOPTIONAL\s+(MATCH|CALL)\b", self._body, re.IGNORECASE))
 
     def read(self, columns: str, new_rows: Callable[[], Rows]) -> Rows:
         """`columns` are those of `node_columns`."""
@@ -86,10 +89,10 @@ class UserQuery:
         try:
             with shrinkable():
                 return self._db.reading(
-                    lambda tx: self._gather(tx, self._packed(tx), columns, new_rows()), PAGES_AHEAD
+                    lambda tx: self._gather(tx, self._packed, columns, new_rows()), PAGES_AHEAD
                 )
         except TooBig:
-            return self._db.reading(lambda tx: self._gather(tx, self._row_by_row(tx), columns, new_rows()))
+            return self._db.reading(lambda tx: self._gather(tx, self._row_by_row, columns, new_rows()))
 
     def _explain(self, tx: Transaction) -> tuple[list[str], str | None]:
         result = tx.run(f"{self._options}EXPLAIN {self._body}", self._parameters)
@@ -100,23 +103,50 @@ class UserQuery:
         return iter(tx.run(statement, self._parameters))
 
     def _packed(self, tx: Transaction) -> Iterator[Any]:
-        return self._run(tx, _BETWEEN_USERS_NODES, _PACKED % ("[weight]" if self._weighted else "null"))
+        weights = "weight", portable_weights("[row IN page | row[2]]")
+        return self._run(tx, _PAGES % (weights if self._weighted else ("null", "null")))
 
     def _row_by_row(self, tx: Transaction) -> Iterator[Any]:
-        records = self._run(tx, _BETWEEN_USERS_NODES, _ROW_BY_ROW % ("weight" if self._weighted else "null"))
+        records = self._run(
+            tx, _ROW_BY_ROW % (f"{portable_weights('[weight]')}[0]" if self._weighted else "null")
+        )
         while page := list(itertools.islice(records, PAGE_SIZE)):
             yield zip(*page, strict=True)
 
-    def _gather(self, tx: Transaction, pages: Iterator[Any], columns: str, rows: Rows) -> Rows:
-        for sources, targets, weights in pages:
+    def _gather(
+        self, tx: Transaction, pages: Callable[[Transaction], Iterator[Any]], columns: str, rows: Rows
+    ) -> Rows:
+        no_ends, unlinked = {None, *tx.run(_OUR_NODES).single(strict=True)[0]}, []
+        for sources, targets, weights in pages(tx):
+            if not (no_ends.isdisjoint(sources) and no_ends.isdisjoint(targets)):
+                links = list(map(no_ends.isdisjoint, zip(sources, targets, strict=True)))
+                unlinked.append(rows.index.numbers(self._lone_ends(sources, targets, no_ends, rows)))
+                sources, targets, weights = (
+                    list(itertools.compress(column or (), links)) for column in (sources, targets, weights)
+                )
             ends = rows.index.numbers(sources), rows.index.numbers(targets)
             rows.add_links(*ends, weights if self._weighted else None)
-        nodes = distinct(joined(rows.sources + rows.targets))
+        nodes = distinct(joined(rows.sources + rows.targets + unlinked))
         for first in range(0, len(nodes), PAGE_SIZE):
             ids = rows.index.element_ids(nodes[first : first + PAGE_SIZE])
             found, *values = tx.run(_NODES.format(columns=columns), ids=ids).single(strict=True)
             rows.add_nodes(rows.index.numbers(found), *values)
         return rows
+
+    def _lone_ends(self, sources: list[Any], targets: list[Any], no_ends: set[Any], rows: Rows) -> list[str]:
+        """The users' nodes in the rows that are no link. Counts the rows that are left out.
+
+        A node of ours would not be there but for an earlier run, which must not change the graph. Without
+        it the row would be missing too, unless the match is optional: then it would have a null there.
+        """
+        lone = []
+        for ends in itertools.filterfalse(no_ends.isdisjoint, zip(sources, targets, strict=True)):
+            theirs, ours = [end for end in ends if end not in no_ends], any(no_ends.intersection(ends))
+            if ours or not theirs:
+                rows.left_out["rows_with_our_nodes" if ours else "empty_rows"] += 1
+            if self._optional or not ours:
+                lone += theirs
+        return lone
 
 
 @contextmanager

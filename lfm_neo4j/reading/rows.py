@@ -1,7 +1,7 @@
 """The nodes and relationships of a selection as they arrive, gathered into arrays."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,7 +15,7 @@ from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.model.records import Properties
 from lfm_neo4j.reading.links import weight_array
 from lfm_neo4j.selection import ANY_LABEL, Selection
-from lfm_neo4j.storage.selected import caption_expression, key_expression
+from lfm_neo4j.storage.selected import page_of_keys
 
 _SUSPECTS = 100
 
@@ -34,6 +34,7 @@ class Rows:
         self.targets: list[Indices] = []
         self.weights: list[NDArray[np.float64]] = []  # empty without weights
         self.bad_weights: list[tuple[int, int, Any]] = []  # the first few: source, target, value
+        self.left_out: Counter[str] = Counter()  # the rows of a query that are no link, by cause
         self._default_weight = default_weight
         self._report = report
         self._count = 0
@@ -77,11 +78,7 @@ class Rows:
 
 def node_columns(selection: Selection, rules: KeyRules, captions: Properties) -> str:
     """Three expressions over a `page` of nodes: their keys, their captions and their labels."""
-
-    def each(expression: str) -> str:
-        return expression if expression == "null" else f"[n IN page | {expression}]"
-
     one_label = len(selection.all_labels) == 1 and rules.properties.keys() <= {*selection.labels, ANY_LABEL}
-    labels = f"[[{string(selection.labels[0])}]]" if one_label else each("labels(n)")
-    keys, names = each(key_expression(rules.properties, "n")), each(caption_expression(captions, "n"))
+    labels = f"[[{string(selection.labels[0])}]]" if one_label else "[n IN page | labels(n)]"
+    keys, names = page_of_keys(rules.properties, "page"), page_of_keys(captions, "page")
     return f"{keys} AS keys, {names} AS captions, {labels} AS labels"

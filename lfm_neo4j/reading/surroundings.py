@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from lfm_neo4j.database.connection import Transaction
+from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import Links, NodeIndex
 from lfm_neo4j.model.keys import KeyRules
-from lfm_neo4j.reading.links import merge_links, weight_array, weight_error, weight_of, with_gaps
+from lfm_neo4j.reading.links import merge_links, portable_weights, weight_array, weight_error
 from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.settings import Selection
+from lfm_neo4j.storage.key_texts import as_key
 from lfm_neo4j.storage.selected import key_expression, node_filter
 
 _PLAIN_ROUNDS = 8  # a community that needs more is long and thin, and worth reading ahead for
@@ -22,9 +24,10 @@ _LINKS = """
 MATCH (n) WHERE elementId(n) IN $ids
 CALL (n) {{
   MATCH (n)-[r{types}]-(m) WHERE {selected}
-  RETURN collect(elementId(m)) AS others, collect(startNode(r) = n) AS leaving, collect({weight}) AS weights
+  RETURN collect([elementId(m), startNode(r) = n, {weight}]) AS links
 }}
-RETURN elementId(n) AS id, labels(n) AS labels, {key} AS key, others, leaving, weights
+RETURN elementId(n) AS id, labels(n) AS labels, {key} AS key,
+  [link IN links | link[0]] AS others, [link IN links | link[1]] AS leaving, {weights} AS weights
 """
 
 # With DISTINCT end nodes the server searches breadth first, and lists no paths.
@@ -50,7 +53,7 @@ class _Row:
 
     @property
     def name(self) -> Any:
-        return self.id if self.key is None else self.key
+        return self.id if (key := as_key(self.key)) is None else key
 
 
 class Surroundings:
@@ -65,7 +68,11 @@ class Surroundings:
         self._links: list[Links] = []
         types, key = type_filter(selection), key_expression(rules.properties, "n")
         self._links_statement = _LINKS.format(
-            types=types, selected=link_filter(selection, "n", "m"), key=key, weight=weight_of(selection, "r")
+            types=types,
+            selected=link_filter(selection, "n", "m"),
+            key=key,
+            weight=f"r.{quote(selection.weight)}" if selection.weight else "null",
+            weights=portable_weights("[link IN links | link[2]]"),
         )
         self._ahead_statement = _AHEAD.format(types=types, selected=node_filter(selection, "m"))
 
@@ -108,7 +115,7 @@ class Surroundings:
         sources, targets = np.where(leaving, own[places], others), np.where(leaving, others, own[places])
         if not self._selection.weight:
             return merge_links(sources[new], targets[new], None, self._selection)
-        values = with_gaps([value for row in rows for value in row.weights])
+        values = [value for row in rows for value in row.weights]
         weights = weight_array(values, self._selection.default_weight)
         for bad in np.flatnonzero(np.isnan(weights) & (sources != targets)):
             where = f"{'from' if leaving[bad] else 'to'} {rows[places[bad]].name!r}"

@@ -1,19 +1,24 @@
 """Reading what identifies and names some of the users' nodes."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.pages import PAGE_SIZE
-from lfm_neo4j.model.keys import KeyRules, as_caption, as_key
+from lfm_neo4j.model.keys import KeyRules, as_caption
 from lfm_neo4j.model.records import Key, Properties
-from lfm_neo4j.storage.selected import caption_expression, key_expression
+from lfm_neo4j.storage.key_texts import as_keys
+from lfm_neo4j.storage.selected import page_of_keys
 
 _NAMING = """
-UNWIND $ids AS id
-OPTIONAL MATCH (n) WHERE elementId(n) = id
-WITH collect([coalesce(labels(n), []), {key}, {caption}]) AS rows
-RETURN [row IN rows | row[0]], [row IN rows | row[1]], [row IN rows | row[2]]
+UNWIND range(0, size($ids) - 1) AS i
+OPTIONAL MATCH (n) WHERE elementId(n) = $ids[i]
+WITH collect([i, n]) AS rows
+WITH [row IN rows | row[0]] AS places, [row IN rows | row[1]] AS page
+RETURN places, [n IN page | labels(n)], {keys} AS keys, {captions} AS captions
 """
 
 
@@ -26,14 +31,15 @@ class Naming(NamedTuple):
 
 
 def read_naming(db: Database, element_ids: Sequence[str], keys: Properties, captions: Properties) -> Naming:
-    rules, naming = KeyRules(keys), Naming([], [], [])
-    statement = _NAMING.format(key=key_expression(keys, "n"), caption=caption_expression(captions, "n"))
-    for first in range(0, len(element_ids), PAGE_SIZE):
-        label_sets, values, texts = db.read(statement, ids=element_ids[first : first + PAGE_SIZE])[0]
-        label_of = {each: rules.label_of(each) for each in set(map(tuple, label_sets))}
-        labels = [label_of[tuple(each)] for each in label_sets]
-        parts = {label: len(rules.of(label)) for label in label_of.values()}
-        naming.labels.extend(labels)
-        naming.keys.extend(map(as_key, values, map(parts.__getitem__, labels)))
-        naming.captions.extend(map(as_caption, texts))
-    return naming
+    rules, count = KeyRules(keys), len(element_ids)
+    statement = _NAMING.format(keys=page_of_keys(keys, "page"), captions=page_of_keys(captions, "page"))
+    columns = [np.full(count, None, object) for _ in range(3)]
+    for first in range(0, count, PAGE_SIZE):
+        places, *found = db.read(statement, ids=element_ids[first : first + PAGE_SIZE])[0]
+        for column, page in zip(columns, found, strict=True):
+            if page:
+                column[first + np.array(places)] = np.fromiter(page, object, len(page))
+    label_sets, values, texts = (column.tolist() for column in columns)
+    label_of = functools.cache(rules.label_of)
+    labels = [label_of(tuple(each or ())) for each in label_sets]
+    return Naming(labels, as_keys(values, labels), list(map(as_caption, texts)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lfm_neo4j.database.cypher import quote
+from lfm_neo4j.database.cypher import portable, quote
 from lfm_neo4j.model.records import Properties
 from lfm_neo4j.selection import ANY_LABEL, Selection
 from lfm_neo4j.storage.names import ANY_OF_OURS, not_ours
@@ -27,19 +27,32 @@ def still_selected(selection: Selection, node: str) -> str:
 
 
 def key_expression(properties: Properties, node: str) -> str:
-    """The key of the variable `node`: a value, a list for several properties, or null."""
-    return _by_label(properties, node, "[{}]")
+    """The key or the caption of the variable `node`: `raw_key`, with each value made `portable`."""
+    raw = raw_key(properties, node)
+    return raw if raw == "null" else f"[raw IN [{raw}] | {_portable(properties, 'raw')}][0]"
 
 
-def caption_expression(properties: Properties, node: str) -> str:
-    """What `as_caption` turns into the caption of the variable `node`."""
-    return _by_label(properties, node, "{{parts: [{}]}}")
+def page_of_keys(properties: Properties, page: str) -> str:
+    """`key_expression` for each node of a list. Integers and texts pass one check for the whole list."""
+    raw = raw_key(properties, "n")
+    plain = "CASE WHEN raws IS :: LIST<INTEGER | STRING> THEN raws"
+    each = f"{plain} ELSE [raw IN raws | {_portable(properties, 'raw')}] END"
+    return raw if raw == "null" else f"[raws IN [[n IN {page} | {raw}]] | {each}][0]"
 
 
-def _by_label(properties: Properties, node: str, several: str) -> str:
+def _portable(properties: Properties, raw: str) -> str:
+    if all(len(names) < 2 for names in properties.values()):
+        return portable(raw)
+    parts = f"{{parts: [part IN {raw}.parts | {portable('part')}]}}"
+    return f"CASE WHEN {raw} IS :: MAP NOT NULL THEN {parts} ELSE {portable(raw)} END"
+
+
+def raw_key(properties: Properties, node: str) -> str:
+    """For use on the server: the property of the variable `node`, `{parts: [...]}` for several, or null."""
+
     def value(names: Sequence[str]) -> str:
         listed = ", ".join(f"{node}.{quote(name)}" for name in names)
-        return several.format(listed) if len(names) > 1 else listed or "null"
+        return f"{{parts: [{listed}]}}" if len(names) > 1 else listed or "null"
 
     otherwise = value(properties.get(ANY_LABEL, ()))
     cases = [(label, value(names)) for label, names in properties.items() if label != ANY_LABEL]

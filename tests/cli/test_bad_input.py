@@ -48,7 +48,7 @@ DATA = [
     (["--weight", "some"], ["--weight", "missing", "--default-weight"]),
     (["--key", "few"], ["--key 'few'", "missing"]),
     (["--key", "same"], ["--key 'same'", "not unique"]),
-    (["--key", "real"], ["--key 'real'", "neither text nor an integer"]),
+    (["--key", "real"], ["--key 'real'", "not unique", "0.5"]),
     (["--query", "MATCH (a RETURN a"], ["--query", "does not parse"]),
     (["--query", "MATCH (a)-->(b) RETURN a AS source"], ["--query", "`target`"]),
     (["--query", "MATCH (a)-->(b) RETURN a.id AS source, b.id AS target"], ["--query", "as nodes"]),
@@ -79,7 +79,7 @@ def test_bad_options_need_no_server(offline_cli, arguments, words):
 @pytest.fixture
 def stored(driver):
     put(driver, cliques(*blocks(3)))
-    ask(driver, "MATCH (n:N) SET n.same = n.id % 100, n.real = n.id + 0.5")
+    ask(driver, "MATCH (n:N) SET n.same = n.id % 100, n.real = n.id % 100 + 0.5")
     ask(driver, "MATCH ()-[r:L]->() SET r += {text: 1, negative: 1, nan: 1, inf: 1, list: 1}")
     ask(
         driver,

@@ -90,7 +90,7 @@ def test_an_inferred_key_that_is_missing_blocks_nothing_and_a_given_one_does(cli
     constrain(driver)
     ask(driver, "MATCH (p:Person {id: 1}), (q:Person {id: 2}) REMOVE p.name SET q.name = 2.5")
     done = cli("run", "--alpha", 1, "--json")
-    assert "no usable key: 2 Person." in done.err
+    assert "no usable key: 1 Person." in done.err
     assert one(driver, "MATCH (n:Person|Movie) RETURN count(n.lfmCommunity)") == 21
     assert not cli("run", "--json").json["changed"]
     assert cli("local", "Film 0").code == 0

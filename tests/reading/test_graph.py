@@ -13,6 +13,7 @@ from lfm_neo4j.reading import graph, query
 from lfm_neo4j.reading.graph import read_graph
 from tests.stores import (
     ask,
+    groups,
     put,
     run,
 )
@@ -130,3 +131,26 @@ def test_a_server_short_of_memory_is_read_in_smaller_pieces(driver, monkeypatch,
     monkeypatch.setattr(query, "PAGE_SIZE", 7)
     assert links_of(driver, **options) == expected
     assert not refusals
+
+
+@pytest.mark.parametrize("packed", [True, False])
+def test_a_row_with_a_null_end_is_a_node_with_no_link(driver, monkeypatch, packed):
+    if not packed:
+        monkeypatch.setattr(query.UserQuery, "_packed", query.UserQuery._row_by_row)
+    put(driver, [(1, 2, 1), (2, 3, 2), (3, 1, 3)])
+    ask(driver, "CREATE (:N {id: 4}), (:N {id: 5}), (:Other {id: 6})")
+    text = """MATCH (a:N) OPTIONAL MATCH (a)-[r]->(b) WITH *, a.id = 5 AS turned
+    RETURN CASE WHEN turned THEN b ELSE a END AS source,
+           CASE WHEN turned THEN a ELSE b END AS target, r.w AS weight
+    UNION ALL RETURN null AS source, null AS target, null AS weight"""
+    links, counts = links_of(driver, query=text)
+    assert links == {(1, 2): 1, (2, 3): 2, (1, 3): 3}
+    assert [counts[name] for name in ("nodes", "isolated", "relationships", "empty_rows")] == [5, 2, 3, 1]
+
+    first = run(driver, selection=Selection(query=text, key="id"), singletons=True)
+    assert sorted(map(sorted, groups(driver).values())) == [[1, 2, 3], [4], [5]]
+    assert "Rows of --query that were left out, as both `source` and `target` are null: 1." in first.notes
+    again = run(driver, selection=None)  # now each optional match finds a community
+    assert not again.changed
+    assert "Rows of --query that were left out, as an end is a node that lfm-neo4j wrote: 5." in again.notes
+    assert links_of(driver, query=ALL_PAIRS)[1]["nodes"] == 3

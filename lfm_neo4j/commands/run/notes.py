@@ -14,6 +14,10 @@ from lfm_neo4j.settings import TREE, Settings
 
 _MUCH_DRIFT = 0.25
 _IDS_SHOWN = 12
+_ROWS_LEFT_OUT = {
+    "empty_rows": "both `source` and `target` are null",
+    "rows_with_our_nodes": "an end is a node that lfm-neo4j wrote",
+}
 
 
 def notes_on_graph(graph: Graph, prepared: Preparation) -> list[str]:
@@ -27,6 +31,11 @@ def notes_on_graph(graph: Graph, prepared: Preparation) -> list[str]:
     }
     if captions and not (last and captions.items() <= dict(last.captions).items()):
         notes.append(f"Captions, from the usual properties: {describe(captions)}. --caption chooses others.")
+    notes += [
+        f"Rows of --query that were left out, as {cause}: {graph.counts[name]:,}."
+        for name, cause in _ROWS_LEFT_OUT.items()
+        if name in graph.counts
+    ]
     if query and not prepared.repeats_selection and looks_like_projection(query):
         notes.append(
             "This --query looks like a projection: it links nodes that share a third. That makes a clique of "
