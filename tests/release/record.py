@@ -20,7 +20,11 @@ RELEASES = {
     "66e6281": (session.COMMANDS, {"stored": stories.a_sweep_and_given_levels}),
     "bc7b7f1": (
         session.COMMANDS + session.SINCE_THE_TREE,
-        {"stored": stories.trees_and_a_two_sided_analysis, "killed": stories.a_run_that_is_killed},
+        {
+            "stored": stories.trees_and_a_two_sided_analysis,
+            "killed": stories.a_run_that_is_killed,
+            "keyed": stories.keys_of_every_type,
+        },
     ),
 }
 

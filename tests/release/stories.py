@@ -6,6 +6,7 @@ import os
 import random
 import signal
 
+from tests.reading import values
 from tests.release.session import call
 from tests.stores import ask
 
@@ -81,6 +82,13 @@ def trees_and_a_two_sided_analysis(driver):
     _change(driver)
     for name in ("default", "weighted", "tagged"):
         assert _run(f"--name {name}")["counts"]["retired"]
+
+
+def keys_of_every_type(driver):
+    """Each is a part of a key. The nodes are deleted afterwards, as JSON cannot hold such values."""
+    values.put_keyed(driver, values.RELEASED)
+    _run("--label N --key one,k")
+    ask(driver, "MATCH (n:N) DETACH DELETE n")
 
 
 def _die_after_the_swap():

@@ -4,13 +4,14 @@ import json
 
 import pytest
 
+from tests.reading import values
 from tests.release.dumps import restore
 from tests.release.record import RELEASES, read_back, recorded
 from tests.stores import ask, assert_tidy, groups, id_of, one, put, result, users_data
 
 pytestmark = pytest.mark.e2e
 
-DATABASES = [(release, name) for release, (_, databases) in RELEASES.items() for name in databases]
+DATABASES = [*((release, "stored") for release in RELEASES), ("bc7b7f1", "killed")]
 
 
 def restored(driver, release, database="stored"):
@@ -145,6 +146,17 @@ def test_the_keys_of_format_1_outlive_a_reload_and_a_move_to_the_tree(cli, drive
     put(driver, links[::-1])
     assert cli("run", "--hierarchy", "tree", "--json").json["changes"]["ended"] == 0
     assert all(groups(driver)[number] >= keys for number, keys in before.items())
+
+
+def test_stored_keys_of_every_type_find_their_nodes_after_a_reload(cli, driver):
+    restored(driver, "bc7b7f1", "keyed")
+    listed = "MATCH (c:LFMCommunity) UNWIND c.lfmTextKeys AS key RETURN c.id, key ORDER BY c.id, key"
+    before = ask(driver, listed)
+    assert len({key for _, key in before}) == len(values.RELEASED)
+    values.put_keyed(driver, values.RELEASED)
+    assert cli("run").code == 0
+    assert ask(driver, listed) == before
+    assert set().union(*groups(driver).values()) == set(range(len(values.RELEASED)))
 
 
 def test_a_killed_run_is_finished_with_the_edits_on_the_originals(cli, driver):
