@@ -57,7 +57,7 @@ def local_community(
         if fitness and total:
             network, barred = (replace(one, whole_strength=float(total)) for one in (network, barred))
         with engine_for(barred, network.checked_alpha(alpha), fitness) as engine:
-            found = grow_one(engine, int(network.nodes[start]), float(alpha), max_size)
+            found = grow_one(engine, int(network.nodes[start]), max_size)
             seen = engine.group.seen[: engine.group.sums["seen"]]
             wanted = network.vertices[seen[unread[seen]]].astype(np.int64)
     if found is None:

@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from lfm_core import InputError, Network, find_cover, find_hierarchy, find_levels, natural_community
 from lfm_core.cover import raw
 from lfm_core.cover.fitness import NAMED, _compiled, as_fitness, fitness_digest
+from lfm_core.kernel import state
 from lfm_core.kernel.custom.small_moves import MANY
 
 from .graphs import Case, alphas, cases, contents, seeded
@@ -57,16 +58,19 @@ def by_size(k_in, k_tot, size, total, alpha):
     return -abs(size - 6)
 
 
-FUNCTIONS = [NAMED["corrected"], NAMED["density"], humped, jagged, by_size]
+# Copies of the named functions, which the kernel takes for a user's.
+OWN = {name: types.FunctionType(function.__code__, {}) for name, function in NAMED.items()}
+FUNCTIONS = [OWN["corrected"], OWN["density"], humped, jagged, by_size]
 
 
 def with_room(network, room):
-    with network.small_set() as small:
-        small.slots["room"] = min(room, small.slots["room"])
+    for costs in (state.by_volume, state.by_size):
+        with network.small_set(costs) as small:
+            small.slots["room"] = min(room, small.slots["room"])
     return network
 
 
-@pytest.mark.parametrize("function", FUNCTIONS)
+@pytest.mark.parametrize("function", [NAMED["corrected"], NAMED["density"], *FUNCTIONS])
 @settings(seeded, max_examples=60)
 @given(cases, alphas, st.sampled_from([0, 9, 10**6]))
 def test_a_raw_cover_is_the_plain_one_in_either_engine(function, case, alpha, room):
@@ -83,10 +87,13 @@ def test_a_raw_cover_is_the_plain_one_in_either_engine(function, case, alpha, ro
         assert community.node_fitness == pytest.approx(expected, rel=1e-9, abs=1e-11 * abs(community.fitness))
 
 
+@pytest.mark.parametrize("name", NAMED)
 @seeded
-@given(cases, alphas, st.booleans())
-def test_the_papers_function_by_a_user_gives_the_built_in_cover(case, alpha, refine):
-    ours, theirs = (find_cover(case.network, alpha, refine=refine, fitness=f) for f in ("paper", own_paper))
+@given(cases, alphas, st.booleans(), st.sampled_from(["nodes", "cliques"]))
+def test_a_named_function_by_a_user_gives_the_built_in_cover(name, case, alpha, refine, seeds):
+    ours, theirs = (
+        find_cover(case.network, alpha, refine=refine, fitness=f, seeds=seeds) for f in (name, OWN[name])
+    )
     for field in ("offsets", "members", "core", "homes"):
         assert getattr(ours, field).tolist() == getattr(theirs, field).tolist()
     assert theirs.fitness == pytest.approx(ours.fitness, rel=1e-12)
@@ -103,11 +110,29 @@ def test_the_papers_function_by_a_user_gives_the_built_in_cover(case, alpha, ref
         (_leafy, "none", False, 1.0),
     ],
 )
-def test_it_does_so_for_communities_of_thousands(monkeypatch, shape, weights, directed, alpha):
-    network, _ = large(shape, 5000, weights, directed)
+@pytest.mark.parametrize(("name", "n"), [("paper", 5000), ("corrected", 1000), ("density", 1000)])
+def test_it_does_so_for_large_communities(monkeypatch, name, n, shape, weights, directed, alpha):
+    network = with_room(large(shape, n, weights, directed)[0], 10**6 if name == "paper" else 300)
     monkeypatch.setattr(raw, "SPELL", 5000)
-    ours, theirs = (find_cover(network, alpha, refine=False, fitness=f) for f in ("paper", own_paper))
+    ours, theirs = (find_cover(network, alpha, refine=False, fitness=f) for f in (name, OWN[name]))
     assert ours.members.tolist() == theirs.members.tolist()
+
+
+@pytest.mark.parametrize(("name", "alpha"), [("corrected", 0.5), ("corrected", 2.0), ("density", 5.0)])
+def test_a_named_function_is_not_compiled(monkeypatch, name, alpha):
+    monkeypatch.delattr("lfm_core.cover.fitness._compiled")
+    assert len(find_cover(KARATE, alpha, fitness=name)) > 1
+
+
+@pytest.mark.parametrize("alpha", [1.0, 2.0, 3.0])
+def test_a_given_set_with_no_inner_link_may_lose_all_of_its_volume(alpha):
+    """Node 1 has the set's only arriving arc. Without it the corrected fitness rises to 0."""
+    network = Network.from_arrays(7, [0, 2, 3, 4, 5, 6], [3, 1, 4, 3, 6, 5], directed=True)
+    ours, theirs = (
+        find_cover(network, alpha, refine=False, fitness=f, seeds=[[0, 1]])
+        for f in ("corrected", OWN["corrected"])
+    )
+    assert list(map(list, ours)) == list(map(list, theirs))
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def natural_community(
     (start,) = network.nodes[checks.node_indices("node", [node], network.node_count)]
     fitness = compiled_fitness(fitness)
     with engine_for(network, alpha, fitness) as engine:
-        found = grow_one(engine, int(start), alpha, network.node_count)
+        found = grow_one(engine, int(start), network.node_count)
     assert found is not None
     return as_cover(network, found, alpha, 0, fitness=fitness).communities[0]
 

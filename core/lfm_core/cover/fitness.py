@@ -12,7 +12,7 @@ import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from ..errors import InputError
 from ..graph.network import Network
 from ..kernel.custom import calls, compiling
 from ..kernel.jit import Record
+from ..kernel.state import Costs, Links, by_size, by_volume
+from ..kernel.sums import MOST_CORRECTED_ALPHA
 from .snapshot import Snapshot, is_python_function, take_snapshot
 
 FitnessFunction = Callable[[float, float, int, float, float], float]
@@ -57,9 +59,24 @@ def fitness_digest(function: FitnessFunction) -> str:
     return _checked_snapshot(function).digest()
 
 
+class BuiltIn(NamedTuple):
+    """unit · (k_in − cost² / total) / cost^exponent, where the cost of a set is its k_tot or its size."""
+
+    exponent: float
+    costs: Callable[[Links], Costs] = by_volume
+    total: float = 0.0  # in the inner unit; 0 for no correction
+    unit: float = 1.0
+
+    def values(self, k_in: Any, k_tot: Any, sizes: Any) -> np.ndarray:
+        cost = np.maximum(sizes if self.costs is by_size else k_tot, 0.0)
+        inner = np.maximum(k_in, 0.0) - (cost * cost / self.total if self.total else 0.0)
+        real = (cost > 0) & (np.asarray(sizes) > 0)
+        return np.divide(inner, cost**self.exponent, out=np.zeros(len(cost)), where=real) * self.unit
+
+
 @dataclass(frozen=True)
 class Fitness:
-    """A function other than the built-in one. It can be pickled, and is compiled once in each process."""
+    """A function other than the paper's. It can be pickled, and is compiled at most once in each process."""
 
     digest: str
     name: str = field(compare=False)
@@ -69,6 +86,16 @@ class Fitness:
     @functools.cached_property
     def has_loops(self) -> bool:
         return any("BACKWARD" in step.opname for step in self.snapshot.instructions())
+
+    def built_in(self, network: Network, alpha: float) -> BuiltIn | None:
+        """The same function as the kernel has it; None if it has to be compiled."""
+        if self.is_named and self.name == "density":
+            return BuiltIn(1 + alpha / 2, by_size, 0.0, network.unit)
+        if self.is_named and alpha <= MOST_CORRECTED_ALPHA:
+            whole = network.whole_strength
+            total = whole / network.unit if whole else network.links.total
+            return BuiltIn(alpha, by_volume, total, network.fitness_unit(alpha))
+        return None
 
     def bind(self, record: Record, network: Network, alpha: float) -> "compiling.Compiled":
         """Fill in a `calls.FITNESS` record. Keep the answer for as long as the record is in use."""
@@ -106,6 +133,8 @@ class Fitness:
 
     def values(self, network: Network, k_in: Any, k_tot: Any, sizes: Any, alpha: float) -> np.ndarray:
         """f of sets with these sums. They are in the inner unit, and the values in the caller's."""
+        if built_in := self.built_in(network, alpha):
+            return built_in.values(k_in, k_tot, sizes)
         record, values = np.zeros(1, calls.FITNESS)[0], np.empty(len(k_in))
         code = self.bind(record, network, alpha)
         k_in, k_tot = np.array(k_in, np.float64), np.array(k_tot, np.float64)
@@ -118,7 +147,7 @@ FitnessChoice = str | FitnessFunction | Fitness | None
 
 
 def as_fitness(choice: FitnessChoice) -> Fitness | None:
-    """None for the paper's, which has engines of its own."""
+    """None for the paper's."""
     if choice is None or isinstance(choice, Fitness):
         return choice
     name = choice if isinstance(choice, str) else next((n for n in NAMED if NAMED[n] is choice), None)
@@ -129,9 +158,9 @@ def as_fitness(choice: FitnessChoice) -> Fitness | None:
 
 
 def compiled_fitness(choice: FitnessChoice) -> Fitness | None:
-    """`as_fitness`, compiled now: so a function that does not compile is refused before any work is sent."""
+    """`as_fitness`, with a user's function compiled now: so a faulty one is refused before any work."""
     fitness = as_fitness(choice)
-    if fitness is not None:
+    if fitness is not None and not fitness.is_named:
         with _compiling:
             _compiled(fitness)
     return fitness

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..graph.network import Network
-from ..kernel import covering, growth
+from ..kernel import covering, growth, results
 from ..kernel.cover_state import CoverState, new_cover_state
-from ..kernel.state import MEMBER, NONE
-from .fitness import FitnessChoice, as_fitness
+from ..kernel.state import MEMBER, NONE, by_size
+from .fitness import BuiltIn, FitnessChoice, as_fitness
 from .seeds import as_seeds, clique_companions, joined
 
 SPELL = 5_000_000  # operations: a tenth of a second or so
@@ -49,35 +49,55 @@ def fitness_values(
 class Engine(NamedTuple):
     """The kernel's set of any size for one fitness, ready for use."""
 
-    group: Any  # a NodeSet for the paper's fitness, else a BoxSet
+    group: Any  # a NodeSet for a built-in fitness, else a BoxSet
+    form: BuiltIn  # with a BoxSet, only its exponent counts, which is α
     spell: int
     check: Callable[[], None]  # raises if the fitness function has failed
+
+    def cores(
+        self, offsets: np.ndarray, members: np.ndarray, k_in: np.ndarray, k_tot: np.ndarray
+    ) -> Communities:
+        """A copy of what the kernel has written."""
+        nodes, fitness, link = (members[field][: offsets[-1]].copy() for field in ("node", "fitness", "link"))
+        fitness *= self.form.unit
+        k_tot = (
+            results.volumes_of(self.group.links, offsets, nodes)
+            if self.form.costs is by_size
+            else k_tot.copy()
+        )
+        return Communities(
+            offsets.copy(), nodes, fitness, link, np.ones(len(nodes), bool), k_in.copy(), k_tot
+        )
 
 
 @contextmanager
 def engine_for(network: Network, alpha: float, fitness: FitnessChoice = None) -> Iterator[Engine]:
-    custom = as_fitness(fitness)
-    if custom is None:
-        with network.node_set() as group:
-            yield Engine(group, SPELL, lambda: None)
-    else:
+    chosen = as_fitness(fitness)
+    form = chosen.built_in(network, alpha) if chosen else BuiltIn(alpha)
+    if form:
+        with network.node_set(form.costs) as group:
+            group.sums["total"] = form.total
+            yield Engine(group, form, SPELL, lambda: None)
+    elif chosen:
         with network.box_set() as boxes:
-            code = custom.bind(boxes.fitness, network, alpha)
-            spell = SPELL // 1000 if custom.has_loops else SPELL  # one call may take any time
-            yield Engine(boxes, spell, functools.partial(custom.check, boxes.fitness, code))
+            code = chosen.bind(boxes.fitness, network, alpha)
+            spell = SPELL // 1000 if chosen.has_loops else SPELL  # one call may take any time
+            yield Engine(boxes, BuiltIn(alpha), spell, functools.partial(chosen.check, boxes.fitness, code))
 
 
-def grow_one(engine: Engine, start: int, alpha: float, max_size: int) -> Communities | None:
+def grow_one(engine: Engine, start: int, max_size: int) -> Communities | None:
     """The natural community of one node, or None if it outgrows `max_size` on the way."""
     sums, max_size = engine.group.sums, min(max_size, len(engine.group.nodes))
     members, done = np.empty(max_size, MEMBER), False
     while not done:
-        done = growth.grow(engine.group, start, alpha, engine.spell, max_size, members)
+        done = growth.grow(engine.group, start, engine.form.exponent, engine.spell, max_size, members)
         engine.check()
         if sums["size"] > max_size:
             return None
         start = NONE
-    return _cores(np.array([0, sums["size"]]), members, np.array([sums["k_in"]]), np.array([sums["k_tot"]]))
+    return engine.cores(
+        np.array([0, sums["size"]]), members, np.array([sums["k_in"]]), np.array([sums["k_tot"]])
+    )
 
 
 def raw_cover(
@@ -111,10 +131,12 @@ def run_growths(
     between_spells: Callable[[int], None] | None = None,
 ) -> Communities:
     """Run the kernel until the cover is complete."""
-    with network.small_set() as small, engine_for(network, alpha, fitness) as (group, spell, check):
+    with engine_for(network, alpha, fitness) as engine, network.small_set(engine.form.costs) as small:
+        group, form, spell, check = engine
+        small.sums["total"] = form.total
         small.sums["work"] = group.sums["work"] = 0
         group.sums["alpha"] = 0.0  # what an earlier cover left in it must not sway the count of work
-        while (status := covering.advance(small, group, cover, alpha, spell)) != covering.DONE:
+        while (status := covering.advance(small, group, cover, form.exponent, spell)) != covering.DONE:
             check()
             if status == covering.FULL:
                 cover = cover._replace(members=_doubled(cover.members))
@@ -122,14 +144,7 @@ def run_growths(
                 between_spells(int(small.sums["work"] + group.sums["work"]))
         check()
     found = cover.progress["found"]
-    return _cores(cover.offsets[: found + 1], cover.members, cover.k_in[:found], cover.k_tot[:found])
-
-
-def _cores(offsets: np.ndarray, members: np.ndarray, k_in: np.ndarray, k_tot: np.ndarray) -> Communities:
-    nodes, fitness, link = (members[field][: offsets[-1]].copy() for field in ("node", "fitness", "link"))
-    return Communities(
-        offsets.copy(), nodes, fitness, link, np.ones(len(nodes), bool), k_in.copy(), k_tot.copy()
-    )
+    return engine.cores(cover.offsets[: found + 1], cover.members, cover.k_in[:found], cover.k_tot[:found])
 
 
 def _doubled(array: np.ndarray) -> np.ndarray:

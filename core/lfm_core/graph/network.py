@@ -15,7 +15,7 @@ from ..kernel import layout, partition
 from ..kernel.covering import visiting_order
 from ..kernel.custom.box_set import BoxSet, new_box_set
 from ..kernel.small_set import SmallSet, new_small_set
-from ..kernel.state import Links, NodeSet, new_node_set
+from ..kernel.state import Costs, Links, NodeSet, by_volume, new_node_set
 from .keys import WORD, sort_keys
 
 T = TypeVar("T")
@@ -183,8 +183,8 @@ class Network:
         packed.sort()
         return self.by_rank.take(packed.view(np.int64) & 0xFFFFFFFF)
 
-    def node_set(self) -> AbstractContextManager[NodeSet]:
-        return self._lend(new_node_set)
+    def node_set(self, costs: Callable[[Links], Costs] = by_volume) -> AbstractContextManager[NodeSet]:
+        return self._lend(new_node_set, costs)
 
     def box_set(self) -> AbstractContextManager[BoxSet]:
         return self._lend(new_box_set)
@@ -195,17 +195,17 @@ class Network:
             self._derived[make] = make(self)
         return cast(T, self._derived[make])
 
-    def small_set(self) -> AbstractContextManager[SmallSet]:
-        return self._lend(new_small_set)
+    def small_set(self, costs: Callable[[Links], Costs] = by_volume) -> AbstractContextManager[SmallSet]:
+        return self._lend(new_small_set, costs)
 
     @contextmanager
-    def _lend(self, make: Callable[[Links], Any]) -> Iterator[Any]:
+    def _lend(self, make: Callable[..., Any], *parts: Callable[[Links], Any]) -> Iterator[Any]:
         """Lend the kernel's scratch arrays, so that a small community costs little on a large graph."""
-        idle = self._idle.setdefault(make, [])
+        idle = self._idle.setdefault((make, *parts), [])
         try:
             scratch = idle.pop()
         except IndexError:
-            scratch = make(self.links)
+            scratch = make(self.links, *(part(self.links) for part in parts))
         yield scratch
         idle.append(scratch)
 

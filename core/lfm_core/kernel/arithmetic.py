@@ -30,14 +30,6 @@ def mix(value: np.uint64) -> np.uint64:
 
 
 @inlined
-def fitness(k_in: float, k_tot: float, alpha: float) -> float:
-    """The paper's f = k_in / k_tot^α."""
-    if k_tot <= 0.0:
-        return 0.0
-    return k_in / (k_tot if alpha == 1.0 else k_tot**alpha)
-
-
-@inlined
 def divergence(share: float, chance: float) -> float:
     """KL(share ‖ chance) in nats, for a yes/no event; 0 unless the share is the larger."""
     if not 0.0 < chance < min(share, 1.0):

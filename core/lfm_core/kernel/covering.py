@@ -91,7 +91,7 @@ def _one_small_growth(f: Record, small: SmallSet, cover: CoverState, start: int)
     """Gives its outcome, or NONE where it finds no room."""
     slots, sums, slot = small.slots, small.sums, as_int(0)
     # While `typical`, each of the start node's lookalikes would have grown the same way.
-    typical, volume = cover.progress.companion == cover.progress.last_companion, slots.y[0]
+    typical, cost = cover.progress.companion == cover.progress.last_companion, slots.y[0]
     met_hub, alike = False, (np.uint64(0), np.uint64(0))
     while small_set.has_room(small, slot):
         node = small_set.toggle(small, slot)
@@ -103,7 +103,8 @@ def _one_small_growth(f: Record, small: SmallSet, cover: CoverState, start: int)
                     return outcome
             if node == start and slot >= INSIDE:
                 remember(cover, alike[0], alike[1])
-        typical &= (small.nodes[node].volume != volume) | (sums.moves == 1)
+        if typical & (small.nodes[node].volume == cost) & (sums.moves > 1):
+            typical = np.float32(small.links.volumes[node]) != np.float32(small.links.volumes[start])
         place = place_of_set(cover, sums, slot >= INSIDE)
         small_set.update_neighbours(small, node)
         companion = next_companion(cover)

@@ -14,11 +14,11 @@ from .state import NONE, AnySet, NodeSet
 def _step(f: Record, group: NodeSet, forced: int) -> bool:
     """Make one move, or say False at a local maximum.
 
-    The member of most negative fitness leaves. If there is none, the neighbour of highest positive fitness
-    joins. `forced` names a node that joins whatever its fitness: a start node.
+    The member of most negative fitness leaves, unless it is the last. If there is none, the neighbour of
+    highest positive fitness joins. `forced` names a node that joins whatever its fitness: a start node.
     """
     node = forced
-    if node == NONE:
+    if node == NONE and group.sums.size > 1:
         node = best_move(group, group.removals)
     if node == NONE:
         node = best_move(group, group.additions)

@@ -58,16 +58,16 @@ def called(function: Function) -> Function:
     return _inner(function, inline=False)
 
 
-def by_fitness(paper: Any, custom: Any) -> Callable[..., Any]:
-    """One of two functions, chosen while compiling by their first argument: None for the paper's fitness."""
+def by_fitness(built_in: Any, custom: Any) -> Callable[..., Any]:
+    """One of two functions, chosen while compiling by their first argument: None for a built-in fitness."""
 
     def either(*arguments: Any) -> Any:
         raise NotImplementedError("this function exists only in compiled code")
 
-    for function, is_paper in ((paper, True), (custom, False)):
+    for function, is_built_in in ((built_in, True), (custom, False)):
 
-        def choose(f: Any, *_: Any, function: Any = function, is_paper: bool = is_paper) -> Any:
-            return function.py_func if (f == numba.types.none) == is_paper else None
+        def choose(f: Any, *_: Any, function: Any = function, is_built_in: bool = is_built_in) -> Any:
+            return function.py_func if (f == numba.types.none) == is_built_in else None
 
         choose.__signature__ = inspect.signature(function.py_func)  # type: ignore[attr-defined]
         options = {name: value for name, value in function.targetoptions.items() if name != "nopython"}

@@ -1,17 +1,24 @@
 """Which of two moves is better.
 
-A move (x, y) leads to the fitness (k_in + x) / (k_tot + y)^α. The higher fitness wins; of equals the larger
-x, then the smaller y, then the smaller key. Nearly all pairs are told apart without a power, by the bound
+A move (x, y) leads to the fitness (k_in + x − chance·(k_tot + y)²) / (k_tot + y)^α, where `chance` is 1/total
+for the corrected fitness and 0 for the paper's. The higher fitness wins; of equals the larger x, then the
+smaller y, then the smaller key. Nearly all pairs are told apart without a power: a set whose k_tot grows by
+the share u > −1 keeps its fitness only if its k_in gains at least
 
-    (1 + u)^α ≥ 1 + α·u / (1 + β·u),   β = max(0, 1 − α),   u > −1.
+    price·u / (1 + β·u),   price = α·k_in + curve·k_tot²,   β = max(0, 1 − α),   curve = (2 − α)·chance.
+
+Where the fitness is positive, this follows from (1 + u)^α ≥ 1 + α·u / (1 + β·u) and (1 + u)² ≥ 1 + 2u. Where
+it is negative, it needs α ≤ 2: then (1 + u)² − (1 + u)^α ≥ (2 − α)·u.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .arithmetic import add
 from .jit import Record, as_int, called, inlined
 from .state import LEAST_GAIN, NONE, TRUSTED, AnySet, NodeSet
-from .sums import evaluate, loses_digits, sums_after
+from .sums import by_chance, evaluate, loses_digits, price, sums_after
 
 ROUNDING = 1e-14  # a bound that is missed by less than this share proves nothing
 WORSE, UNCLEAR, BETTER = -1, 0, 1
@@ -26,26 +33,27 @@ class Move(NamedTuple):
 @inlined
 def staying(sums: Record) -> Move:
     """The move to beat: no change, but for the least gain that counts."""
-    return Move(sums.k_in * LEAST_GAIN, 0.0, NONE)
+    return Move(abs(sums.k_in - by_chance(sums, sums.k_tot)) * LEAST_GAIN, 0.0, NONE)
 
 
 @inlined
-def better(group: NodeSet, best: Move, x: float, y: float, node: int) -> Move:
+def better(group: NodeSet, ranks: np.ndarray, best: Move, x: float, y: float, node: int) -> Move:
     """The better of `best` and the move of `node`."""
     move = Move(x, y, as_int(node))
     verdict = compare(group.sums, move, best)
     if verdict != UNCLEAR:
         return move if verdict == BETTER else best
     if x == best.x and y == best.y and best.node != NONE:
-        return move if group.links.ranks[node] < group.links.ranks[best.node] else best
+        return move if ranks[node] < ranks[best.node] else best
     return move if _wins_exactly(group, move, best) else best
 
 
 @inlined
 def compare(sums: Record, move: Move, best: Move) -> int:
     """What the bound says of `move`."""
-    margin = ROUNDING * (1.0 + sums.alpha) * (sums.k_in + abs(move.x) + abs(best.x))
-    margin *= sums.k_tot + abs(move.y) + abs(best.y)
+    volume = sums.k_tot + abs(move.y) + abs(best.y)
+    margin = ROUNDING * (1.0 + sums.alpha) * (sums.k_in + abs(move.x) + abs(best.x) + by_chance(sums, volume))
+    margin *= volume
     if _lead(sums, best.x, best.y, move.x, move.y) > margin:
         return WORSE
     return BETTER if _lead(sums, move.x, move.y, best.x, best.y) > margin else UNCLEAR
@@ -55,15 +63,16 @@ def compare(sums: Record, move: Move, best: Move) -> int:
 def _lead(sums: Record, x: float, y: float, other_x: float, other_y: float) -> float:
     """Positive only if (x, y) gives the higher fitness."""
     step = other_y - y
-    return sums.alpha * (sums.k_in + x) * step - (other_x - x) * (sums.k_tot + y + sums.beta * step)
+    k_tot = sums.k_tot + y
+    return price(sums, sums.k_in + x, k_tot) * step - (other_x - x) * (k_tot + sums.beta * step)
 
 
 @inlined
 def least_x(sums: Record, best: Move, y: float) -> float:
     """No move with this y and a smaller x is as good as `best`. Concave in y."""
     step = y - best.y
-    rise = sums.alpha * (sums.k_in + best.x) * step / (sums.k_tot + best.y + sums.beta * step)
-    return best.x + rise
+    k_tot = sums.k_tot + best.y
+    return best.x + price(sums, sums.k_in + best.x, k_tot) * step / (k_tot + sums.beta * step)
 
 
 @inlined
@@ -82,14 +91,14 @@ def _wins_exactly(group: NodeSet, move: Move, best: Move) -> bool:
 
 @inlined
 def fitness_after(group: AnySet, move: Move, more_members: int) -> float:
-    """The fitness that a move leads to. The paper's does not depend on `more_members`."""
+    """The fitness that a move leads to. A built-in one does not depend on `more_members`."""
     sums, links, lossy = group.sums, group.links, loses_digits(group.sums, move.x, move.y)
     if lossy and links.total * TRUSTED > links.lightest:
         k_in, _, k_tot, _ = sums_without(group, move.node)
     else:
         low = -group.nodes[move.node].low if lossy else 0.0
         k_in, k_tot = sums_after(sums, move.x, low, move.y, links.lightest)
-    return evaluate(group.fitness, k_in, k_tot, sums.size + more_members, sums.alpha)
+    return evaluate(group.fitness, sums, k_in, k_tot, sums.size + more_members)
 
 
 @called

@@ -72,7 +72,7 @@ def _update_tests(group: NodeSet) -> tuple[bool, bool]:
     """Follow the sums with the pools' tests. Says which pools may now lack a promising node."""
     sums, additions, removals = group.sums, group.additions.head, group.removals.head
     inverse = 1.0 / sums.k_tot if sums.k_tot > 0.0 else 0.0
-    ratio, bend = sums.alpha * sums.k_in * inverse, sums.beta * inverse
+    ratio, bend = running.price(sums, sums.k_in, sums.k_tot) * inverse, sums.beta * inverse
     refill_additions = ratio < additions.ratio * _SAFE or bend > additions.bend
     refill_removals = ratio * _SAFE > removals.ratio or bend > removals.bend
     if refill_additions:
@@ -162,7 +162,7 @@ def _refill(group: NodeSet, nodes: np.ndarray, count: int) -> None:
 def describe(group: AnySet, members: np.ndarray, at: int, with_fitness: bool) -> None:
     """Write a MEMBER for each, from position `at` on."""
     sums = group.sums
-    own = running.evaluate(group.fitness, sums.k_in, sums.k_tot, sums.size, sums.alpha)
+    own = running.evaluate(group.fitness, sums, sums.k_in, sums.k_tot, sums.size)
     for place in range(group.sums.size):
         node = group.members[place]
         state, member = group.nodes[node], members[at + place]

@@ -1,6 +1,6 @@
 """The moves that may raise the fitness, kept apart from the many that cannot.
 
-A move (x, y) can only gain if x·(1 + bend·y) > ratio·y, with ratio = α·k_in/k_tot and bend = β/k_tot. A pool
+A move (x, y) can only gain if x·(1 + bend·y) > ratio·y, with ratio = price/k_tot and bend = β/k_tot. A pool
 holds every node that passes this test with somewhat laxer figures. The others need no look until a neighbour
 moves, or the true figures leave that slack.
 """
@@ -34,7 +34,7 @@ def put(group: NodeSet, pool: Pool, node: int) -> None:
     move.x, move.y, move.node = head.sign * state.link, head.sign * state.volume, node
     if head.limit > 0:
         head.extreme = head.sign * max(head.sign * head.extreme, state.volume)
-        pool_tree.announce(pool, group.links.ranks, state.slot)
+        pool_tree.announce(pool, state.slot)
 
 
 @inlined
@@ -92,5 +92,5 @@ def best_move(group: NodeSet, pool: Pool) -> int:
         return pool_tree.search(group, pool, best).node
     for slot in range(head.count - 1, -1, -1):
         move = pool.moves[np.uint32(slot)]
-        best = better(group, best, move.x, move.y, move.node)
+        best = better(group, pool.ranks, best, move.x, move.y, move.node)
     return best.node

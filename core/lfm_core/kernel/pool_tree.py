@@ -1,7 +1,7 @@
 """A tree of bounds over a large pool, so that the best move is found without a scan.
 
 Moves are ordered by the key x − slope·y, which tracks their fitness closely while `slope` is near
-α·k_in/k_tot. Each branch knows
+price/k_tot. Each branch knows
 
 - `winner`: the slot with the highest key, `top`, or NONE where that is not known. Its twins (the same x and
   y, a larger key of the node) hide behind it, so a million equal leaves cost no more than one;
@@ -16,6 +16,7 @@ import numpy as np
 from .jit import Record, as_int, called, inlined
 from .moves import ROUNDING, Move, better, least_x
 from .state import FAN, NONE, NodeSet, Pool
+from .sums import by_chance, price
 
 LOWEST = -np.inf  # the x of a slot that was given up, and the bound of an empty branch
 
@@ -33,7 +34,7 @@ def _leaf(pool: Pool, slot: int) -> int:
 
 
 @inlined
-def _admit(pool: Pool, ranks: np.ndarray, branch: Record, slot: int, key: float) -> bool:
+def _admit(pool: Pool, branch: Record, slot: int, key: float) -> bool:
     """Account for a slot in one branch. False if that changed nothing."""
     if key <= branch.rest:
         return False
@@ -45,7 +46,7 @@ def _admit(pool: Pool, ranks: np.ndarray, branch: Record, slot: int, key: float)
         move, winner = pool.moves[slot], pool.moves[branch.winner]
         if move.x != winner.x or move.y != winner.y:
             branch.rest, branch.winner = key, NONE
-        elif ranks[move.node] < ranks[winner.node]:
+        elif pool.ranks[move.node] < pool.ranks[winner.node]:
             branch.winner = slot
         else:
             return False
@@ -61,10 +62,10 @@ def _raise_rest(branch: Record, key: float) -> None:
 
 
 @inlined
-def announce(pool: Pool, ranks: np.ndarray, slot: int) -> None:
+def announce(pool: Pool, slot: int) -> None:
     """Call after a slot was written."""
     key, at = _key(pool, slot), _leaf(pool, slot)
-    while _admit(pool, ranks, pool.tree[at], slot, key) and at > 0:
+    while _admit(pool, pool.tree[at], slot, key) and at > 0:
         at = (at - 1) >> 3
 
 
@@ -80,20 +81,20 @@ def retract(pool: Pool, slot: int) -> None:
 
 
 @inlined
-def _refresh(pool: Pool, ranks: np.ndarray, at: int) -> None:
+def _refresh(pool: Pool, at: int) -> None:
     """Compute a branch afresh from its children, or from its slots."""
     branch = pool.tree[at]
     branch.top, branch.rest, branch.winner = LOWEST, LOWEST, NONE
     if at >= pool.head.leaves:
         first = (at - pool.head.leaves) * FAN
         for slot in range(first, min(first + FAN, pool.head.count)):
-            _admit(pool, ranks, branch, slot, _key(pool, slot))
+            _admit(pool, branch, slot, _key(pool, slot))
     else:
         for child in range(at * FAN + 1, at * FAN + FAN + 1):
             below = pool.tree[child]
             if below.top > branch.rest:
                 _raise_rest(branch, below.rest)
-                _admit(pool, ranks, branch, below.winner, below.top)
+                _admit(pool, branch, below.winner, below.top)
 
 
 @inlined
@@ -118,7 +119,7 @@ def _slope_for_tree(pool: Pool, slope: float) -> float:
 def build(group: NodeSet, pool: Pool) -> None:
     """Make a tree over the pool's moves, with room for as many again."""
     head, sums = pool.head, group.sums
-    slope = sums.alpha * sums.k_in / sums.k_tot if sums.k_tot > 0.0 else 0.0
+    slope = price(sums, sums.k_in, sums.k_tot) / sums.k_tot if sums.k_tot > 0.0 else 0.0
     head.true_slope, head.slope = slope, _slope_for_tree(pool, slope) if head.limit > 0 else slope
     head.limit, head.waste, head.leaves = 2 * head.count + FAN, 0, 0
     width = 1
@@ -126,7 +127,7 @@ def build(group: NodeSet, pool: Pool) -> None:
         head.leaves += width
         width *= FAN
     for at in range(head.leaves + width - 1, -1, -1):
-        _refresh(pool, group.links.ranks, at)
+        _refresh(pool, at)
 
 
 @inlined
@@ -135,7 +136,10 @@ def _least_key(sums: Record, head: Record, best: Move) -> float:
     if 2.0 * (sums.k_tot + best.y) <= sums.k_tot:
         return LOWEST
     near, far = least_x(sums, best, 0.0), least_x(sums, best, head.extreme)
-    margin = 4.0 * ROUNDING * (1.0 + sums.alpha) * (sums.k_in + abs(best.x) + abs(head.slope * head.extreme))
+    terms = (
+        sums.k_in + abs(best.x) + abs(head.slope * head.extreme) + by_chance(sums, sums.k_tot + abs(best.y))
+    )
+    margin = 4.0 * ROUNDING * (1.0 + sums.alpha) * terms
     return min(near, far - head.slope * head.extreme) - margin
 
 
@@ -162,7 +166,7 @@ def search(group: NodeSet, pool: Pool, best: Move) -> Move:
             slot = item if is_leaf else tree[item].winner
             if slot != NONE and pool.moves[slot].node != best.node:
                 move = pool.moves[slot]
-                best = better(group, best, move.x, move.y, move.node)
+                best = better(group, pool.ranks, best, move.x, move.y, move.node)
                 if best.node == move.node:
                     least = _least_key(group.sums, head, best)
             if not is_leaf and tree[item].rest >= least:
@@ -170,7 +174,7 @@ def search(group: NodeSet, pool: Pool, best: Move) -> Move:
                 count += 1
     for index in range(count - 1, -1, -1):
         if tree[opened[index]].winner == NONE:
-            _refresh(pool, group.links.ranks, as_int(opened[index]))
+            _refresh(pool, as_int(opened[index]))
         else:
             head.waste += FAN
     group.sums.work += count

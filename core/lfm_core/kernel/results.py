@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .arithmetic import add
 from .jit import entry
 from .simd import WIDTH, bit_count, bits, following, load, spread
 from .state import NONE, Links, link_weight
@@ -59,3 +60,15 @@ def best_linked(count: int, offsets: np.ndarray, members: np.ndarray, link: np.n
             homes[node] += (community - homes[node]) * (link[place] > best[node])
             best[node] = max(best[node], link[place])
     return homes
+
+
+@entry
+def volumes_of(links: Links, offsets: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """k_tot of each community, as the running sums would have it."""
+    k_tot = np.empty(len(offsets) - 1)
+    for community in range(len(k_tot)):
+        high = low = 0.0
+        for at in range(offsets[community], offsets[community + 1]):
+            high, low = add(high, low, links.volumes[members[at]])
+        k_tot[community] = high
+    return k_tot

@@ -8,7 +8,6 @@ a slot.
 
 import numpy as np
 
-from .arithmetic import fitness
 from .jit import Record, as_int, inlined
 from .moves import BETTER, UNCLEAR, Move, compare, staying, wins
 from .simd import (
@@ -27,7 +26,7 @@ from .simd import (
 )
 from .small_set import INSIDE, SmallSet, exact, priority
 from .state import NONE
-from .sums import sums_after
+from .sums import built_in, by_chance, price, sums_after
 
 SLACK = 2.0**-19  # 32 times the rounding of a 32-bit float
 TIE = 1e-13  # moves that differ by this share of the sums may round to one fitness
@@ -38,7 +37,7 @@ def best_slot(f: Record, small: SmallSet) -> int:
     """The member of most negative fitness, else the neighbour of highest positive fitness, else NONE."""
     sums = small.sums
     leader = staying(sums)
-    if _may_leave(small):
+    if sums.size > 1 and _may_leave(small):
         leaving = _with_rivals(small, leader, as_int(INSIDE), sums.size, -1.0).node
         if leaving != NONE:
             return leaving
@@ -54,10 +53,10 @@ def best_slot(f: Record, small: SmallSet) -> int:
 def _may_leave(small: SmallSet) -> bool:
     """False only if no member's leaving can raise the fitness: see `pool.promising`."""
     sums, slots, weak, block = small.sums, small.slots, 0, 0
-    k_tot, price = sums.k_tot * (1.0 - SLACK), sums.alpha * sums.k_in
+    k_tot, due = sums.k_tot * (1.0 - SLACK), price(sums, sums.k_in, sums.k_tot)
     while block * WIDTH < sums.size:
         x, y = load(slots.x, INSIDE + block * WIDTH), load(slots.y, INSIDE + block * WIDTH)
-        weak, block = weak | bits(y * times_plus(x, sums.beta, price) > x * k_tot), following(block)
+        weak, block = weak | bits(y * times_plus(x, sums.beta, due) > x * k_tot), following(block)
     return weak != 0
 
 
@@ -67,6 +66,9 @@ def _likely_addition(small: SmallSet) -> tuple[int, bool]:
 
     With u = y/k_tot and α = m + c, where m is 0 or 1, a bid is (k_in + x) / (1 + u)^α with (1 + u)^c taken as
     (2 + u + c·u) / (2 + u − c·u). For c up to 1 that is too high, by a share of at most c·(1 − c²)·u³/8.
+
+    The corrected fitness takes chance·(k_tot + y)² off the numerator. A bid takes a little less, so that this
+    difference is not rounded down. Only a positive bid is sure to be high enough.
     """
     sums, slots = small.sums, small.slots
     if sums.k_tot <= 0.0:
@@ -74,23 +76,31 @@ def _likely_addition(small: SmallSet) -> tuple[int, bool]:
     m, scale = np.float64(sums.alpha > 1.0), 1.0 / sums.k_tot
     c = sums.alpha - m
     top = _bid(small, m * scale, (0.5 + 0.5 * c) * scale, (0.5 - 0.5 * c) * scale)
-    if not top > sums.k_in * (1.0 - SLACK):
-        return NONE, c <= 1.0
+    own = sums.k_in - by_chance(sums, sums.k_tot)
+    if not top > max(own, 0.0) * (1.0 - SLACK):
+        return NONE, (c <= 1.0) & (own >= 0.0)
     error = max(0.0, 0.125 * c * (1.0 - c * c))
     allowed = error * min(0.5, 3.0 / sums.size) ** 3  # enough for a node of thrice the members' mean volume
-    floor = np.float32(top * (1.0 - SLACK - allowed))
+    most_chance = by_chance(sums, 4.0 * sums.k_tot)
+    floor = np.float32(top * (1.0 - SLACK - allowed) - 2.0 * SLACK * most_chance)
     slot, ahead = _first_of_equals(small, top, floor) if slots.whole else _only_one(small, floor)
-    u = slots.y[np.uint64(slot)] * scale
-    return slot, ahead & (c <= 1.0) & (floor > sums.k_in) & (error * u * u * u <= allowed)
+    y = slots.y[np.uint64(slot)]
+    u = y * scale
+    close = (error * u * u * u <= allowed) & (by_chance(sums, sums.k_tot + y) <= most_chance)
+    return slot, ahead & (c <= 1.0) & (floor > max(own, 0.0)) & close
 
 
 @inlined
 def _bid(small: SmallSet, m: float, a: float, b: float) -> float:
-    """Write (k_in + x)·(1 + b·y) / (1 + a·y) / (1 + m·y) as each neighbour's ceiling. Gives the highest."""
-    slots, k_in, top, block = small.slots, small.sums.k_in, spread(0.0), 0
-    while block * WIDTH < small.sums.seen:
+    """Write numerator·(1 + b·y) / (1 + a·y) / (1 + m·y) as each neighbour's ceiling. Gives the highest."""
+    slots, sums, top, block = small.slots, small.sums, spread(0.0), 0
+    k_in, k_tot, chance = sums.k_in, sums.k_tot, sums.chance * (1.0 - SLACK)
+    while block * WIDTH < sums.seen:
         x, y = load(slots.x, block * WIDTH), load(slots.y, block * WIDTH)
-        bid = (x + k_in) * times_plus(y, b, 1.0) / (times_plus(y, a, 1.0) * times_plus(y, m, 1.0))
+        inner = x + k_in
+        if chance > 0.0:
+            inner = times_plus((y + k_tot) * -chance, y + k_tot, inner)
+        bid = inner * times_plus(y, b, 1.0) / (times_plus(y, a, 1.0) * times_plus(y, m, 1.0))
         store(slots.ceiling, block * WIDTH, bid)
         top, block = where(bid > top, bid, top), following(block)
     return highest(top)
@@ -129,15 +139,16 @@ def _first_of_equals(small: SmallSet, top: float, floor: np.float32) -> tuple[in
 def _with_rivals(small: SmallSet, leader: Move, first: int, count: int, sign: float) -> Move:
     """The best of `leader` and the moves in these slots. Of those equal to it, it has the smallest key."""
     sums, slots = small.sums, small.slots
-    least_x = leader.x - SLACK * leader.x - TIE * (1.0 + sums.alpha) * sums.k_in
+    volume = sums.k_tot + leader.y
+    least_x = leader.x - SLACK * leader.x - TIE * (1.0 + sums.alpha) * (sums.k_in + by_chance(sums, volume))
     most_y = leader.y + SLACK * leader.y + TIE * sums.k_tot
-    price, volume = sums.alpha * (sums.k_in + leader.x), sums.k_tot + leader.y
+    due = price(sums, sums.k_in + leader.x, volume)
     settled_x = leader.x if slots.whole else -1.0  # only exact floats show that two moves are equal
     best = leader
     for at in range(first, first + count, WIDTH):
         x, y = load(slots.x, at), load(slots.y, at)
         more_x, more_y = times_plus(x, sign + SLACK, -least_x), times_plus(y, sign - SLACK, -most_y)
-        rivals = bits(more_x * times_plus(more_y, sums.beta, volume) >= more_y * price)
+        rivals = bits(more_x * times_plus(more_y, sums.beta, volume) >= more_y * due)
         if rivals:
             rivals &= bits(x != settled_x) | bits(y != leader.y)
         while rivals:
@@ -162,7 +173,7 @@ def _better(small: SmallSet, best: Move, slot: int, sign: float) -> Move:
 
 @inlined
 def _fitness_after(small: SmallSet, move: Move) -> float:
-    """(k_in + x) / (k_tot + y)^α, in full precision."""
+    """The fitness that a move leads to, in full precision."""
     low = exact(small, move.node)[1] if move.x < 0.0 else 0.0
     k_in, k_tot = sums_after(small.sums, move.x, -low, move.y, small.links.lightest)
-    return fitness(k_in, k_tot, small.sums.alpha)
+    return built_in(None, small.sums, k_in, k_tot, small.sums.size)

@@ -15,7 +15,7 @@ from . import sums as running
 from .arithmetic import add
 from .jit import Record, as_int, inlined
 from .simd import WIDTH, following, prefetch, spread, store
-from .state import SUMS, TOP_PRIORITY, TRUSTED, Links, aligned, untouched
+from .state import SUMS, TOP_PRIORITY, TRUSTED, Costs, Links, aligned, untouched
 
 ROOM = 32768  # for the border, and for the members
 # Scanning that many pays for a few moves, as when a hub joins and soon leaves. Later there is less room.
@@ -40,9 +40,11 @@ class SmallSet(NamedTuple):
     sums: Record
     slots: Record
     nodes: np.ndarray
+    volumes: np.ndarray  # these two are those of `Costs`
+    leaving_ranks: np.ndarray
 
 
-def new_small_set(links: Links) -> SmallSet:
+def new_small_set(links: Links, costs: Costs) -> SmallSet:
     """It has no room at all where the weights are beyond what its floats can tell apart or hold."""
     slots, nodes = untouched(1, SLOTS)[0], aligned(len(links.offsets), NODE)
     usable = min(ROOM, len(links.volumes)) + WIDTH
@@ -50,14 +52,14 @@ def new_small_set(links: Links) -> SmallSet:
     nodes["first"], nodes["slot"], slots["hub_degree"] = links.offsets, NO_SLOT, HUB_DEGREE
     strongest, most_terms = links.strengths.max(initial=0), min(ROOM, np.diff(links.offsets).max(initial=0))
     least = max(1e-12, links.total * TRUSTED, strongest * most_terms * 2.0**-51)
-    whole = all((values == np.rint(values)).all() for values in (links.weights, links.volumes))
+    whole = all((values == np.rint(values)).all() for values in (links.weights, costs.volumes))
     whole = whole and strongest < 2**24
     if least < links.lightest and links.total < 1e15 and (whole or len(links.weights)):
-        nodes["volume"][:-1] = links.volumes
-        nodes["priority"][:-1] = TOP_PRIORITY - links.ranks.astype(np.int64)
+        nodes["volume"][:-1] = costs.volumes
+        nodes["priority"][:-1] = TOP_PRIORITY - costs.joining_ranks.astype(np.int64)
         slots["room"], slots["whole"] = ROOM, whole
         slots["rounder"] = math.ldexp(3.0, math.frexp(strongest)[1])
-    return SmallSet(links, np.zeros(1, SUMS)[0], slots, nodes)
+    return SmallSet(links, np.zeros(1, SUMS)[0], slots, nodes, costs.volumes, costs.leaving_ranks)
 
 
 @inlined
@@ -91,7 +93,7 @@ def exact(small: SmallSet, slot: int) -> tuple[float, float, float]:
     if slots.whole:
         return np.float64(slots.x[at]), 0.0, np.float64(slots.y[at])
     link, low = add(slots.link[at], 0.0, slots.low[at])
-    return link, low, small.links.volumes[slots.node[at]]
+    return link, low, small.volumes[slots.node[at]]
 
 
 @inlined
@@ -175,7 +177,7 @@ def update_neighbours(small: SmallSet, node: np.uint32) -> None:
         while at < last:
             other, weight = links.neighbours[at], sign * links.weights[at]
             prefetch(links.weights, small.nodes[other].first)
-            prefetch(links.volumes, other)
+            prefetch(small.volumes, other)
             slot, free = _slot_of(small, other, free, False)
             rounded = (weight + rounder) - rounder
             link, low = slots.link[slot] + rounded, slots.low[slot] + (weight - rounded)
@@ -201,7 +203,12 @@ def _slot_of(small: SmallSet, node: np.uint32, free: np.uint64, whole: bool) -> 
 @inlined
 def priority(small: SmallSet, slot: int) -> int:
     """Of equal moves, that of higher priority wins."""
-    return as_int(small.nodes[small.slots.node[np.uint64(slot)]].priority)
+    node = small.slots.node[np.uint64(slot)]
+    return (
+        as_int(small.nodes[node].priority)
+        if slot < INSIDE
+        else TOP_PRIORITY - as_int(small.leaving_ranks[node])
+    )
 
 
 @inlined
@@ -214,7 +221,7 @@ def holds(small: SmallSet, node: int | np.uint32) -> bool:
 def describe(f: Record, small: SmallSet, members: np.ndarray, at: int, with_fitness: bool) -> None:
     """Write a MEMBER for each, from position `at` on."""
     sums = small.sums
-    own = running.evaluate(f, sums.k_in, sums.k_tot, sums.size, sums.alpha) if with_fitness else 0.0
+    own = running.evaluate(f, sums, sums.k_in, sums.k_tot, sums.size) if with_fitness else 0.0
     for place in range(sums.size):
         member = members[np.uint64(at + place)]
         member.node = small.slots.node[np.uint64(INSIDE + place)]
@@ -222,4 +229,4 @@ def describe(f: Record, small: SmallSet, members: np.ndarray, at: int, with_fitn
             link, low, volume = exact(small, INSIDE + place)
             member.link = link
             k_in, k_tot = running.sums_after(sums, -link, -low, -volume, small.links.lightest)
-            member.fitness = own - running.evaluate(f, k_in, k_tot, sums.size - 1, sums.alpha)
+            member.fitness = own - running.evaluate(f, sums, k_in, k_tot, sums.size - 1)

@@ -30,6 +30,26 @@ class Links(NamedTuple):
     total: float  # of the volumes
 
 
+class Costs(NamedTuple):
+    """What each node adds to the sum that fitness divides by, and which of equal moves wins."""
+
+    volumes: np.ndarray
+    joining_ranks: np.ndarray  # the lowest wins
+    leaving_ranks: np.ndarray
+
+
+def by_volume(links: Links) -> Costs:
+    return Costs(links.volumes, links.ranks, links.ranks)
+
+
+def by_size(links: Links) -> Costs:
+    """Every node costs 1, so an engine's k_tot is the size. The ranks keep the volume's say in ties."""
+    by_key, ranks = np.argsort(links.ranks), np.empty((2, len(links.ranks)), links.ranks.dtype)
+    for row, sign in zip(ranks, (1.0, -1.0), strict=True):
+        row[by_key[np.argsort(sign * links.volumes[by_key], kind="stable")]] = np.arange(len(row))
+    return Costs(np.where(links.volumes < np.inf, 1.0, np.inf), ranks[0], ranks[1])
+
+
 @inlined
 def link_weight(links: Links, at: int) -> float:
     """What the link at this position adds to k_in, once both its ends are in a set."""
@@ -49,8 +69,10 @@ MOVE = record("x y", node="u4")
 MEMBER = record("fitness link", node="u4")
 BRANCH = record("top rest", winner="i8")
 POOL = record("sign ratio bend slope true_slope extreme", count="i8", limit="i8", leaves="i8", waste="i8")
+# `total` is that of the corrected fitness, and 0 for no correction: the caller writes it before a growth.
+# `chance` is its inverse. For `beta` and `curve`, see `moves`.
 SUMS = record(
-    "alpha beta k_in k_in_low k_tot k_tot_low",
+    "alpha beta total chance curve k_in k_in_low k_tot k_tot_low",
     size="i8",
     seen="i8",
     moves="i8",
@@ -66,6 +88,7 @@ class Pool(NamedTuple):
     head: Record
     moves: np.ndarray
     tree: np.ndarray
+    ranks: np.ndarray  # of equal moves, that of the lowest wins
 
 
 class NodeSet(NamedTuple):
@@ -79,7 +102,7 @@ class NodeSet(NamedTuple):
     scratch: np.ndarray
     additions: Pool
     removals: Pool
-    fitness: None = None  # the paper's: see `jit.by_fitness`
+    fitness: None = None  # a built-in one: see `jit.by_fitness`
 
 
 AnySet = Any  # a NodeSet, or a `custom.box_set.BoxSet`: they share the fields down to `seen`, and `fitness`
@@ -101,15 +124,16 @@ def untouched(count: int, kind: Any) -> np.ndarray:
     return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), kind)
 
 
-def new_node_set(links: Links) -> NodeSet:
+def new_node_set(links: Links, costs: Costs) -> NodeSet:
     """An empty set, with room for the whole graph."""
     count = len(links.volumes)
     nodes = aligned(count, NODE)
-    nodes["volume"], nodes["place"], nodes["slot"] = links.volumes, UNSEEN, NONE
+    nodes["volume"], nodes["place"], nodes["slot"] = costs.volumes, UNSEEN, NONE
     room = 2 * count + 4 * FLAT
     members, seen, scratch = (np.empty(size, np.uint32) for size in (count, count + 1, 2 * room))
     additions, removals = (
-        Pool(np.zeros(1, POOL)[0], np.empty(room, MOVE), np.empty(2 * room, BRANCH)) for _ in range(2)
+        Pool(np.zeros(1, POOL)[0], np.empty(room, MOVE), np.empty(2 * room, BRANCH), ranks)
+        for ranks in (costs.joining_ranks, costs.leaving_ranks)
     )
     additions.head["sign"], removals.head["sign"] = 1.0, -1.0
     return NodeSet(links, np.zeros(1, SUMS)[0], nodes, members, seen, scratch, additions, removals)

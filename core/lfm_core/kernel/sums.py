@@ -2,15 +2,20 @@
 
 import numpy as np
 
-from .arithmetic import add, fitness, mix
+from .arithmetic import add, mix
 from .custom import calls
 from .jit import Record, by_fitness, inlined
+
+MOST_CORRECTED_ALPHA = 2.0  # above it, the bound in `moves` fails for the corrected fitness
 
 
 @inlined
 def clear(sums: Record, alpha: float) -> None:
     """The sums of the empty set."""
     sums.alpha, sums.beta = alpha, max(0.0, 1.0 - alpha)
+    sums.chance = 1.0 / sums.total if sums.total > 0.0 else 0.0
+    # Not quite 0 at α = 2, so that a set with no inner link still looks at losing all of its volume.
+    sums.curve = max(2.0 - alpha, 1e-15) * sums.chance
     sums.k_in = sums.k_in_low = sums.k_tot = sums.k_tot_low = 0.0
     sums.size = sums.seen = sums.moves = sums.hash = sums.check = 0
 
@@ -49,9 +54,30 @@ def sums_after(sums: Record, x: float, x_low: float, y: float, lightest: float) 
 
 
 @inlined
-def _paper(f: Record, k_in: float, k_tot: float, size: int, alpha: float) -> float:
-    """The paper's fitness, with the arguments of `calls.evaluate`."""
-    return fitness(k_in, k_tot, alpha)
+def by_chance(sums: Record, k_tot: float) -> float:
+    """What the corrected fitness takes off k_in in a set of this volume. It is 0 under the others."""
+    return sums.chance * k_tot * k_tot
 
 
-evaluate = by_fitness(_paper, calls.evaluate)  # the fitness of a set with these sums
+@inlined
+def price(sums: Record, k_in: float, k_tot: float) -> float:
+    """The k_in that a set with these sums must gain to keep its fitness, per share that k_tot grows."""
+    return sums.alpha * k_in + sums.curve * k_tot * k_tot
+
+
+@inlined
+def built_in(f: Record | None, sums: Record, k_in: float, k_tot: float, size: int) -> float:
+    """(k_in − k_tot² / total) / k_tot^α, or the paper's k_in / k_tot^α."""
+    if k_tot <= 0.0:
+        return 0.0
+    if sums.total > 0.0:
+        k_in -= k_tot * k_tot / sums.total
+    return k_in / (k_tot if sums.alpha == 1.0 else k_tot**sums.alpha)
+
+
+@inlined
+def _custom(f: Record, sums: Record, k_in: float, k_tot: float, size: int) -> float:
+    return calls.evaluate(f, k_in, k_tot, size, sums.alpha)
+
+
+evaluate = by_fitness(built_in, _custom)  # the fitness of a set with these sums

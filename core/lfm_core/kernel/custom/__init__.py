@@ -1,6 +1,6 @@
 """Growth under any fitness function f(k_in, k_tot, size, total, alpha), with no assumption on its shape.
 
-The paper's engines rule most moves out by the shape of k_in / k_tot^α. Here f itself must rule them out. So
+Under a built-in fitness the engines rule most moves out by its shape. Here f itself must rule them out. So
 it is compiled a second time in interval arithmetic, which gives a *ceiling*: a value that f does not exceed
 over a range of arguments. The exact f is then needed only for the few moves whose ceiling reaches the best
 move so far. Where there is no ceiling, every move is evaluated: slower, with the same result.

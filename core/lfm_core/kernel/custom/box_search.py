@@ -22,7 +22,7 @@ SHORT = 16.0  # a move is short if the sums are this many times its size
 
 @called
 def step(f: Record, group: BoxSet, forced: int) -> bool:
-    """`growth.step` under any fitness. The last member never leaves."""
+    """`growth.step` under any fitness."""
     node = forced
     if node == NONE:
         stay = staying(f, group.sums)
