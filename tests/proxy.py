@@ -16,6 +16,7 @@ class Proxy:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.uri = f"bolt://127.0.0.1:{self._listener.getsockname()[1]}"
         self.commits = self.cuts = 0
+        self._connections = []
         self.greetings = b""  # the first that clients have sent
 
     def __enter__(self):
@@ -25,11 +26,20 @@ class Proxy:
     def __exit__(self, *_):
         _hang_up(self._listener)
 
+    @property
+    def address(self):
+        return self._listener.getsockname()
+
+    def go_down(self):
+        """As a server that has shut down."""
+        _hang_up(self._listener, *self._connections)
+
     def _accept(self):
         with suppress(OSError):
             while True:
                 client = self._listener.accept()[0]
                 server = socket.create_connection(("127.0.0.1", self._target))
+                self._connections += client, server
                 muted = threading.Event()
                 for end in (client, server):
                     end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

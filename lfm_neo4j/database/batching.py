@@ -6,6 +6,7 @@ from functools import partial
 from typing import SupportsInt, TypeVar
 
 from lfm_neo4j.database.connection import TooBig, Transaction
+from lfm_neo4j.database.locks import Locks
 from lfm_neo4j.database.retrying import shrinkable
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ class Job:
     rows: int
     write: Callable[[Transaction, slice], SupportsInt]  # how many rows found what they were meant for
     size: int | None = None
+    locks: Callable[[slice], Locks] = lambda _: Locks()  # what a transaction takes before it writes the rows
 
     def within(self, tx: Transaction) -> int:
         """Each slice is built and sent while the server runs the one before."""

@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ import neo4j
 from neo4j import exceptions
 
 from lfm_neo4j.database.failures import PoolFull, TakesNoWrites, TooBig, explain, server_code
+from lfm_neo4j.database.giving_way import APP, Commits, Lookout
 from lfm_neo4j.database.login import Connection
 from lfm_neo4j.database.retrying import RetryWindow, can_shrink
 from lfm_neo4j.errors import DatabaseError, LFMError
@@ -25,6 +27,7 @@ READ_TIMEOUT = 6 * 3600.0  # in place of `db.transaction.timeout`, which is set 
 PATIENCE = 60.0  # seconds of retrying: long enough for a server to restart
 _ELECTION = 5.0  # seconds of retrying at a server that takes no writes, where the driver knows no other
 _SHUTDOWN = 1.0  # seconds within which a server that ends transactions as it shuts down also stops answering
+_MOST_MEMBERS = 16  # of a cluster, among which we look for one
 
 _BLOCKED = "Another transaction keeps locks that this command needs. SHOW TRANSACTIONS tells whose it is."
 _TERMINATED = (
@@ -42,7 +45,9 @@ class _Attempt:
     patience: float
     repeatable: bool = True
     fetch_size: int = 1000
+    gives_way: bool = False
     began: float | None = None
+    server: neo4j.Address | None = None  # where it ran, if the driver chooses among several
 
     @property
     def overdue(self) -> bool:
@@ -56,6 +61,7 @@ class Database:
         """Fails at once where the server cannot be reached, refuses the login or is too old."""
         self.driver = driver
         self.name = name
+        self.lookout, self.commits = Lookout(self._ask_the_writer), Commits()
         try:
             agent = self._transact(_agent, _Attempt(neo4j.READ_ACCESS, READ_TIMEOUT, patience=0))
         except PoolFull:
@@ -80,13 +86,20 @@ class Database:
         timeout: float = WRITE_TIMEOUT,
         patience: float | None = None,
         repeatable: bool = False,
+        gives_way: bool = True,
     ) -> T:
         """Run `work` in one write transaction, trying for `patience` seconds.
 
-        After a commit of unknown outcome, only `repeatable` work is tried again.
+        After a commit of unknown outcome, only `repeatable` work is tried again. Work that touches
+        nothing of the users' need not give way to their transactions.
         """
         patience = PATIENCE if patience is None else patience
-        return self._transact(work, _Attempt(neo4j.WRITE_ACCESS, timeout, patience, repeatable))
+        attempt = _Attempt(neo4j.WRITE_ACCESS, timeout, patience, repeatable, gives_way=gives_way)
+        return self.lookout.patiently(lambda: self._transact(work, attempt))
+
+    def _ask_the_writer(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
+        with self.driver.session(database=self.name, notifications_min_severity="OFF") as session:
+            return list(session.run(neo4j.Query(statement, {"app": APP}), parameters))
 
     def _transact(self, work: Callable[[Transaction], T], attempt: _Attempt) -> T:
         # The driver's own retries would repeat a transaction that is too big, and give up on a cut commit.
@@ -101,18 +114,27 @@ class Database:
                 if not window.wait(patience, meaning):
                     raise meaning from error
 
-    def _once(self, work: Callable[[Transaction], T], attempt: _Attempt) -> T:
-        attempt.began = None
-        with self.driver.session(
+    def _session(self, mode: str, fetch_size: int = 1000) -> neo4j.Session:
+        return self.driver.session(
             database=self.name,
-            default_access_mode=attempt.mode,
-            fetch_size=attempt.fetch_size,
+            default_access_mode=mode,
+            fetch_size=fetch_size,
             bookmark_manager=self.driver.execute_query_bookmark_manager,  # so a cluster reads our writes
             notifications_min_severity="OFF",  # our labels are unknown until the first run
-        ) as session:
+        )
+
+    def _once(self, work: Callable[[Transaction], T], attempt: _Attempt) -> T:
+        attempt.began = attempt.server = None
+        with (
+            self.lookout.watching() if attempt.gives_way else nullcontext({"app": APP}) as metadata,
+            self._session(attempt.mode, attempt.fetch_size) as session,
+            self.commits.noting(session, attempt.mode == neo4j.WRITE_ACCESS),
+        ):
             asked = time.monotonic()
-            tx = session.begin_transaction({"app": "lfm-neo4j"}, attempt.timeout)
+            tx = session.begin_transaction(metadata, attempt.timeout)
             attempt.began = asked
+            if not isinstance(self.driver, neo4j.BoltDriver):
+                attempt.server = _server(tx).address
             result = work(tx)
             tx.commit()
             return result
@@ -127,7 +149,7 @@ class Database:
         if code.endswith("LockAcquisitionTimeout") or (code.endswith("ClientStopped") and attempt.overdue):
             return DatabaseError(_BLOCKED), attempt.patience
         if code.endswith(("Terminated", "LockClientStopped")):
-            meant = not attempt.patience or self._stays_up()
+            meant = not attempt.patience or self._stays_up(attempt)
             return DatabaseError(_TERMINATED), 0 if meant else attempt.patience
         if isinstance(meaning, TakesNoWrites) and isinstance(self.driver, neo4j.BoltDriver):
             return meaning, min(attempt.patience, _ELECTION)
@@ -140,19 +162,36 @@ class Database:
             passing |= code.endswith("ConstraintValidationFailed") and "still has relationships" in str(error)
         return meaning, attempt.patience if passing else 0
 
-    def _stays_up(self) -> bool:
+    def _stays_up(self, attempt: _Attempt) -> bool:
         """A server ends transactions on an administrator's word and as it shuts down, with the same code."""
         try:
-            for pause in (0, _SHUTDOWN):
-                time.sleep(pause)
-                self._once(_agent, _Attempt(neo4j.READ_ACCESS, WRITE_TIMEOUT, 0))
+            if not self._answers(attempt):
+                return False
+            time.sleep(_SHUTDOWN)
+            return self._answers(attempt)
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
             return "OutOfMemory" in server_code(error)
-        return True
+
+    def _answers(self, attempt: _Attempt) -> bool:
+        """Whether the very server of that attempt answers.
+
+        The driver takes the member with the fewest open transactions, so keeping each open reaches all.
+        """
+        with ExitStack() as sessions:
+            for _ in range(_MOST_MEMBERS):
+                session = sessions.enter_context(self._session(attempt.mode))
+                server = _server(session.begin_transaction({"app": APP}, WRITE_TIMEOUT))
+                if attempt.server in (None, server.address):
+                    return True
+        return False
+
+
+def _server(tx: Transaction) -> neo4j.ServerInfo:
+    return tx.run("RETURN 1").consume().server
 
 
 def _agent(tx: Transaction) -> str:
-    return tx.run("RETURN 1").consume().server.agent
+    return _server(tx).agent
 
 
 def check_version(agent: str) -> None:

@@ -31,7 +31,7 @@ class TakesNoWrites(DatabaseError):
 
 
 class Refused(DatabaseError):
-    """A trigger or a plugin of the server refused a commit."""
+    """A write was refused for good, by a trigger or a plugin of the server or by a check of ours."""
 
 
 class Full(Refused):

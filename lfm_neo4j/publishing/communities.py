@@ -1,7 +1,7 @@
 """The statements that write communities and their relationships, as jobs over tables."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -12,12 +12,13 @@ from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
-from lfm_neo4j.model.arrays import stretches
+from lfm_neo4j.database.locks import Locks
+from lfm_neo4j.model.arrays import joined, stretches
 from lfm_neo4j.model.edits import Edits, differs_only_in
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.tables import ABSENT, Table, as_booleans
 from lfm_neo4j.publishing.node_finder import NodeFinder
-from lfm_neo4j.publishing.sharing import ROWS
+from lfm_neo4j.storage.lease import ROWS
 from lfm_neo4j.storage.names import ANY_COMMUNITY, our_membership, our_parent_link
 
 _COMMUNITIES_PER_BATCH = 2_000
@@ -137,6 +138,7 @@ class CommunityWriter:
     element_ids: dict[int, str]  # the node to write for each id; staging adds to it
     index: NodeIndex
     finder: NodeFinder | None = None
+    staged: set[str] = field(default_factory=set)  # no other client knows these nodes, so none locks them
 
     def stage(self, communities: Table, memberships: Table) -> Job:
         """Create the nodes of `communities`, hidden. `memberships` holds at least all of theirs."""
@@ -146,12 +148,13 @@ class CommunityWriter:
             given = describe(communities[part])
             made = tx.run(_STAGE, rows=Columns(given), analysis=self.analysis).single(strict=True)[0]
             self.element_ids.update(zip(given["id"], made, strict=True))
+            self.staged.update(made)
             return len(made)
 
         return Job(len(communities), write, _COMMUNITIES_PER_BATCH)
 
     def describe(self, communities: Table, memberships: Table) -> Job:
-        return self._job(_DESCRIBE, communities, self._describer(memberships), _COMMUNITIES_PER_BATCH)
+        return self._job(_DESCRIBE, communities, self._describer(memberships), size=_COMMUNITIES_PER_BATCH)
 
     def refit(self, communities: Table) -> Job:
         """As `describe`, where only the fitness, the caption and the digest differ."""
@@ -162,7 +165,7 @@ class CommunityWriter:
             return self._members(part) | {"key": self.finder.keys_of(part["node"]) if self.finder else None}
 
         confirmed = self.finder.confirms("m", "$rows.key[i]") if self.finder else _IN_THE_TWIN
-        return self._job(_ADD_MEMBERSHIPS % confirmed, rows, parameters)
+        return self._job(_ADD_MEMBERSHIPS % confirmed, rows, parameters, "gaining")
 
     def edit_memberships(self, edits: Edits, stored: Table) -> list[Job]:
         """A link that comes or goes changes the fitness of all the members, and little else."""
@@ -170,7 +173,7 @@ class CommunityWriter:
         refitted = edits.updated[slight]
         walked = _worth_a_walk(refitted, stored)
         return [
-            self._job(_REMOVE_MEMBERSHIPS, edits.removed, self._members),
+            self._job(_REMOVE_MEMBERSHIPS, edits.removed, self._members, "losing"),
             self._job(_WALK_FITNESS, refitted[walked], self._fitness_by_member),
             self._job(_UPDATE_FITNESS, refitted[~walked], self._members),
             self._job(_UPDATE_MEMBERSHIPS, edits.updated[~slight], self._members),
@@ -185,17 +188,17 @@ class CommunityWriter:
             nodes = part["node"]
             return _columns(part) | {"node": self.index.element_ids(nodes), "key": finder.keys_of(nodes)}
 
-        return self._job(_ADD_VIAS % finder.confirms("via", "$rows.key[i]"), rows, parameters)
+        return self._job(_ADD_VIAS % finder.confirms("via", "$rows.key[i]"), rows, parameters, "gaining")
 
     def remove_vias(self, communities: Table) -> Job:
-        return self._job(_REMOVE_VIAS, communities, lambda part: _columns(part, "id"))
+        return self._job(_REMOVE_VIAS, communities, lambda part: _columns(part, "id"), "unlinking")
 
     def add_parents(self, rows: Table) -> Job:
-        return self._job(_ADD_PARENTS, rows, self._pairs)
+        return self._job(_ADD_PARENTS, rows, self._pairs, "gaining")
 
     def edit_parents(self, edits: Edits) -> list[Job]:
         return [
-            self._job(_REMOVE_PARENTS, edits.removed, self._pairs),
+            self._job(_REMOVE_PARENTS, edits.removed, self._pairs, "losing"),
             self._job(_UPDATE_PARENTS, edits.updated, self._pairs),
             self.add_parents(edits.added),
         ]
@@ -205,15 +208,26 @@ class CommunityWriter:
         statement: str,
         rows: Table,
         parameters: Callable[[Table], dict[str, Any]],
+        effect: str = "changing",
         size: int = ROWS,
     ) -> Job:
+        """`effect` is the field of `Locks` that says what befalls the nodes of a row."""
+
+        def locks(part: slice) -> Locks:
+            some, names = rows[part], rows.dtype.names or ()
+            ids = joined(some[name] for name in ("id", "parent") if name in names)
+            nodes = [node for each in ids.tolist() if (node := self.element_ids[each]) not in self.staged]
+            return Locks(
+                **{effect: nodes + (self.index.element_ids(some["node"]) if "node" in names else [])}
+            )
+
         def write(tx: Transaction, part: slice) -> Count:
             given = parameters(rows[part])
             given["community"] = [self.element_ids[each] for each in given["id"]]
             used = Columns({name: values for name, values in given.items() if f"$rows.{name}" in statement})
             return Count(tx.run(statement, rows=used, analysis=self.analysis))
 
-        return Job(len(rows), write, size)
+        return Job(len(rows), write, size, locks)
 
     def _members(self, rows: Table) -> dict[str, Any]:
         starts, stops = stretches(rows["id"])

@@ -6,7 +6,7 @@ from lfm_neo4j.database.batching import until_done
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.database.cypher import lock
-from lfm_neo4j.publishing.sharing import ROWS
+from lfm_neo4j.database.locks import deleting
 from lfm_neo4j.storage.additions import holds_additions, our_link
 from lfm_neo4j.storage.lease import Lease
 from lfm_neo4j.storage.names import HIDDEN, OUR_TYPES, seek_ours
@@ -25,13 +25,9 @@ RETURN collect([c.id, elementId(c), c.lfmCopied IS NOT NULL])
 """
 _HELD = f"{_EACH} WITH c WHERE c.lfmCopied IS NOT NULL OR {holds_additions('c')} RETURN collect(elementId(c))"
 
-_DELETE_OUR_LINKS = f"""
-{_EACH}
-MATCH (c)-[r:{"|".join(OUR_TYPES)}]-(other) WHERE {our_link("r", "c", "other")}
-WITH r LIMIT $limit
-DELETE r
-RETURN count(*)
-"""
+_DELETE_OUR_LINKS = deleting(
+    f"{_EACH} MATCH (c)-[r:{'|'.join(OUR_TYPES)}]-(other) WHERE {our_link('r', 'c', 'other')}"
+)
 
 _LOCK = f"{_EACH} {lock('c')}"
 _DELETE = f"{_EACH} WITH c WHERE NOT {holds_additions('c')} DELETE c"
@@ -87,7 +83,7 @@ def delete_our_links(lease: Lease, hidden: list[str]) -> None:
         given = {"analysis": lease.analysis, "rows": Columns(ids=hidden), "limit": limit}
         return lease.write(lambda tx: tx.run(_DELETE_OUR_LINKS, given).single(strict=True)[0])
 
-    until_done(write, ROWS)
+    until_done(write, lease.batch)
 
 
 def delete_or_retire(tx: Transaction, analysis: str, stripped: list[str], ended: set[str]) -> int:

@@ -1,5 +1,7 @@
 """Writing and removing the three properties that an analysis keeps on the members of its primary level."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,12 +9,12 @@ from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
+from lfm_neo4j.database.locks import Locks
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.results import Plan
 from lfm_neo4j.publishing.node_finder import NodeFinder
-from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.names import member_properties
 
 _WRITE_FITNESS = """
@@ -69,7 +71,7 @@ def write_member_properties(
         )
         return Count(tx.run(statement, rows=rows))
 
-    return Job(len(which), write, ROWS)
+    return Job(len(which), write, locks=_locking(lists.nodes[which], finder.index))
 
 
 def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) -> Job:
@@ -78,4 +80,8 @@ def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) ->
     def write(tx: Transaction, part: slice) -> Count:
         return Count(tx.run(statement, rows=Columns(ids=index.element_ids(nodes[part]))))
 
-    return Job(len(nodes), write, ROWS)
+    return Job(len(nodes), write, locks=_locking(nodes, index))
+
+
+def _locking(nodes: Indices, index: NodeIndex) -> Callable[[slice], Locks]:
+    return lambda part: Locks(changing=index.element_ids(nodes[part]))

@@ -17,6 +17,8 @@ from lfm_neo4j.database.batching import Job
 from lfm_neo4j.database.catalog import constrained_names, count_all, transaction_memory
 from lfm_neo4j.database.connection import WRITE_TIMEOUT, Database, Transaction
 from lfm_neo4j.database.failures import Full, Refused, TooBig
+from lfm_neo4j.database.giving_way import InTheWay
+from lfm_neo4j.database.locks import Locks
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.edits import Edits, difference
 from lfm_neo4j.model.results import Plan
@@ -86,6 +88,14 @@ def _no_room(full: Full, db: Database, plan: Plan) -> Full:
     )
 
 
+def _lost_nodes(rows: int) -> Refused:
+    return Refused(
+        f"Most of what this run was to write, {rows:,} rows, found no node: since the graph was read, the "
+        "nodes have been deleted, reloaded, or given other keys or labels. Nothing was published, and any "
+        "earlier result is kept. Run again when the load has ended."
+    )
+
+
 class _Publisher:
     def __init__(self, lease: Lease, plan: Plan, progress: Progress) -> None:
         self.lease, self.plan, self.progress = lease, plan, progress
@@ -103,10 +113,10 @@ class _Publisher:
         for room in filter(None, (most, most // 8)):
             try:
                 return self._replace(room, record)
-            except TooBig:
-                log.info(
-                    "The server has no room for so many edits at once. Building more of the result aside."
-                )
+            except TooBig as error:
+                waited = isinstance(error, InTheWay)
+                cause = "kept another client waiting" if waited else "are too many for the server"
+                log.info("So many edits at once %s. Building more of the result aside.", cause)
                 clear_up(self.lease, self.progress)
         return self._replace(0, record)
 
@@ -140,8 +150,13 @@ class _Publisher:
         ]
         rows = sum(job.rows for job in jobs) + len(arriving) + len(leaving)
 
+        written = having(plan.result.communities, np.union1d(arriving, described["id"]))["size"].sum()
+
         def swap(tx: Transaction) -> tuple[int, T]:
+            Locks.together(job.locks(slice(None)) for job in jobs).take(tx)
             unmet = sum(max(job.rows - job.within(tx), 0) for job in jobs)
+            if 2 * (missed + unmet) > written + len(memberships.removed) and missed + unmet:
+                raise _lost_nodes(missed + unmet)
             old = [stored.element_ids[each] for each in leaving.tolist()]
             swap_labels(tx, name, old, [writer.element_ids[each] for each in arriving.tolist()])
             return unmet, record(tx)
@@ -161,13 +176,13 @@ class _Publisher:
 
     def _stage(self, writer: CommunityWriter, arriving: Indices) -> tuple[int, int]:
         """Build the communities, hidden. Returns their memberships, and how many rows found no node."""
-        result = self.plan.result
+        result, batch = self.plan.result, self.lease.batch
         memberships = having(result.memberships, arriving)
         communities, parents = having(result.communities, arriving), result.parents
         missed = self._run(
-            "Writing communities", [writer.stage(rows, memberships) for rows in halves(communities)]
+            "Writing communities", [writer.stage(rows, memberships) for rows in halves(communities, batch)]
         )
-        rounds = (list(map(writer.add_memberships, each)) for each in rounds_of(memberships))
+        rounds = (list(map(writer.add_memberships, each)) for each in rounds_of(memberships, batch))
         missed += self._run("Writing memberships", *rounds)
         missed += self._run("Linking levels", [writer.add_parents(parents[_touch(parents, arriving)])])
         missed += self._run("Linking via nodes", [writer.add_vias(having(result.vias, arriving))])
@@ -201,7 +216,7 @@ class _Publisher:
             return self.lease.run(remove_member_properties(name, nodes, self.index))
 
         def writers(chosen: np.ndarray, only_fitness: bool) -> list[Job]:
-            parts = halves(plan.stale[chosen])
+            parts = halves(plan.stale[chosen], self.lease.batch)
             return [
                 write_member_properties(name, plan.lists, part, self.finder, only_fitness) for part in parts
             ]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from lfm_neo4j.database.batching import until_done
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import TooBig, Transaction
+from lfm_neo4j.database.locks import deleting
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.progress import Progress
 from lfm_neo4j.publishing.members import remove_member_properties
-from lfm_neo4j.publishing.sharing import ROWS
 from lfm_neo4j.storage.lease import Lease
 from lfm_neo4j.storage.members import MemberReader
 from lfm_neo4j.storage.names import ANY_COMMUNITY, seek_ours
@@ -21,7 +21,7 @@ _SOME = (
     f"MATCH (n:%s) WHERE n.analysis = $analysis WITH n LIMIT {_NODES_AT_ONCE} RETURN collect(elementId(n))"
 )
 _EACH = f"UNWIND $rows.ids AS id {seek_ours('n', 'id')}"
-_UNLINK = f"{_EACH} MATCH (n)-[r]-() WITH r LIMIT $limit DELETE r RETURN count(*)"
+_UNLINK = deleting(f"{_EACH} MATCH (n)-[r]-()")
 _DELETE = f"{_EACH} WITH n LIMIT $limit DETACH DELETE n RETURN count(*)"
 
 
@@ -57,7 +57,7 @@ def _delete_nodes(lease: Lease, progress: Callable[[int], None]) -> None:
         def write(limit: int) -> int:
             return lease.write(lambda tx: tx.run(statement, given, limit=limit).single(strict=True)[0])
 
-        return until_done(write, ROWS)
+        return until_done(write, lease.batch)
 
     done = 0
     for labels in (ANY_COMMUNITY, "LFMRun"):

@@ -2,29 +2,25 @@
 
 import numpy as np
 
-from lfm_neo4j.database.batching import BatchSize
 from lfm_neo4j.model.arrays import Indices, stretches
 from lfm_neo4j.model.tables import Table
 
-# The rows of a batch. A much larger one keeps the server's garbage collector busy, and much smaller ones
-# cost more in round trips.
-ROWS = 5_000
 _RUN = 600  # rows that stay with one writer. Communities in a row lie close in the graph and in the store
 
 
-def halves(rows: np.ndarray) -> list[np.ndarray]:
+def halves(rows: np.ndarray, batch: int) -> list[np.ndarray]:
     """For rows that each have a node of their own. A few are not worth a second transaction."""
-    return np.array_split(rows, 2) if len(rows) > _one_batch() // 4 else [rows]
+    return np.array_split(rows, 2) if len(rows) > batch // 4 else [rows]
 
 
-def rounds_of(memberships: Table) -> list[list[Table]]:
+def rounds_of(memberships: Table, batch: int) -> list[list[Table]]:
     """Rounds that follow each other, each with the rows of its writers.
 
     Each community gets one of two sides, and each node that of one of its communities. A community then
     changes sides if over two thirds of its members are on the other. The first round links the nodes to the
     communities of their own side, and the second to those of the other.
     """
-    if len(memberships) <= _one_batch():
+    if len(memberships) <= batch:
         return [[memberships]]
     nodes, sides = memberships["node"], _even_sides(memberships["id"])
     node_sides = np.zeros(nodes.max() + 1, np.int8)
@@ -33,10 +29,12 @@ def rounds_of(memberships: Table) -> list[list[Table]]:
     away = np.add.reduceat(node_sides[nodes] != sides, starts, dtype=np.int64)
     sides ^= np.repeat(3 * away > 2 * (stops - starts), stops - starts)
     own = node_sides[nodes] == sides
-    return [[_by_member(memberships[rows & (sides == side)]) for side in (0, 1)] for rows in (own, ~own)]
+    return [
+        [_by_member(memberships[rows & (sides == side)], batch) for side in (0, 1)] for rows in (own, ~own)
+    ]
 
 
-def _by_member(rows: Table) -> Table:
+def _by_member(rows: Table, batch: int) -> Table:
     """With all the rows of a node in one batch, the server rewrites it once, and not once for each level.
 
     Nodes come in the order of their first communities, and each batch in the order of its communities.
@@ -45,12 +43,8 @@ def _by_member(rows: Table) -> Table:
     first = np.full(nodes.max(initial=0) + 1, len(rows))
     np.minimum.at(first, nodes, places)
     batches = np.empty_like(places)
-    batches[np.argsort(first[nodes], kind="stable")] = places // _one_batch()
+    batches[np.argsort(first[nodes], kind="stable")] = places // batch
     return rows.take(np.argsort(batches, kind="stable"))
-
-
-def _one_batch() -> int:
-    return BatchSize(ROWS).rows
 
 
 def _even_sides(ids: Indices) -> Indices:

@@ -11,27 +11,46 @@ from dataclasses import dataclass
 from typing import Any
 
 from lfm_neo4j.database.connection import Transaction
-from lfm_neo4j.database.cypher import lock
+from lfm_neo4j.database.cypher import portable
+from lfm_neo4j.database.locks import Locks
 from lfm_neo4j.publishing.leftovers import Pair
 from lfm_neo4j.publishing.swap import relabel
 from lfm_neo4j.storage.additions import our_link, their_labels, their_properties
 from lfm_neo4j.storage.names import ANY_COMMUNITY, DESCRIPTION, our_parent_link, seek_ours
 
-_LOCK = f"UNWIND $ids AS id {seek_ours('c', 'id')} {lock('c')}"
+_OLD_NOTE = (
+    '{"properties"'  # begins the note of a twin that format 1 or 2 left, which digests values as they came
+)
+
+
+def _readable(properties: str, holder: str) -> str:
+    """An expression: pairs of a name and its value, in a form that the driver can carry."""
+    value = f"{holder}[name]"
+    return f"[name IN {properties} | [name, CASE WHEN asTheyAre THEN {value} ELSE {portable(value)} END]]"
+
 
 _READ = f"""
-UNWIND $ids AS id
+UNWIND $rows AS pair
+{seek_ours("twin", "pair[1]")}
+UNWIND pair AS id
+WITH id, coalesce(twin.lfmCopied STARTS WITH '{_OLD_NOTE}', false) AS asTheyAre
 {seek_ours("c", "id")}
-RETURN id, c:LFMCommunity, c.lfmCopied,
-  [name IN {their_properties("c")} | [name, c[name]]], {their_labels("c")}, COLLECT {{
+RETURN id, c:LFMCommunity, c.lfmCopied, {_readable(their_properties("c"), "c")},
+  {their_labels("c")}, COLLECT {{
   MATCH (c)-[r]-(other) WHERE NOT {our_link("r", "c", "other")}
   RETURN [elementId(r), type(r), startNode(r) = c, elementId(other),
-          CASE WHEN other:{ANY_COMMUNITY} AND other.analysis = $analysis THEN other.id END, properties(r)]
-}}
+          CASE WHEN other:{ANY_COMMUNITY} AND other.analysis = $analysis THEN other.id END,
+          {_readable("keys(r)", "r")}]
+}}, asTheyAre
 """
 
 _EACH_ROW = f"UNWIND $rows AS row {seek_ours('source', 'row[0]')} {seek_ours('target', 'row[1]')}"
 _EACH_LINK = "UNWIND $rows AS row MATCH ()-[r]->() WHERE elementId(r) = row[0]"
+_TAKE_VALUES = "WITH row, r, properties(r) AS own DELETE r WITH row, own"
+_MAKE_LINK = """
+MATCH (a) WHERE elementId(a) = row[1]
+MATCH (b) WHERE elementId(b) = row[2]
+CREATE (a)-[made:$(row[3])]->(b) SET made = own"""
 
 # In the order in which they run. Values are copied on the server, and so keep their exact types.
 _STEPS = {
@@ -39,12 +58,10 @@ _STEPS = {
     "remove_label": f"UNWIND $rows AS row {seek_ours('c', 'row[0]')} REMOVE c:$(row[1])",
     "add_label": f"UNWIND $rows AS row {seek_ours('c', 'row[0]')} SET c:$(row[1])",
     "delete_link": f"{_EACH_LINK} DELETE r",
-    "rewrite_link": f"{_EACH_LINK} SET r = row[1]",
-    "add_link": """
-        UNWIND $rows AS row
-        MATCH (a) WHERE elementId(a) = row[0]
-        MATCH (b) WHERE elementId(b) = row[1]
-        CREATE (a)-[r:$(row[2])]->(b) SET r = row[3]""",
+    "rewrite_link": f"""{_EACH_LINK} {_TAKE_VALUES}
+        MATCH ()-[kept]->() WHERE elementId(kept) = row[1] SET kept = own REMOVE kept.lfmCopied""",
+    "move_link": f"{_EACH_LINK} {_TAKE_VALUES} {_MAKE_LINK} REMOVE made.lfmCopied",
+    "copy_link": f"{_EACH_LINK} WITH row, properties(r) AS own {_MAKE_LINK} SET made.lfmCopied = row[4]",
     "note": f"UNWIND $rows AS row {seek_ours('c', 'row[0]')} SET c.lfmCopied = row[1]",
 }
 
@@ -85,25 +102,26 @@ class _Link:
     outgoing: bool
     other: str
     other_community: int | None  # its id, where the other end is a community of this analysis
-    properties: dict[str, Any]
+    properties: list[list[Any]]
 
     def __post_init__(self) -> None:
-        self.copied = self.properties.pop("lfmCopied", None)
-        self.digest = _digest((self.type, sorted(self.properties.items())))
+        values = dict(self.properties)
+        self.copied = values.pop("lfmCopied", None)
+        self.digest = _digest((self.type, sorted(values.items())))
         self.identity = _digest((self.element_id, self.other, self.digest))
         self.place = (self.outgoing, self.other if self.other_community is None else self.other_community)
 
     def moved(self, node: str, other: str) -> list[Any]:
-        return [*((node, other) if self.outgoing else (other, node)), self.type, self.properties]
+        return [self.element_id, *((node, other) if self.outgoing else (other, node)), self.type]
 
 
 class _Additions:
     """The additions on one node."""
 
     def __init__(
-        self, live: bool, copied: str | None, properties: Any, labels: list[str], links: Any
+        self, live: bool, copied: str | None, properties: Any, labels: list[str], links: Any, old: bool
     ) -> None:
-        self.live = live
+        self.live, self._old = live, old
         self.copied = json.loads(copied) if copied else {"properties": {}, "labels": [], "links": []}
         self.properties = {name: _digest(value) for name, value in properties}
         self.labels = labels
@@ -111,16 +129,17 @@ class _Additions:
 
     def note(self, labels: list[str], links: list[_Link]) -> str:
         digests = [link.identity for link in links if link.other_community is None]
-        return json.dumps({"properties": self.properties, "labels": labels, "links": digests})
+        note = {"properties": self.properties, "labels": labels, "links": digests}
+        return json.dumps(note if self._old else {"format": 3} | note)
 
 
 Steps = defaultdict[str, list[list[Any]]]
 
 
 def _locked(tx: Transaction, analysis: str, pairs: list[Pair]) -> list[tuple[Pair, _Additions, _Additions]]:
-    given = {"analysis": analysis, "ids": [node for pair in pairs for node in pair]}
-    tx.run(_LOCK, given).consume()
-    found = {node: _Additions(*rest) for node, *rest in tx.run(_READ, given)}
+    Locks(unlinking=[node for pair in pairs for node in pair]).take(tx)
+    rows = tx.run(_READ, analysis=analysis, rows=[list(pair) for pair in pairs])
+    found = {node: _Additions(*rest) for node, *rest in rows}
     return [(pair, found[pair.original], found[pair.twin]) for pair in pairs if found.keys() >= set(pair)]
 
 
@@ -144,9 +163,9 @@ def copy_additions(
         ]
         steps["copy_property"] += [[*pair, name] for name in original.properties]
         steps["add_label"] += [[pair.twin, label] for label in labels]
-        for link in links:
-            link.properties["lfmCopied"] = link.digest
-            steps["add_link"].append(link.moved(pair.twin, twins.get(link.other, link.other)))
+        steps["copy_link"] += [
+            [*link.moved(pair.twin, twins.get(link.other, link.other)), link.digest] for link in links
+        ]
         steps["note"].append([pair.twin, original.note(labels, links)])
     _apply(tx, analysis, steps)
 
@@ -179,15 +198,14 @@ def _bring_links(
     for link in sorted(twin.links, key=lambda link: not link.copied):
         if link.other in back and not link.outgoing:
             continue  # it is met again at its start
-        steps["delete_link"].append([link.element_id])
         same = unmatched[link.place, link.copied or link.digest]
         source = same.pop() if same else None
         if link.copied == link.digest:
-            continue
-        if source:
-            steps["rewrite_link"].append([source.element_id, link.properties])
+            steps["delete_link"].append([link.element_id])
+        elif source:
+            steps["rewrite_link"].append([link.element_id, source.element_id])
         else:
-            steps["add_link"].append(link.moved(pair.original, back.get(link.other, link.other)))
+            steps["move_link"].append(link.moved(pair.original, back.get(link.other, link.other)))
     if twin.live:
         copied = set(twin.copied["links"])  # where users have deleted a copy, they meant what it stood for
         gone = [link for links in unmatched.values() for link in links if link.identity in copied]

@@ -14,10 +14,11 @@ from typing import Any, TypeVar
 
 from neo4j.exceptions import DriverError
 
-from lfm_neo4j.database.batching import Job, in_batches
+from lfm_neo4j.database.batching import BatchSize, Job, in_batches
 from lfm_neo4j.database.connection import WRITE_TIMEOUT, Database, TooBig, Transaction
 from lfm_neo4j.database.cypher import lock
 from lfm_neo4j.database.failures import Full, Refused, server_code
+from lfm_neo4j.database.giving_way import Blocked
 from lfm_neo4j.database.retrying import shrinkable
 from lfm_neo4j.database.side_by_side import side_by_side
 from lfm_neo4j.errors import DatabaseError, LeaseError, LFMError
@@ -30,6 +31,9 @@ T = TypeVar("T")
 
 LIFETIME = 20.0  # seconds that a lease lasts unless it is renewed
 _SHORT_TIMEOUT = 5.0  # for the transactions that touch only the lease
+# The rows of a batch. A much larger one keeps the server's garbage collector busy, and much smaller ones
+# cost more in round trips. Beside other writers that cost is ours to bear: see `database/giving_way.py`.
+ROWS, _ROWS_BESIDE_OTHERS = 5_000, 400
 _STEPS = ("step", "lfmSecondStep")  # the properties in which the two writers count
 
 _NOW = "datetime.realtime()"
@@ -86,6 +90,11 @@ class Lease:
         self._identity = {"analysis": analysis, "token": secrets.token_hex(16), "lifetime": LIFETIME}
         self._steps = dict.fromkeys(_STEPS, 0)
 
+    @property
+    def batch(self) -> int:
+        """The most rows for one transaction."""
+        return BatchSize(_ROWS_BESIDE_OTHERS if self.db.commits.by_others else ROWS).rows
+
     def write(
         self, work: Callable[[Transaction], T], timeout: float | None = None, writer: int = 0, **marks: Any
     ) -> T:
@@ -108,15 +117,19 @@ class Lease:
 
     def try_once(self, work: Callable[[Transaction], object]) -> None:
         """As `write`, for what is not worth waiting for."""
-        self.db.writing(lambda tx: (work(tx), self._renew(tx)), _SHORT_TIMEOUT, patience=0)
+        self.db.writing(lambda tx: (work(tx), self._renew(tx)), _SHORT_TIMEOUT, 0, gives_way=False)
 
     def run(self, job: Job, progress: Callable[[int, int], None] | None = None, writer: int = 0) -> int:
         """Write a job in as many transactions as the server needs."""
 
         def write(rows: slice) -> int:
-            return self.write(lambda tx: int(job.write(tx, rows)), writer=writer)
+            def locked(tx: Transaction) -> int:
+                job.locks(rows).take(tx)
+                return int(job.write(tx, rows))
 
-        return sum(in_batches(job.rows, write, job.size, progress))
+            return self.write(locked, writer=writer)
+
+        return sum(in_batches(job.rows, write, min(job.size or ROWS, self.batch), progress))
 
     def run_together(self, jobs: Sequence[Job], progress: Callable[[int], None]) -> int:
         """Write one job, or two that lock different nodes. `progress` is told the rows that are done."""
@@ -145,14 +158,17 @@ class Lease:
             raise_revision(tx)
             return work(tx)
 
-        with shrinkable(False):
+        def marked() -> T:
             self.write(lambda tx: None, swapping=True)
             try:
                 with shrinkable(can_shrink):
-                    result = self.write(swapping, timeout)
-            except (TooBig, Refused):
+                    return self.write(swapping, timeout)
+            except (TooBig, Refused, Blocked):
                 self.write(lambda tx: None, swapping=False)
                 raise
+
+        with shrinkable(False):
+            result = self.db.lookout.patiently(marked)
             self.write(raise_revision, swapping=False)
         return result
 
@@ -178,7 +194,7 @@ class Lease:
 
         try:
             try:
-                return self.db.writing(take, _SHORT_TIMEOUT, repeatable=True)
+                return self.db.writing(take, _SHORT_TIMEOUT, repeatable=True, gives_way=False)
             except Full:
                 if not self._to_drop:
                     raise
@@ -189,6 +205,7 @@ class Lease:
             raise
 
     def _keep_alive(self, stop: threading.Event) -> None:
+        self.db.lookout.rehearse()
         while not stop.wait(LIFETIME / 5):
             try:
                 self.try_once(lambda tx: None)
@@ -200,7 +217,11 @@ class Lease:
     def _release(self) -> None:
         with suppress(LFMError):  # it will expire
             self.db.writing(
-                lambda tx: tx.run(_RELEASE, self._identity).consume(), _SHORT_TIMEOUT, 1, repeatable=True
+                lambda tx: tx.run(_RELEASE, self._identity).consume(),
+                _SHORT_TIMEOUT,
+                1,
+                repeatable=True,
+                gives_way=False,
             )
 
 

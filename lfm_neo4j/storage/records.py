@@ -22,7 +22,7 @@ from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Settings, check_name
 from lfm_neo4j.storage.names import ANY_COMMUNITY
 
-FORMAT_VERSION = 2  # format 1 lacks some properties, and is read as it is: the next run adds them
+FORMAT_VERSION = 3  # earlier ones lack some properties, and are read as they are: the next run adds them
 _MOST_RUNS = 2**31 - 1  # the highest that Cypher takes as a position in a list
 
 _ANALYSIS = "MATCH (a:LFMAnalysis {name: $analysis}) RETURN properties(a)"

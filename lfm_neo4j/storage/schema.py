@@ -28,7 +28,7 @@ def ensure_schema(db: Database) -> None:
 def _create(db: Database, statement: str) -> None:
     for attempt in range(1, _ATTEMPTS + 1):
         try:
-            db.writing(lambda tx: tx.run(statement).consume(), repeatable=True)
+            db.writing(lambda tx: tx.run(statement).consume(), repeatable=True, gives_way=False)
             return
         except DatabaseError as error:
             if ".Schema." not in server_code(error) or attempt == _ATTEMPTS:

@@ -138,10 +138,10 @@ def test_a_graph_that_cannot_fit(cli, driver, stored, monkeypatch):
 def test_a_newer_format_is_left_alone(cli, driver, command):
     ask(
         driver,
-        "CREATE (:LFMAnalysis {name: 'default', formatVersion: 3}), (:LFMStaged {analysis: 'default'})",
+        "CREATE (:LFMAnalysis {name: 'default', formatVersion: 4}), (:LFMStaged {analysis: 'default'})",
     )
     before = everything(driver)
-    assert_refused(cli(*command), ["formatVersion 3", "Upgrade"], code=1)
+    assert_refused(cli(*command), ["formatVersion 4", "Upgrade"], code=1)
     assert everything(driver) == before
 
 

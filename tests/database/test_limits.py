@@ -5,7 +5,7 @@ import re
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 
 import neo4j
 import pytest
@@ -143,7 +143,9 @@ def test_what_an_administrator_terminates_is_not_tried_again(driver, statement):
     with driver.session() as session, session.begin_transaction() as other, ThreadPoolExecutor(1) as pool:
         other.run("MATCH (n:Locked) SET n.by = 'them'").consume()
         writing = pool.submit(
-            Database(driver).writing, lambda tx: attempts.append(1) or list(tx.run(statement))
+            Database(driver).writing,
+            lambda tx: attempts.append(1) or list(tx.run(statement)),
+            gives_way=False,
         )
         eventually(ours)
         ask(driver, "TERMINATE TRANSACTIONS $ids", ids=ours())
@@ -152,13 +154,38 @@ def test_what_an_administrator_terminates_is_not_tried_again(driver, statement):
     assert attempts == [1]
 
 
+@pytest.mark.parametrize("goes_down", [True, False])
+def test_only_the_member_that_ended_a_transaction_can_show_that_it_stays_up(server, driver, goes_down):
+    """Two proxies stand for the members of a cluster. The driver takes the second when the first fails."""
+    attempts = []
+
+    def work(tx):
+        attempts.append(tx.run("RETURN 1").consume().server.address[1])
+        if len(attempts) == 1:
+            listing = "SHOW TRANSACTIONS YIELD transactionId, metaData WHERE metaData.app = 'lfm-neo4j'"
+            ask(driver, "TERMINATE TRANSACTIONS $ids", ids=[row[0] for row in ask(driver, listing)])
+            try:
+                tx.run("RETURN 2").consume()
+            finally:
+                if goes_down:
+                    first.go_down()
+
+    with Proxy(server.port, None) as first, Proxy(server.port, None) as second:
+        members = [first.address, second.address]
+        login = {"auth": (server.username, server.password), "resolver": lambda _: members}
+        outcome = nullcontext() if goes_down else pytest.raises(DatabaseError, match="administrator")
+        with neo4j.GraphDatabase.driver(f"neo4j://127.0.0.1:{server.port}", **login) as routing, outcome:
+            Database(routing).reading(work)
+    assert attempts == [port for _, port in members[: 1 + goes_down]]
+
+
 def test_a_lock_that_is_never_freed_is_named(driver):
     ask(driver, "CREATE (:Locked)")
     lock = "MATCH (n:Locked) SET n.by = 1"
     with driver.session() as session, session.begin_transaction() as other:
         other.run(lock).consume()
         with pytest.raises(DatabaseError, match=r"keeps locks|blocks it"):
-            Database(driver).writing(lambda tx: list(tx.run(lock)), timeout=0.1, patience=0)
+            Database(driver).writing(lambda tx: list(tx.run(lock)), timeout=0.1, patience=0, gives_way=False)
 
 
 @pytest.mark.parametrize(("outages", "survived"), [(3, True), (100, False)])

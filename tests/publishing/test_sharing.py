@@ -7,7 +7,8 @@ import pytest
 
 from lfm_neo4j.database.side_by_side import side_by_side
 from lfm_neo4j.model.tables import MEMBER, by_id, table
-from lfm_neo4j.publishing.sharing import ROWS, rounds_of
+from lfm_neo4j.publishing.sharing import rounds_of
+from lfm_neo4j.storage.lease import ROWS
 
 
 def batches(rows):
@@ -18,7 +19,7 @@ def batches(rows):
 def test_the_writers_of_a_round_share_no_node_and_miss_no_row(communities):
     rng = np.random.default_rng(0)
     rows = by_id(table(MEMBER, rng.integers(communities, size=50_000), rng.integers(30_000, size=50_000)))
-    rounds = rounds_of(rows)
+    rounds = rounds_of(rows, ROWS)
     for first, second in rounds:
         assert not any(np.isin(first[end], second[end]).any() for end in ("id", "node"))
         assert all((np.diff(batch["id"]) >= 0).all() for batch in batches(first) + batches(second))
@@ -30,7 +31,7 @@ def test_the_writers_of_a_round_share_no_node_and_miss_no_row(communities):
 def test_a_tree_keeps_both_writers_busy_and_each_node_in_one_batch(top):
     nodes, places = np.random.default_rng(0).permutation(56_000), np.arange(56_000)
     ids = np.concatenate([places // 10, 6000 + places // 200, 7000 + places * top // 56_000])
-    (first, second), rest = rounds_of(table(MEMBER, ids, np.tile(nodes, 3)))
+    (first, second), rest = rounds_of(table(MEMBER, ids, np.tile(nodes, 3)), ROWS)
     assert 2 / 3 < len(first) / len(second) < 3 / 2
     assert not any(map(len, rest))
     every = batches(first) + batches(second)

@@ -94,3 +94,27 @@ def test_copies_break_no_constraint(driver, new, told):
     ask(driver, "CREATE CONSTRAINT FOR ()-[r:ABOUT]-() REQUIRE r.score IS UNIQUE")
     story.run(driver)
     told.assert_ended(new)
+
+
+ODD_VALUES = """{
+  far: date({year: 12000}), utc: datetime('2021-10-31T00:00:00Z'), dates: [date({year: -5})],
+  odd: datetime('2021-01-01T00:00[SystemV/AST4]'), place: point({x: 1, y: 2})
+}"""
+
+
+def test_values_that_the_driver_cannot_carry_stay_exact(driver, new, told):
+    """On a twin's copies, on what is edited there, and on what is made there."""
+    ask(driver, f"MATCH (c:Reviewed)<-[r:ABOUT]-() SET r += {ODD_VALUES}, c += {ODD_VALUES}")
+    exact = f"WITH *, {ODD_VALUES} AS odd WHERE all(name IN keys(odd) WHERE r[name] = odd[name])"
+    run_with(
+        driver,
+        "Writing member properties",
+        f"""MATCH (c:LFMCommunity {{id: $id}})<-[r:ABOUT]-(doc) {exact}
+        SET r.far = date({{year: 13000}}) CREATE (doc)-[made:CITES]->(c) SET made = odd""",
+        id=id_of(driver, story.A[2]),
+    )
+    assert one(driver, f"MATCH ()-[r:ABOUT|CITES]->() {exact} RETURN count(*)") == 4
+    assert one(driver, f"MATCH (r:Reviewed) {exact} RETURN count(*)") == 4
+    edited = "MATCH ()-[r:ABOUT]->(:LFMCommunity) WHERE r.far.year = 13000 RETURN toString(r.utc)"
+    assert one(driver, edited) == "2021-10-31T00:00:00Z"
+    assert_tidy(driver)

@@ -18,6 +18,10 @@ _ROWS_LEFT_OUT = {
     "empty_rows": "both `source` and `target` are null",
     "rows_with_our_nodes": "an end is a node that lfm-neo4j wrote",
 }
+_WHAT_CHANGES = (
+    "For your application: members get our relationships and three properties that start with lfm. So a "
+    "plain DELETE of a member fails and must become DETACH DELETE, and patterns with no type match ours too."
+)
 
 
 def notes_on_graph(graph: Graph, prepared: Preparation) -> list[str]:
@@ -104,10 +108,12 @@ def notes_on_result(found: Detected, last: Analysis | None, settings: Settings) 
 
 
 def notes_on_plan(plan: Plan, settings: Settings) -> list[str]:
+    first = [_WHAT_CHANGES] if plan.previous.analysis is None else []
     if not plan.unsplit:
-        return []
+        return first
     ids = ", ".join(map(str, plan.unsplit[:_IDS_SHOWN])) + ", ..." * (len(plan.unsplit) > _IDS_SHOWN)
     return [
+        *first,
         f"Communities that cannot be split, and stay above --max-size {settings.max_size}: "
-        f"{len(plan.unsplit):,}, with the ids {ids}."
+        f"{len(plan.unsplit):,}, with the ids {ids}.",
     ]
