@@ -113,3 +113,13 @@ def test_a_weight_that_is_no_number_is_named_by_its_type(cli, driver):
         refused = cli(*arguments, "--key", "k")
         assert refused.code == 2
         assert f"is of the type {kind} on the relationship from '+12345-01-02'" in refused.text
+
+
+def test_far_dates_are_read_as_text_and_refused_as_the_key_of_a_load(cli, driver, tmp_path):
+    put_keyed(driver, ["date('+12345-01-02')", "date('2020-01-02')"])
+    run(driver)
+    assert read_result(driver, properties=["k"]).properties == {"k": ["+12345-01-02", "2020-01-02"]}
+    (tmp_path / "links.csv").write_text("source,target\n2020-01-02,2020-01-03\n")
+    refused = cli("load", tmp_path / "links.csv", "--label", "N", "--key", "k")
+    assert (refused.code, "has the type DATE" in refused.text) == (2, True)
+    assert one(driver, "MATCH (n:N) RETURN count(n)") == 2

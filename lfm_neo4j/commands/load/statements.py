@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.cypher import quote
-from lfm_neo4j.errors import DatabaseError
+from lfm_neo4j.errors import DatabaseError, InputError
 from lfm_neo4j.model.records import Key
 from lfm_neo4j.storage.names import not_ours
 
-_SAMPLE_KEY = "MATCH (n:{label}) RETURN n.{key} LIMIT 1"
+_SAMPLE_KEY = """
+MATCH (n:{label}) WITH n.{key} AS key LIMIT 1
+RETURN CASE WHEN key IS :: INTEGER | FLOAT | STRING THEN key END, valueType(key)
+"""
 
 _SCHEMA_ON_LABEL = "SHOW INDEXES YIELD labelsOrTypes WHERE $label IN labelsOrTypes RETURN count(*)"
 
@@ -18,7 +21,7 @@ _MAKE_KEY_UNIQUE = "CREATE CONSTRAINT IF NOT EXISTS FOR (n:{label}) REQUIRE n.{k
 
 _FIND_NODES = """
 MATCH (n:{label}) WHERE n.{key} IN $keys AND {users_node}
-RETURN collect(elementId(n)), collect(n.{key})
+RETURN collect([elementId(n), n.{key}])
 """
 
 _CREATE_NODES = """
@@ -40,8 +43,9 @@ _FIND_LINKS = """
 UNWIND range(0, size($rows.ids) - 1) AS i
 MATCH (a) WHERE elementId(a) = $rows.ids[i]
 MATCH (a)-[r:{type}]->(b)
-RETURN collect(i), collect(elementId(b)),
-       collect(CASE WHEN r.weight IS :: INTEGER | FLOAT THEN coalesce(r.weight, $absent) ELSE $absent END)
+WITH collect([i, b,
+  CASE WHEN r.weight IS :: INTEGER NOT NULL | FLOAT NOT NULL THEN r.weight ELSE $absent END]) AS rows
+RETURN [row IN rows | row[0]], [row IN rows | elementId(row[1])], [row IN rows | row[2]]
 """
 
 _CREATE_LINKS = """
@@ -76,7 +80,14 @@ class Loader:
 
     def sample_keys(self) -> list[Any]:
         """The key of one node that has the label, or nothing if none has."""
-        return [row[0] for row in self._db.read(self._named(_SAMPLE_KEY))]
+        rows = self._db.read(self._named(_SAMPLE_KEY))
+        for key, kind in rows:
+            if key is None and kind != "NULL":
+                raise InputError(
+                    f"--key has the type {kind.replace(' NOT NULL', '')} on the {self._label} nodes, and a "
+                    "file's ids are texts or numbers, so none would match. Give another --key or --label."
+                )
+        return [key for key, _ in rows]
 
     def make_key_unique(self) -> bool:
         """Add a constraint, unless the label has an index of any kind: then its schema has an owner."""
@@ -87,7 +98,7 @@ class Loader:
 
     def find_nodes(self, keys: Sequence[Key]) -> list[tuple[str, Any]]:
         """The element id and the key of each node that has one of these keys."""
-        return list(zip(*self._db.read(self._named(_FIND_NODES), keys=keys)[0], strict=True))
+        return [(node, key) for node, key in self._db.read(self._named(_FIND_NODES), keys=keys)[0][0]]
 
     def create_nodes(self, rows: list[dict[str, Any]]) -> list[str]:
         return self._db.write(self._named(_CREATE_NODES), rows=Columns(properties=rows))[0][0]
