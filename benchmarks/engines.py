@@ -1,16 +1,19 @@
 """What a user's fitness costs, and what each of the kernel's engines earns: python -m benchmarks.engines
 
-All times are of raw covers on one thread, after compiling. The user's function is the paper's, so that both
-sides make the same moves.
+All times are of raw covers on one thread, after compiling. The user's function is a copy of a named one, so
+that both sides make the same moves.
 """
 
 import json
+import time
+import types
 from functools import partial
 from typing import Any
 
 import lfm_core
 from benchmarks import networks
 from benchmarks.timing import side_by_side
+from lfm_core.cover.fitness import NAMED
 
 NETWORKS = ("facebook", "pgp", "ca-AstroPh", "email-Enron", "wiki-Vote", "com-dblp")
 ALPHAS = (0.7, 1.0, 1.4)
@@ -34,6 +37,12 @@ def _ratios(name: str) -> dict[str, Any]:
         ratios["user"][str(alpha)] = times["user"] / times["built-in"]
         if alpha == 1:
             ratios["large_engine_alone"] = times["large"] / times["built-in"]
+    for named in ("corrected", "density"):
+        cover = partial(lfm_core.find_cover, network, refine=False)
+        copy = types.FunctionType(NAMED[named].__code__, {})  # which the kernel takes for a user's
+        rivals = {"built-in": partial(cover, fitness=named), "user": partial(cover, fitness=copy)}
+        times = side_by_side(rivals, time.process_time)
+        ratios[named] = times["user"] / times["built-in"]
     return ratios
 
 

@@ -118,7 +118,7 @@ def test_small_protein_complexes_survive_refining():
 @given(cases)
 def test_a_level_is_find_cover_at_its_alpha_and_seed(case):
     recipe = {"refine": case.seed % 3 > 0, "min_size": 2 + case.seed % 2}
-    hierarchy = find_hierarchy(case.network, seed=case.seed, **recipe)
+    hierarchy = find_hierarchy(case.network, seed=case.seed, workers=1, **recipe)
     assert hierarchy.primary in hierarchy.levels
     for level in hierarchy.levels:
         assert contents(level) == contents(find_cover(case.network, level.alpha, seed=level.seed, **recipe))
