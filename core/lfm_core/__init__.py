@@ -14,7 +14,7 @@ from .results import Community, Cover, Hierarchy, shares
 from .scores.nmi import overlapping_nmi
 from .sweep.charts import Peak, SweepPoint
 from .sweep.hierarchy import find_hierarchy, find_levels
-from .tree import TreeStart, find_tree
+from .tree import TreeStart, find_tree, link_change, link_sketches
 from .two_sided import TwoSided, TypicalVias, find_two_sided, typical_vias
 from .warming import compile_kernel
 
@@ -39,6 +39,8 @@ __all__ = [
     "find_tree",
     "find_two_sided",
     "fitness_digest",
+    "link_change",
+    "link_sketches",
     "local_community",
     "natural_community",
     "overlapping_nmi",

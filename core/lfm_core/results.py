@@ -32,6 +32,7 @@ class Community:
     fitness: float
     parent: int = -1  # its index in the next coarser level, or −1 if it has none
     significant: bool | None = None  # whether it is more than chance; None if not tested
+    evidence: float | None = None  # how far beyond chance it is, in nats; only a tree has it
 
     def __len__(self) -> int:
         return len(self.members)
@@ -66,6 +67,7 @@ class Cover:
     # For each community the index of its parent in the next coarser level; −1 if it has none.
     parents: np.ndarray = field(default_factory=_not_given)
     significant: np.ndarray | None = None  # for each community, whether it is more than chance; if tested
+    evidence: np.ndarray | None = None  # for each community, how far beyond chance it is, in nats; in a tree
 
     def __post_init__(self) -> None:
         if len(self.homes) == 0:
@@ -78,8 +80,10 @@ class Cover:
     @cached_property
     def communities(self) -> list[Community]:
         stretches = itertools.starmap(slice, itertools.pairwise(self.offsets.tolist()))
-        significant = [None] * len(self) if self.significant is None else self.significant.tolist()
-        facts = zip(self.fitness.tolist(), self.parents.tolist(), significant, strict=True)
+        tests = (
+            [None] * len(self) if one is None else one.tolist() for one in (self.significant, self.evidence)
+        )
+        facts = zip(self.fitness.tolist(), self.parents.tolist(), *tests, strict=True)
         return [
             Community(self.members[stretch], self.node_fitness[stretch], self.core[stretch], *fact)
             for stretch, fact in zip(stretches, facts, strict=True)
@@ -130,10 +134,15 @@ class Hierarchy:
     unsplit: list[int] = field(default_factory=list, repr=False)  # finest communities above `max_size`
     notes: list[str] = field(default_factory=list, repr=False)  # sentences that the user should read
     memo: str = field(default="", repr=False)  # what a later analysis needs in order to go on from this one
+    # The rest is a tree's. A sketch sums up the links of a vertex, so that `link_change` can tell what
+    # changed.
+    sketches: np.ndarray = field(default_factory=_not_given, repr=False)
+    afresh: str = field(default="", repr=False)  # why it did not go on from its `start`; empty if it did
+    continues: list[int] = field(default_factory=list, repr=False)  # each level's number in `start`, or −1
 
     @property
     def primary(self) -> Cover:
-        """The level that tells most about the links, and is stable."""
+        """The level to read first."""
         return self.levels[self.primary_level]
 
 

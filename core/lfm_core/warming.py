@@ -19,5 +19,5 @@ def compile_kernel() -> None:
         natural_community(network, 0, alpha, fitness=name)
         find_cover(network, alpha, fitness=name, seeds="cliques")
     shares(network, find_hierarchy(network, workers=1).primary)
-    find_tree(network, workers=1)
+    find_tree(network, workers=1, start=find_tree(network, workers=1))
     find_two_sided(TwoSided.from_arrays(6, 3, np.arange(6), [0, 0, 0, 1, 1, 2]), workers=1)

@@ -9,8 +9,8 @@ from ..cover.fitness import Fitness
 from ..cover.raw import Communities, fitness_values
 from ..graph.groups import offsets_of, owners
 from ..graph.network import Network
+from .compiled import Rows
 from .compiled.cores import core_links, trim_cores
-from .graph import Graph
 
 Values = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # of k_in, k_tot and size
 ALPHA = 1.0  # of every level: the paper's fitness is then the share of a core's link weight that stays inside
@@ -20,10 +20,10 @@ CLEAR_RISE = 1e-12  # as a share of the fitness
 class _Cores:
     """Some communities, each with a choice of core, and the rise from each member's change of side."""
 
-    def __init__(self, graph: Graph, volumes: np.ndarray, values: Values, *flat: np.ndarray):
+    def __init__(self, rows: Rows, volumes: np.ndarray, values: Values, *flat: np.ndarray):
         offsets, members, core = flat
         self.owner, self.link, volume = owners(offsets), np.empty(len(members)), volumes[members]
-        core_links(graph.rows, offsets, members, core, np.zeros(len(graph), bool), self.link)
+        core_links(rows, offsets, members, core, np.zeros(len(volumes), bool), self.link)
         self.k_in, self.k_tot, self.size = (
             np.add.reduceat(terms * core, offsets[:-1]) for terms in (self.link / 2, volume, 1.0)
         )
@@ -31,6 +31,12 @@ class _Cores:
         sign, owner = np.where(core, -1.0, 1.0), self.owner
         sums = self.k_in[owner] + sign * self.link, self.k_tot[owner] + sign * volume, self.size[owner] + sign
         self.rise = _values(values, *sums) - self.fitness[owner]
+
+
+def _rows(network: Network) -> Rows:
+    """With the weights that links add to k_in."""
+    offsets, neighbours, weights = network.links[:3]
+    return Rows(offsets, neighbours, weights if len(weights) else np.full(len(neighbours), 2.0))
 
 
 def _values(values: Values, k_in: np.ndarray, k_tot: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -46,18 +52,18 @@ def with_cores(
 
     All that gain move at once. Where that fails, only the one that gains most moves.
     """
-    graph, volumes, sizes = Graph.of(network), network.links.volumes, np.diff(offsets)
+    rows, volumes, sizes = network.derived(_rows), network.links.volumes, np.diff(offsets)
     count, core = len(sizes), np.ones(len(members), bool)
     values = partial(fitness_values, network, fitness, alpha=ALPHA)
     if fitness is None:
-        trim_cores(graph.rows, volumes, offsets, members, core, np.zeros(len(graph)))
+        trim_cores(rows, volumes, offsets, members, core, np.zeros(len(volumes)))
     trial, link, rise = core.copy(), np.zeros(len(members)), np.zeros(len(members))
     best, k_in, k_tot = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
     active, singly = np.arange(count), np.zeros(count, bool)
     places = np.arange(len(members))
     while len(active):
         starts = offsets_of(sizes[active])
-        found = _Cores(graph, volumes, values, starts, members[places], trial[places])
+        found = _Cores(rows, volumes, values, starts, members[places], trial[places])
         better = (found.fitness > best[active]) & (found.size > 0)
         for kept, new in ((best, found.fitness), (k_in, found.k_in), (k_tot, found.k_tot)):
             kept[active[better]] = new[better]

@@ -1,6 +1,9 @@
-"""The graphs that the tree is built on: parts of the network, and graphs of communities."""
+"""The graphs that the tree is built on, and partitions of their nodes.
 
-from dataclasses import dataclass, replace
+A partition is an array with a label for each node, from 0 up. −1 is no label.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -9,8 +12,8 @@ import numpy as np
 from ..graph.network import Network
 from ..kernel import partition
 from ..kernel.state import Links
-from .compiled import labels as loops
-from .compiled.jit import Rows
+from .compiled import Rows
+from .compiled import partitions as loops
 
 NONE = -1
 LABEL = np.int32
@@ -19,35 +22,27 @@ LOW_HALF = 0xFFFFFFFF  # of two numbers packed as a << 32 | b
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Links without direction or loops, in one or more scopes.
-
-    No link joins two scopes, and each is treated as if it were the whole graph. So one pass handles the
-    insides of many communities.
-    """
+    """Links without direction or loops. A node may stand for many of the caller's."""
 
     rows: Rows
+    volumes: np.ndarray  # the strength of each node, with the links that aggregating has hidden
+    sizes: np.ndarray  # how many nodes each stands for
     words: np.ndarray  # a hash of each node's key, for the order of visits
-    scopes: np.ndarray
-    sizes: np.ndarray  # how many of the network's nodes each stands for
 
     @classmethod
-    def of(cls, network: Network) -> Self:
-        """Over the network's inner nodes, with the weights that links add to k_in."""
-        links = network.links
-        weights = links.weights if len(links.weights) else np.full(len(links.neighbours), 2.0)
-        rows = Rows(links.offsets, links.neighbours, weights)
-        count = network.node_count
-        return cls(rows, network.key_words[links.ranks], np.zeros(count, LABEL), np.ones(count))
+    def of(cls, rows: Rows, words: np.ndarray) -> Self:
+        return cls(rows, row_sums(rows.offsets, rows.weights), np.ones(len(words)), words)
 
-    def as_network(self, unit: float = 1.0) -> Network:
-        """The same nodes and links, for the kernel."""
+    def as_network(self, unit: float = 1.0, total: float | None = None, whole: bool = False) -> Network:
+        """For LFM's growth. With `whole`, k_tot counts the hidden links too."""
         offsets, neighbours, weights = self.rows
-        weighted = bool((weights != 2.0).any())
-        lightest = float(weights.min()) if weighted else 2.0
-        numbers, volumes = np.arange(len(self), dtype=np.uint32), self.strengths / 2
-        total = max(float(volumes.sum()), lightest)
-        weights = weights if weighted else weights[:0]
-        links = Links(offsets, neighbours, weights, volumes, self.strengths, numbers, lightest, total)
+        weighted = bool((weights != 1.0).any())
+        lightest = 2 * float(weights.min()) if weighted else 2.0
+        strengths, numbers = row_sums(offsets, weights), np.arange(len(self), dtype=np.uint32)
+        volumes = self.volumes if whole else strengths
+        total = max(total or float(volumes.sum()), lightest)
+        weights = 2 * weights if weighted else weights[:0]
+        links = Links(offsets, neighbours, weights, volumes, 2 * strengths, numbers, lightest, total)
         return Network(links, numbers, numbers, numbers, self.words, None, self.link_count, weighted, unit)
 
     def __len__(self) -> int:
@@ -61,78 +56,65 @@ class Graph:
     def degrees(self) -> np.ndarray:
         return np.diff(self.rows.offsets).astype(np.int64)
 
-    @cached_property
-    def strengths(self) -> np.ndarray:
-        return self.node_sums(self.rows.weights)
-
-    @cached_property
-    def squares(self) -> np.ndarray:
-        """The sum of each node's squared weights."""
-        return self.node_sums(self.rows.weights**2)
-
-    @cached_property
-    def totals(self) -> np.ndarray:
-        """The summed strength of each scope."""
-        return np.bincount(self.scopes, self.strengths)
-
-    @cached_property
-    def loop_chances(self) -> np.ndarray:
-        """For each scope, the chance that two link ends are at the same node."""
-        return np.bincount(self.scopes, ratio(self.strengths, self.totals[self.scopes]) ** 2)
-
     def at_links(self, values: np.ndarray) -> np.ndarray:
         """Each node's value, once for each of its links: aligned with the neighbours."""
         return np.repeat(values, self.degrees)
 
-    def node_sums(self, values: np.ndarray) -> np.ndarray:
-        """The sum at each node of values that are aligned with the neighbours."""
-        sums, linked = np.zeros(len(self)), self.degrees > 0
-        sums[linked] = np.add.reduceat(values, self.rows.offsets[:-1][linked], dtype=float)
-        return sums
-
     def with_weights(self, weights: np.ndarray) -> "Graph":
-        return replace(self, rows=self.rows._replace(weights=weights))
+        return Graph.of(self.rows._replace(weights=weights), self.words)
 
-    @property
-    def bare(self) -> "Graph":
-        """Without weights."""
-        weights = self.rows.weights
-        return self if (weights == 2.0).all() else self.with_weights(np.full(len(weights), 2.0))
-
-    def own_links(self, labels: np.ndarray) -> np.ndarray:
+    def inner_weights(self, labels: np.ndarray) -> np.ndarray:
         """Each node's link weight to the others of its label."""
-        own = np.empty(len(self))
-        loops.own_links(self.rows, labels, own)
-        return own
+        inner = np.empty(len(self))
+        loops.inner_weights(self.rows, labels, inner)
+        return inner
 
     def pieces(self, labels: np.ndarray) -> np.ndarray:
-        """The connected pieces of the labels, numbered in the order of their first nodes."""
-        pieces = np.full(len(self), NONE, LABEL)
-        loops.number_pieces(self.rows, labels, np.empty(len(self), LABEL), pieces)
-        return pieces
+        """The connected pieces of the labels."""
+        leaders = singletons(len(self))
+        loops.join_linked(self.rows, labels, leaders)
+        return renumbered(leaders)
 
-    def contracted(self, labels: np.ndarray, scopes: np.ndarray | None = None) -> "Graph":
-        """A node for each label. Nodes without one are left out, as are links between the new `scopes`."""
+    def with_neighbours(self, marked: np.ndarray) -> np.ndarray:
+        """Which nodes are marked, or linked to one that is."""
+        near = marked.copy()
+        near[self.rows.neighbours[links_of(self.rows.offsets, np.flatnonzero(marked))[1]]] = True
+        return near
+
+    def aggregated(self, labels: np.ndarray, fences: np.ndarray | None = None) -> "Graph":
+        """A node for each label. Nodes without one are left out, as are links between different `fences`."""
         count = label_count(labels)
         starts, nodes = partition.by_label(labels, count)
-        firsts, room = nodes[starts[:-1]], int(self.degrees[nodes].sum())
-        scopes = self.scopes[firsts] if scopes is None else scopes
+        firsts, room = nodes[starts[:-1]], len(self.rows.neighbours)
+        fences = np.zeros(count, LABEL) if fences is None else fences[firsts]
         out = Rows(np.zeros(count + 1, np.uint32), np.empty(room, np.uint32), np.empty(room))
-        loops.contract(self.rows, labels, starts, nodes, scopes, *pull_scratch(count), out)
-        end = out.offsets[-1]
-        rows = Rows(out.offsets, out.neighbours[:end], out.weights[:end])
-        return Graph(rows, self.words[firsts], scopes, label_sums(labels, self.sizes))
+        loops.aggregate(self.rows, labels, starts, nodes, fences, np.full(count, NONE, np.int64), out)
+        rows = Rows(out.offsets, out.neighbours[: out.offsets[-1]], out.weights[: out.offsets[-1]])
+        return Graph(
+            rows, label_sums(labels, self.volumes), label_sums(labels, self.sizes), self.words[firsts]
+        )
 
     def inside(self, labels: np.ndarray) -> "Graph":
-        """The labelled nodes, in their order, with each label as a scope."""
-        kept = labels >= 0
-        numbers = np.where(kept, np.cumsum(kept, dtype=LABEL) - 1, NONE).astype(LABEL)
-        return self.contracted(numbers, renumbered(labels[kept]))
+        """The same nodes, with only the links inside the labels."""
+        return self.aggregated(singletons(len(self)), labels)
 
 
-def pull_scratch(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The `pulls` and `touched` of the compiled loops, for that many labels."""
-    return np.zeros(count), np.empty(count + 1, LABEL)
+def row_sums(offsets: np.ndarray, values: np.ndarray) -> np.ndarray:
+    sums, filled = np.zeros(len(offsets) - 1), offsets[1:] > offsets[:-1]
+    sums[filled] = np.add.reduceat(values, offsets[:-1][filled], dtype=float)
+    return sums
+
+
+def links_of(offsets: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The links of these nodes in turn: for each the node's place in `nodes`, and the link's index."""
+    firsts = offsets[nodes].astype(np.int64)
+    lengths = offsets[nodes + 1] - firsts
+    places = np.repeat(np.arange(len(nodes)), lengths)
+    return places, np.arange(len(places)) + (firsts + lengths - np.cumsum(lengths))[places]
+
+
+def singletons(count: int) -> np.ndarray:
+    return np.arange(count, dtype=LABEL)
 
 
 def label_count(labels: np.ndarray) -> int:
@@ -141,7 +123,8 @@ def label_count(labels: np.ndarray) -> int:
 
 def label_sums(labels: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
     """The sum of the values for each label, or its number of nodes."""
-    return np.bincount(labels + 1, values, minlength=1)[1:]
+    sums = np.bincount(labels + 1, values, minlength=1)[1:]
+    return sums if values is None else sums.astype(float, copy=False)
 
 
 def label_values(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -153,18 +136,57 @@ def label_values(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 def renumbered(labels: np.ndarray) -> np.ndarray:
     """The same groups, numbered from 0 in the order of their first nodes."""
-    firsts = np.full(label_count(labels) + 1, len(labels))
-    firsts[labels[::-1]] = np.arange(len(labels))[::-1]
-    is_first = np.zeros(len(labels) + 1, LABEL)
-    is_first[firsts[:-1]] = 1
-    numbers = (np.cumsum(is_first, dtype=LABEL) - 1)[firsts]
-    numbers[-1] = NONE
-    return numbers[labels]
+    out = np.empty(len(labels), LABEL)
+    loops.renumber(labels.astype(LABEL, copy=False), np.full(label_count(labels), NONE, LABEL), out)
+    return out
 
 
 def chosen(first: np.ndarray, labels: np.ndarray, others: np.ndarray) -> np.ndarray:
     """The groups of `labels` at the nodes where `first` holds, and those of `others` elsewhere."""
-    return renumbered(np.where(first, np.where(labels < 0, NONE, labels + label_count(others)), others))
+    return renumbered(np.where(first, labels + label_count(others), others))
+
+
+def numbered(marked: np.ndarray) -> np.ndarray:
+    """A label of its own for each marked node, and none for the others."""
+    return np.where(marked, np.cumsum(marked) - 1, NONE).astype(LABEL)
+
+
+def filled(labels: np.ndarray) -> np.ndarray:
+    """Each node without a label gets one of its own."""
+    return chosen(labels < 0, singletons(len(labels)), labels)
+
+
+def meet(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The groups of nodes that agree in both labels."""
+    cut = label_values(labels, others)[labels] != others
+    if not cut.any():
+        return labels
+    parts = np.zeros_like(labels)
+    parts[cut] = np.unique(labels[cut].astype(np.int64) << 32 | others[cut], return_inverse=True)[1]
+    return chosen(cut, parts, labels)
+
+
+def majorities(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each label, the other label that most of its nodes have; of equals the first, and −1 if none has
+    any.
+    """
+    known = (labels >= 0) & (others >= 0)
+    most, labels, others = np.full(label_count(labels), NONE, LABEL), labels[known], others[known]
+    most[labels] = others
+    mixed = np.zeros(len(most), bool)
+    mixed[labels[most[labels] != others]] = True
+    mixed = mixed[labels]
+    pairs, counts = np.unique_counts(labels[mixed].astype(np.int64) << 32 | others[mixed])
+    pairs = pairs[np.lexsort((-pairs, counts))]  # the last to be written stands
+    most[pairs >> 32] = pairs & LOW_HALF
+    return most
+
+
+def scale_of(labels: np.ndarray, sizes: np.ndarray) -> float:
+    """The number of equal groups that would have the same entropy."""
+    shares = label_sums(labels, sizes)
+    shares = shares[shares > 0] / shares.sum()
+    return float(np.exp(-(shares * np.log(shares)).sum()))
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -172,9 +194,8 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
 
 
-def divergence(share: np.ndarray, chance: np.ndarray) -> np.ndarray:
-    """KL(share ‖ chance) in nats, for yes/no events; 0 unless the share is the larger."""
-    share = np.minimum(share, 1.0)
-    with np.errstate(all="ignore"):
-        rest = np.where(share < 1, (1 - share) * np.log((1 - share) / (1 - chance)), 0.0)
-        return np.where((chance > 0) & (chance < share), share * np.log(share / chance) + rest, 0.0)
+def scrambled(words: np.ndarray) -> np.ndarray:
+    """Each 64-bit word mixed so that near ones lie far apart."""
+    for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        words = (words ^ words >> np.uint64(30)) * np.uint64(factor) + np.uint64(1)
+    return words ^ words >> np.uint64(31)

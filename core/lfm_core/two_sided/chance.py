@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 CLASSES_AN_OCTAVE = 4  # nodes of about the same degree share their x or y
 FITTING_ROUNDS = 200
-LEAST_EVIDENCE = math.log(100)
 
 
 class Excess(NamedTuple):

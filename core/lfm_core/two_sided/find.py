@@ -1,6 +1,5 @@
 """The levels of a two-sided graph."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,19 +7,18 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..cover.fitness import compiled_fitness
-from ..cover.seeds import as_seeds
 from ..errors import InputError
 from ..graph.groups import Groups
-from ..parallel.workers import Progress
-from ..results import Cover, Hierarchy
+from ..graph.network import Network
+from ..parallel.workers import Progress, Workers
+from ..results import Hierarchy
 from ..sweep.hierarchy import find_hierarchy, find_levels
-from .covers import covers
+from ..tree.finding import tree_of
+from ..tree.growing import Grower, Settings
+from ..tree.memo import Held
+from ..tree.significance import LEAST_EVIDENCE
 from .graph import TwoSided
-from .ground import Ground
-from .labels import label_sums
-from .levels import Search
-from .revising import memo, read_start, revised
+from .model import TwoSidedModel
 
 MAX_LEVELS = {"tree": 6, "sweep": 4}
 
@@ -42,6 +40,8 @@ def find_two_sided(
     fitness: Any = None,
     seeds: Any = None,
     start: Any = None,
+    primary: int | str | None = None,
+    raw_weights: bool = False,
 ) -> Hierarchy:
     """Communities of the members, from fine to coarse, each judged against a shuffle of the two-sided graph.
 
@@ -66,89 +66,43 @@ def find_two_sided(
         raise InputError(f"hierarchy must be 'tree' or 'sweep', not {hierarchy!r}")
     seed, min_size = checks.whole_number("seed", seed), checks.whole_number("min_size", min_size, 1)
     most = MAX_LEVELS[hierarchy] if max_levels is None else checks.whole_number("max_levels", max_levels, 1)
-    ground, running = Ground(graph), (workers, executor, progress)
     if hierarchy == "tree" and not len(alphas):
         if not refine:
             raise InputError(
                 "the tree has no raw covers: with refine=False, give alphas or hierarchy='sweep'"
             )
-        if max_size is not None and (max_size := checks.whole_number("max_size", max_size, 1)) < min_size:
-            raise InputError(f"max_size must be at least min_size, which is {min_size}, not {max_size}")
-        return _tree(ground, Search(seed, min_size, most, max_size, fitness, seeds, *running), start)
+        members = Network.from_arrays(graph.member_count, [], [], keys=graph.keys)
+        settings = Settings.checked(members, seed, min_size, most, max_size, fitness, seeds, raw_weights)
+        with Workers(replace(members, link_count=graph.link_count), workers, executor, progress) as running:
+            return tree_of(
+                lambda held, _: TwoSidedModel(graph, held, raw_weights),
+                Grower(settings, running),
+                start,
+                primary,
+            )
     if max_size is not None:
         raise InputError("max_size limits the tree's communities: give neither alphas nor hierarchy='sweep'")
+    if primary is not None:
+        raise InputError("primary chooses among the tree's levels: give neither alphas nor hierarchy='sweep'")
+    model = TwoSidedModel(graph, Held(), raw_weights)
+    network = model.network([])
     if len(alphas):
         each = level_seeds if len(level_seeds) else seed
-        return find_levels(ground.network, alphas, each, refine, min_size, *running, fitness, seeds)
+        return find_levels(
+            network, alphas, each, refine, min_size, workers, executor, progress, fitness, seeds
+        )
     swept = find_hierarchy(
-        ground.network, None, seed, most, min_size, workers, refine, executor, progress, fitness, seeds
+        network, None, seed, most, min_size, workers, refine, executor, progress, fitness, seeds
     )
-    return _judged(ground, swept)
+    return _judged(model, graph.rows, swept)
 
 
-def _tree(ground: Ground, search: Search, start: Any) -> Hierarchy:
-    fitness, settings = compiled_fitness(search.fitness), _label(ground, search)
-    ladder = revised(ground, None if start is None else read_start(ground.graph, start, settings), search)
-    levels = covers(ground, ladder, search.seed, fitness)
-    too_large = label_sums(ladder.levels[0]) > (search.max_size or np.inf)
-    return Hierarchy(
-        levels,
-        ladder.primary,
-        _any_significant(levels),
-        unsplit=np.flatnonzero(too_large).tolist(),
-        notes=_notes(ground, levels[ladder.primary], int(too_large.sum()), search.max_size),
-        memo=memo(ground.graph, ladder, settings),
-    )
-
-
-def _label(ground: Ground, search: Search) -> str:
-    """Equal for searches that are the same."""
-    fitness = compiled_fitness(search.fitness)
-    (offsets, members), from_cliques = as_seeds(ground.network, search.seeds)
-    sets = hashlib.sha256(
-        offsets.tobytes() + ground.network.key_words[ground.network.links.ranks[members]].tobytes()
-    )
-    growth = "default" if search.fitness is None else fitness.name if fitness else "paper"
-    limits = search.seed, search.min_size, search.max_levels, search.max_size
-    return " ".join(map(str, (*limits, growth, "cliques" if from_cliques else sets.hexdigest()[:8])))
-
-
-def _judged(ground: Ground, swept: Hierarchy) -> Hierarchy:
+def _judged(model: TwoSidedModel, rows: np.ndarray, swept: Hierarchy) -> Hierarchy:
     """The sweep's own verdict is on the ties, which form groups even in a shuffle."""
-    levels = [
-        replace(level, significant=ground.verdicts(Groups(level.offsets, ground.graph.rows[level.members])))
-        for level in swept.levels
-    ]
-    if _any_significant(levels):
+    levels = []
+    for level in swept.levels:
+        evidence = model.group_evidence(Groups(level.offsets, rows[level.members]))
+        levels.append(replace(level, significant=evidence > LEAST_EVIDENCE, evidence=evidence))
+    if model.is_significant(levels):
         return replace(swept, levels=levels, significant=True)
     return replace(swept, levels=[levels[swept.primary_level]], primary_level=0, significant=False, notes=[])
-
-
-def _any_significant(levels: list[Cover]) -> bool:
-    return any(level.significant is not None and bool(level.significant.any()) for level in levels)
-
-
-def _notes(ground: Ground, primary: Cover, unsplit: int, max_size: int | None) -> list[str]:
-    notes = []
-    if alone := len(primary.unassigned):
-        notes.append(
-            f"{alone:,} of the {primary.node_count:,} members are in no community: they share no via node "
-            "with another, or only ones that tell too little."
-        )
-    held = ground.chance.held(Groups(primary.offsets, ground.graph.rows[primary.members]))
-    exact = held.row[(held.data == primary.sizes[held.row]) & (held.data == ground.chance.degrees[held.col])]
-    if primary.significant is not None and (
-        plain := np.setdiff1d(exact, np.flatnonzero(primary.significant)).size
-    ):
-        notes.append(
-            f"{plain:,} of the communities are exactly those who share some via node, and are not "
-            "marked significant only because a shuffle gives that node as many members too. "
-            "The sharing is a fact: whether it matters depends on what the node is."
-        )
-    if unsplit:
-        subject = "One community is" if unsplit == 1 else f"{unsplit:,} communities are"
-        notes.append(
-            f"{subject} the home of more than {max_size:,} members and cannot be split: "
-            "the via nodes show no parts in them."
-        )
-    return notes

@@ -10,6 +10,9 @@ from .. import checks
 from ..errors import InputError
 from ..graph.groups import offsets_of
 from ..graph.keys import sort_keys
+from ..tree.compiled import Rows
+from ..tree.graph import scrambled
+from ..tree.sketches import sketches_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -35,6 +38,7 @@ class TwoSided:
     via_count: int
     link_count: int  # distinct pairs, with those of the via nodes that are set aside
     weighted: bool  # False where all links weigh the same
+    member_sketches: np.ndarray | None = None  # of all links of each of the caller's members
 
     @classmethod
     def from_arrays(
@@ -60,7 +64,7 @@ class TwoSided:
         words = scrambled(key_words)
         by_word = np.argsort(words, kind="stable")
         member_order, words = by_key[by_word], words[by_word]
-        via_order = sort_keys(via_keys, via_count)[0]
+        via_order, via_words = sort_keys(via_keys, via_count)
         rows = np.argsort(member_order)[checks.node_indices("members", members, member_count)]
         columns = np.argsort(via_order)[checks.node_indices("vias", vias, via_count)]
         if len(rows) != len(columns):
@@ -69,8 +73,12 @@ class TwoSided:
             )
         if len(rows) > MOST_LINKS:
             raise InputError(f"{len(rows):,} links are more than the {MOST_LINKS:,} that a TwoSided can hold")
-        pairs, summed = _distinct_pairs(rows << 32 | columns, weights)
+        pairs, summed, unit = _distinct_pairs(rows << 32 | columns, weights)
         rows, columns = pairs >> 32, pairs.astype(np.int32)
+        degrees, sketches = np.bincount(rows, minlength=member_count), np.empty(member_count, np.int64)
+        with np.errstate(over="ignore"):
+            all_links = Rows(offsets_of(degrees).astype(np.uint32), columns.view(np.uint32), summed * unit)
+        sketches[member_order] = sketches_of(all_links, via_words, np.zeros(member_count, np.uint64))
 
         shared = np.bincount(columns, minlength=via_count) > 1
         kept = shared[columns]
@@ -81,8 +89,9 @@ class TwoSided:
         )
         links = csr_array(arrays, shape=(member_count, int(shared.sum())))
         sides = member_order.astype(np.int64), via_order[shared].astype(np.int64)
-        degrees, weighted = np.bincount(rows, minlength=member_count), bool((summed < 1).any())
-        return cls(links, degrees, *sides, words, keys, via_count, len(pairs), weighted)
+        return cls(
+            links, degrees, *sides, words, keys, via_count, len(pairs), bool((summed < 1).any()), sketches
+        )
 
     @cached_property
     def rows(self) -> np.ndarray:
@@ -98,15 +107,11 @@ class TwoSided:
         return f"<TwoSided of {counts}{', weighted' * self.weighted}>"
 
 
-def scrambled(words: np.ndarray) -> np.ndarray:
-    """Each 64-bit word mixed so that near ones lie far apart."""
-    for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-        words = (words ^ words >> np.uint64(30)) * np.uint64(factor) + np.uint64(1)
-    return words ^ words >> np.uint64(31)
-
-
-def _distinct_pairs(pairs: np.ndarray, weights: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs that have any weight, sorted, and their summed weights as shares of the heaviest."""
+def _distinct_pairs(pairs: np.ndarray, weights: Any) -> tuple[np.ndarray, np.ndarray, float]:
+    """The pairs that have any weight, sorted; their summed weights as shares of the heaviest; and that
+    weight.
+    """
+    unit = 1.0
     if weights is None:
         pairs, summed = np.unique_counts(pairs)
         order = np.argsort(pairs, kind="stable")
@@ -115,7 +120,9 @@ def _distinct_pairs(pairs: np.ndarray, weights: Any) -> tuple[np.ndarray, np.nda
         weights = checks.link_weights(weights, len(pairs))
         order = np.lexsort((weights, pairs))  # a sum of floats depends on their order
         order = order[weights[order] > 0]
-        pairs, weights = pairs[order], weights[order] / (weights.max(initial=0) or 1.0)
+        unit = float(weights.max(initial=0)) or 1.0
+        pairs, weights = pairs[order], weights[order] / unit
         firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
         pairs, summed = pairs[firsts], np.add.reduceat(weights, firsts)
-    return pairs, np.maximum(summed / (summed.max(initial=0) or 1.0), 1e-100)
+    heaviest = float(summed.max(initial=0)) or 1.0
+    return pairs, np.maximum(summed / heaviest, 1e-100), unit * heaviest

@@ -1,6 +1,5 @@
-"""The compiled loops: each member's most similar others, and the communities that explain its links best."""
+"""The compiled search for each member's most similar others."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -69,42 +68,6 @@ def find_nearest(
                     other,
                     _product(by_member, member, other) * _jitter(words, member, other),
                 )
-
-
-@entry
-def find_likeliest(
-    by_member: Lists,
-    scales: np.ndarray,
-    by_via: Lists,
-    costs: np.ndarray,
-    priors: np.ndarray,
-    choosers: np.ndarray,
-    homes: np.ndarray,
-    best: Best,
-) -> None:
-    """The communities other than its home with the highest score for each chooser.
-
-    `by_via` lists communities. The score is the community's prior, plus the sum over the chooser's links of
-    the link's value times log(1 + the link's scale · the community's value) − the community's cost.
-    """
-    sums, met = np.zeros(len(costs)), np.zeros(len(costs) + 1, np.int64)
-    for row in range(len(choosers)):
-        member, count, total = choosers[row], 0, 0.0
-        for link in range(by_member.offsets[member], by_member.offsets[member + 1]):
-            via, weight = by_member.entries[link], by_member.values[link]
-            total += weight
-            for at in range(by_via.offsets[via], by_via.offsets[via + 1]):
-                other = by_via.entries[at]
-                met[count] = other
-                count += sums[other] == 0.0
-                sums[other] += weight * math.log(1.0 + scales[link] * by_via.values[at]) + 1e-300
-        for index in range(count):
-            other = met[index]
-            if other != homes[member]:
-                _insert(
-                    best, row, best.values.shape[1], other, priors[other] + sums[other] - total * costs[other]
-                )
-            sums[other] = 0.0
 
 
 @inlined

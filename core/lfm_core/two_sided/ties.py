@@ -6,12 +6,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..graph.groups import offsets_of, owners
+from ..graph.groups import owners
 from ..graph.network import Network
-from .graph import TwoSided, scrambled
+from ..tree.graph import links_of, scrambled
+from .graph import TwoSided
 from .lists import affordable_length, as_lists, no_choices, spells, transposed
 from .loops import Lists, find_nearest
 
+POWER = 0.5  # weights count by their square root
 NEAREST = 4
 # Up to SHORTLIST are kept if as near as the last of those, or with the cosine TWINS: so a ring is a clique.
 SHORTLIST, TWINS = 20, 0.8
@@ -47,15 +49,17 @@ class Profiles:
     words: np.ndarray
 
     @classmethod
-    def of(cls, graph: TwoSided) -> Self:
+    def of(cls, graph: TwoSided, crowd: float | None = None, power: float = POWER) -> Self:
+        """Rarity is measured against a `crowd` of members; by default against those of the graph."""
         count, columns, weights = graph.member_count, graph.links.indices, graph.links.data
+        crowd = UNSEEN + (count if crowd is None else crowd)
         rows = owners(graph.links.indptr)
         holders = np.bincount(columns, weights) ** 2 / np.bincount(columns, weights**2)  # if unweighted, all
-        values = np.sqrt(weights / _row_maxima(count, rows, weights)[rows])
-        values *= np.log((count + UNSEEN) / holders)[columns]
+        values = (weights / _row_maxima(count, rows, weights)[rows]) ** power
+        values *= np.log(np.maximum(crowd / holders, 1 + 1e-3))[columns]
         lengths = np.sqrt(np.bincount(rows, values**2, count))
         units = as_lists(count, rows, columns, values / lengths[rows])
-        of_a_ring = math.log((count + UNSEEN) / (SHORTLIST + 0.5)) ** 2
+        of_a_ring = math.log(crowd / (SHORTLIST + 0.5)) ** 2
         floors = np.minimum(LEAST_OF_RAREST * _row_maxima(count, rows, values) ** 2, of_a_ring)
         return cls(units, transposed(units), lengths, np.maximum(floors, LEAST_SHARED), graph.words)
 
@@ -79,13 +83,6 @@ class Profiles:
         units = as_lists(len(members), rows, vias, self.units.values[links])
         ties = _nearest(units, transposed(units), self.words[members], np.flatnonzero(choosing))
         return Ties(members[ties.choosers], members[ties.chosen], ties.cosines)
-
-
-def links_of(offsets: np.ndarray, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The links of these members in turn: for each the member's place in `members`, and the link's index."""
-    starts = offsets_of(np.diff(offsets)[members])
-    places = owners(starts)
-    return places, np.arange(len(places)) + (offsets[members] - starts[:-1])[places]
 
 
 def _nearest(units: Lists, by_via: Lists, words: np.ndarray, choosers: np.ndarray) -> Ties:

@@ -25,7 +25,8 @@ def before():
 
 def start_for(graph, tree):
     new = graph.vcount() - tree.primary.node_count
-    return TreeStart([np.append(level.homes, [-1] * new).astype(int) for level in tree.levels], tree.memo)
+    homes = [np.append(level.homes, [-1] * new).astype(int) for level in tree.levels]
+    return TreeStart(homes, tree.memo, np.append(tree.sketches, np.zeros(new, int)))
 
 
 def after(graph, tree, **options):
@@ -101,7 +102,11 @@ def test_a_new_group_appears(before, new_nodes):
         graph = linked(graph, itertools.combinations(group, 2))
     revised = after(graph, tree)
     assert frozenset(group) in home_sets(revised.levels[0])
-    assert [len(level) for level in revised.levels] == [76, 15, 3]
+    assert [len(level) for level in revised.levels] == [
+        76,
+        15 + new_nodes,
+        3 + new_nodes,
+    ]  # newcomers have few other links
 
 
 def test_two_groups_merge(before):

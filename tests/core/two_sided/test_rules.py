@@ -5,9 +5,10 @@ import pytest
 
 from benchmarks import two_sided_graphs as graphs
 from lfm_core.graph.groups import as_groups
+from lfm_core.tree.moving import Vias, summed_rows
 from lfm_core.two_sided import ties
 from lfm_core.two_sided.chance import Chance
-from lfm_core.two_sided.fitting import Fit
+from lfm_core.two_sided.model import foretold
 
 SIDES = graphs.tastes(0.5, users=120, groups=3, most=30)
 
@@ -35,21 +36,17 @@ def test_ties_have_their_full_cosine_where_long_lists_are_read_in_part(monkeypat
     assert found.cosines.mean() > 0.8 * np.sort(cosines)[:, -ties.NEAREST :].mean()
 
 
-def test_scores_are_those_of_the_formula():
+def test_what_a_group_foretells_is_that_of_the_formula():
     graph = SIDES.graph()
-    homes, linked = np.arange(120) % 5, graph.links.toarray() > 0
-    fit, popularity = Fit.of(graph, homes), linked.sum(axis=0) / linked.sum()
+    homes, linked = (np.arange(120) % 5).astype(np.int32), graph.links.toarray() > 0
+    popularity = linked.sum(axis=0) / linked.sum()
 
-    def score(member, home):
-        others = (homes == home) & (np.arange(120) != member)
-        counts = linked[others].sum(axis=0)
-        drawn = (counts + fit.smoothing * popularity) / (counts.sum() + fit.smoothing)
-        return np.log(others.sum() / 120) + np.log(drawn / popularity)[linked[member]].sum()
+    def score(member):
+        counts = linked[(homes == homes[member]) & (np.arange(120) != member)].sum(axis=0)
+        return np.log((counts + 40 * popularity) / (counts.sum() + 40) / popularity)[linked[member]].sum()
 
-    table = np.array([[score(member, home) for home in range(5)] for member in range(120)])
-    assert fit.scores() == pytest.approx(table[np.arange(120), homes])
-    table[np.arange(120), homes] = -np.inf
-    assert fit.likeliest()[1] == pytest.approx(table.max(axis=1))
+    told = foretold(Vias(graph.links, popularity, 40.0), homes, summed_rows(graph.links, homes))
+    assert told == pytest.approx(np.bincount(homes, [score(member) for member in range(120)]))
 
 
 def test_the_expected_counts_are_those_of_real_shuffles():

@@ -1,1 +1,13 @@
-"""The tree's compiled loops. They allocate nothing, which keeps compiling short: callers own the arrays."""
+"""The tree's loops over links. No file here calls another, as Numba's cache would not see it change."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Rows(NamedTuple):
+    """A graph in CSR form. Row v has its links at offsets[v]:offsets[v + 1]."""
+
+    offsets: np.ndarray
+    neighbours: np.ndarray
+    weights: np.ndarray

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...kernel.jit import inlined
-from .jit import Rows, entry
+from ...kernel.jit import entry, inlined
+from . import Rows
 
 MOST_PASSES = 100
 

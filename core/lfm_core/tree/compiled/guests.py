@@ -1,187 +1,165 @@
-"""Finding the communities that a node belongs to besides its home. docs/tree.md states the rules."""
+"""Choosing the communities that a node belongs to besides its home. docs/tree.md has the formulas."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...kernel.jit import Record, as_int, inlined
+from ...kernel.jit import Record, as_int, called, entry
 from ...kernel.state import record
-from .jit import Rows, entry
+from . import Rows
 
-# `outward` is the community's share of all link ends that leave a home. `usual` is the link weight of its
-# mean resident to the others. `flow` is scratch: the link weight from the home at hand.
-COMMUNITY = record("strength inside outward usual price flow", flow_from="i8")
-PULL = record("weight links to_residents chance")
-LEAST_LINKS, LEAST_CLAIMED_LINKS, MOST_EQUAL_PARTS = 2, 3, 32
-TASTES, NO_TASTES = 1.0, 1e6  # shapes of the negative binomial: a geometric count, and a Poisson one
-REBATE = 0.6  # of the price, for a node that is known to be in several communities
-DOUBT = 0.5  # nats, added to the price of each equal part
+# `share` is the community's part of all links, and `usual` the link weight of its mean resident to the
+# others. The rest is scratch. The node at hand gives it `weight`, of which `direct` goes to residents; and
+# `flow` is the sum of `direct` over the home at hand.
+HOST = record("share price usual flow weight direct due worth rebate", flow_from="i8")
+MOST_HOSTS = 32  # that are weighed together
+EVENNESS = 4.0  # of the Dirichlet prior on how a node divides its links among its communities
+FEWEST_CLAIMED = 3.0  # links
 
 
-class Holdings(NamedTuple):
-    """Node v lives in homes[v], and is a guest of hosts[starts[v]:starts[v + 1]]."""
+class Lists(NamedTuple):
+    """Row v has entries[starts[v]:starts[v + 1]]."""
 
-    homes: np.ndarray
     starts: np.ndarray
-    hosts: np.ndarray
+    entries: np.ndarray
+
+
+class Links(NamedTuple):
+    """As `model.Targets`."""
+
+    rows: Rows
+    communities: Lists
+    homes: np.ndarray
 
 
 @entry
 def find_guests(
-    rows: Rows,
-    holdings: Holdings,
-    starts: np.ndarray,
-    residents: np.ndarray,
-    communities: np.ndarray,
-    pulls: np.ndarray,
+    links: Links,
+    residents: Lists,
+    choosing: np.ndarray,
+    earlier: Lists,
+    rebate: float,
+    hosts: np.ndarray,
     touched: np.ndarray,
-    queue: np.ndarray,
     out: np.ndarray,
 ) -> int:
-    """Write node << 32 | community for each guest, and count them.
+    """Write node << 32 | community for each guest among the `choosing` nodes, and count them.
 
-    Community c is the home of residents[starts[c]:starts[c + 1]].
+    A node's `earlier` hosts are cheaper by the `rebate`.
     """
     found = 0
-    for home in range(len(starts) - 1):
-        waiting = 0
-        for place in range(starts[home], starts[home + 1]):
-            queue[waiting] = residents[place]
-            waiting += _add_flows(rows, holdings.homes, residents[place], communities) >= LEAST_LINKS
-        for turn in range(waiting):
-            node = as_int(queue[turn])
-            count, strength, squares, at_home = _add_pulls(rows, holdings, node, pulls, touched)
-            count = _candidates(communities, home, strength, pulls, touched, count)
-            if count == 0:
-                continue
-            unit = strength / squares  # what turns a weight into a number of links
-            degree = rows.offsets[node + 1] - rows.offsets[node]
-            equals = _equal_parts(communities, home, at_home, unit, pulls, touched, count)
+    for home in range(len(residents.starts) - 1):
+        first, last, wanted = residents.starts[home], residents.starts[home + 1], False
+        for place in range(first, last):
+            wanted |= choosing[residents.entries[place]]
+        volume, inside = 0.0, 0.0
+        for place in range(first, last if wanted else first):
+            count, strength, at_home = _pull(links, as_int(residents.entries[place]), home, hosts, touched)
+            volume, inside = volume + strength, inside + at_home
             for index in range(count):
-                host = touched[index]
-                joins = _joins(
-                    communities[host], pulls[host], strength, unit, degree, index < equals, equals > 1
+                host = hosts[touched[index]]
+                host.flow, host.flow_from = host.flow * (host.flow_from == home) + host.direct, home
+                host.weight, host.direct = 0.0, 0.0
+        held = (inside + 1.0) / (volume + 2.0)
+        for place in range(first, last):
+            node = as_int(residents.entries[place])
+            if not choosing[node]:
+                continue
+            count, strength, at_home = _pull(links, node, home, hosts, touched)
+            for at in range(earlier.starts[node], earlier.starts[node + 1]):
+                hosts[earlier.entries[at]].rebate = rebate
+            for index in range(count):
+                host = hosts[touched[index]]
+                chance = max(
+                    (1.0 - held) * host.share, (host.flow - host.direct) / max(volume - strength, 1.0)
                 )
-                if joins and found < len(out):
-                    out[found] = node << 32 | host
+                host.worth = (host.weight * math.log1p(held / chance) - host.price + host.rebate) * (
+                    host.direct > 0
+                )
+                host.due = strength * chance
+            best = _best_count(hosts, touched, count, at_home)
+            for index in range(count):
+                host = hosts[touched[index]]
+                if (index < best or _claims(host, best > 1)) and found < len(out):
+                    out[found] = node << 32 | touched[index]
                     found += 1
-                _clear(pulls[host])
+                host.weight, host.direct = 0.0, 0.0
+            for at in range(earlier.starts[node], earlier.starts[node + 1]):
+                hosts[earlier.entries[at]].rebate = 0.0
     return found
 
 
-@inlined
-def _add_flows(rows: Rows, homes: np.ndarray, node: int, communities: np.ndarray) -> int:
-    """Add the node's links to other homes to the `flow` of those, and count them."""
-    home, count = homes[node], 0
-    for at in range(rows.offsets[node], rows.offsets[node + 1]):
-        if homes[rows.neighbours[at]] != home:
-            other = communities[np.uint32(homes[rows.neighbours[at]])]
-            other.flow, other.flow_from = other.flow * (other.flow_from == home) + rows.weights[at], home
-            count += 1
-    return count
+@called
+def _claims(host: Record, is_hub: bool) -> bool:
+    """Whether the node has more links to the residents than are due, and as many as one of them has.
+
+    For a node that is in three communities already, a count that is surprising by half the price is enough.
+    """
+    if host.direct < FEWEST_CLAIMED - 1e-6 or host.direct <= host.due:
+        return False
+    surprise = host.direct * math.log(host.direct / host.due) - host.direct + host.due
+    return bool(
+        host.direct + host.rebate >= host.usual or (is_hub and surprise + host.rebate > host.price / 2)
+    )
 
 
-@inlined
-def _add_pulls(
-    rows: Rows, holdings: Holdings, node: int, pulls: np.ndarray, touched: np.ndarray
-) -> tuple[int, float, float, float]:
+@called
+def _pull(
+    links: Links, node: int, home: int, hosts: np.ndarray, touched: np.ndarray
+) -> tuple[int, float, float]:
     """Add up by community the links that the node's home does not explain.
 
-    Gives the number of those communities, the node's strength, its squared weights, and its weight at home.
+    Gives the number of those communities, the node's strength, and its weight at home.
     """
-    home, count, strength, squares, at_home = holdings.homes[node], 0, 0.0, 0.0, 0.0
+    rows, (starts, communities) = links.rows, links.communities
+    count, strength, at_home = 0, 0.0, 0.0
     for at in range(rows.offsets[node], rows.offsets[node + 1]):
-        other, weight = rows.neighbours[at], rows.weights[at]
-        strength, squares = strength + weight, squares + weight * weight
-        first, last = holdings.starts[other], holdings.starts[other + 1]
-        explained = holdings.homes[other] == home
+        target, weight, explained = rows.neighbours[at], rows.weights[at], False
+        first, last = starts[target], starts[target + 1]
         for place in range(first, last):
-            explained |= holdings.hosts[place] == home
-        if explained:
-            at_home += weight
-            continue
-        pulls[holdings.homes[other]].to_residents += weight
-        part = min(1.0, 2.0 / (last + 1 - first))  # a link to a hub says little of each
-        weight *= part
-        for place in range(first, last + 1):
-            community = holdings.hosts[place] if place < last else holdings.homes[other]
-            pull = pulls[community]
-            touched[count] = community
-            count += pull.links == 0
-            pull.weight, pull.links = pull.weight + weight, pull.links + part
-    return count, strength, squares, at_home
+            explained |= communities[place] == home
+        strength, at_home = strength + weight, at_home + weight * explained
+        for place in range(first, first if explained else last):
+            host, part = (
+                hosts[communities[place]],
+                weight * min(1.0, 2.0 / (last - first)),
+            )  # a hub says little of each
+            touched[count] = communities[place]
+            count += host.weight == 0.0
+            host.weight += part
+            host.direct += (
+                part if len(links.homes) == 0 else weight * (links.homes[target] == communities[place])
+            )
+    return count, strength, at_home
 
 
-@inlined
-def _clear(pull: Record) -> None:
-    pull.weight, pull.to_residents, pull.links = 0.0, 0.0, 0
-
-
-@inlined
-def _candidates(
-    communities: np.ndarray, home: int, strength: float, pulls: np.ndarray, touched: np.ndarray, count: int
-) -> int:
-    """Keep the communities with enough links, and note each one's share of the node's links by chance."""
-    own, kept = communities[home], 0
-    for index in range(count):
-        pull, other = pulls[touched[index]], communities[touched[index]]
-        if pull.links < LEAST_LINKS or pull.to_residents == 0.0:
-            _clear(pull)
-            continue
-        mates = own.strength - strength
-        custom = (other.flow - pull.to_residents) / mates if mates > 0.0 else 0.0
-        pull.chance = max(custom, (1.0 - own.inside) * other.outward)
-        touched[kept] = touched[index]
-        kept += 1
-    return kept
-
-
-@inlined
-def _equal_parts(
-    communities: np.ndarray,
-    home: int,
-    at_home: float,
-    unit: float,
-    pulls: np.ndarray,
-    touched: np.ndarray,
-    count: int,
-) -> int:
-    """With how many communities the home most likely shares the node equally. Puts these first."""
-    best, most, price = 0, 0.0, 0.0
-    for last in range(min(count, MOST_EQUAL_PARTS)):
+@called
+def _best_count(hosts: np.ndarray, touched: np.ndarray, count: int, at_home: float) -> int:
+    """With how many further communities the node's links are likeliest. Puts these first in `touched`."""
+    best, most, weight = 0, 0.0, at_home
+    score = math.lgamma(EVENNESS + at_home) - math.lgamma(EVENNESS)
+    for last in range(min(count, MOST_HOSTS)):
         for index in range(last + 1, count):
-            if pulls[touched[index]].weight > pulls[touched[last]].weight:
+            if hosts[touched[index]].worth > hosts[touched[last]].worth:
                 touched[index], touched[last] = touched[last], touched[index]
-        price += communities[touched[last]].price - math.log(last + 1) + DOUBT
-        share, odds = communities[home].inside / (last + 2), -at_home * math.log(last + 2)
-        for index in range(last + 1):
-            pull = pulls[touched[index]]
-            odds += pull.weight * math.log1p(share / pull.chance)
-        if unit * odds - price > most:
-            best, most = last + 1, unit * odds - price
+        host, prior = hosts[touched[last]], (last + 2) * EVENNESS
+        if host.worth <= 0.0:
+            break
+        score += host.worth + math.lgamma(EVENNESS + host.weight) - math.lgamma(EVENNESS) + math.log(last + 1)
+        weight += host.weight
+        total = score + math.lgamma(prior) - math.lgamma(prior + weight)
+        if total > most:
+            best, most = last + 1, total
     return best
 
 
-@inlined
-def _joins(
-    community: Record, pull: Record, strength: float, unit: float, degree: int, equal: bool, hub: bool
-) -> bool:
-    """`equal` says that the community is one of the node's equal parts, and `hub` that it has three."""
-    likeness = pull.weight / community.usual
-    if not equal and (pull.links < LEAST_CLAIMED_LINKS or likeness < (0.25 if hub else 0.5)):
-        return False
-    shape = NO_TASTES if hub or likeness >= 1.0 else TASTES
-    by_weight = _surprise(unit * pull.weight, unit * strength * pull.chance, shape)
-    by_count = _surprise(pull.links, degree * pull.chance, shape)
-    return max(by_weight, by_count) > community.price * (REBATE if equal or hub else 1.0)
-
-
-@inlined
-def _surprise(count: float, expected: float, shape: float) -> float:
-    """In nats, at so high a count from a negative binomial distribution."""
-    if count <= expected:
-        return 0.0
-    return count * math.log(count / expected) - (count + shape) * math.log(
-        (count + shape) / (expected + shape)
-    )
+@entry
+def find_residents(rows: Rows, homes: np.ndarray, guests: np.ndarray, out: np.ndarray) -> None:
+    """Mark the guests that have a link to a resident of their host."""
+    for index in range(len(guests)):
+        node = guests[index] >> 32
+        for at in range(rows.offsets[node], rows.offsets[node + 1]):
+            if homes[rows.neighbours[at]] == guests[index] & 0xFFFFFFFF:
+                out[index] = True
+                break
