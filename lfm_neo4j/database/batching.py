@@ -21,7 +21,10 @@ class Job:
     rows: int
     write: Callable[[Transaction, slice], SupportsInt]  # how many rows found what they were meant for
     size: int | None = None
-    locks: Callable[[slice], Locks] = lambda _: Locks()  # what a transaction takes before it writes the rows
+    locks: Callable[[slice], Locks] | None = None  # what a transaction takes before it writes the rows
+
+    def write_first(self, tx: Transaction) -> int:
+        return int(self.write(tx, slice(1)))
 
     def within(self, tx: Transaction) -> int:
         """Each slice is built and sent while the server runs the one before."""

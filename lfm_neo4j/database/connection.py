@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -96,6 +96,15 @@ class Database:
         patience = PATIENCE if patience is None else patience
         attempt = _Attempt(neo4j.WRITE_ACCESS, timeout, patience, repeatable, gives_way=gives_way)
         return self.lookout.patiently(lambda: self._transact(work, attempt))
+
+    def rehearsing(self, work: Callable[[Transaction], object]) -> None:
+        """Run `work` once, and roll it back. A failure will show when it is run in earnest."""
+        with (
+            suppress(exceptions.Neo4jError, exceptions.DriverError, LFMError),
+            self.lookout.watching() as metadata,
+            self._session(neo4j.WRITE_ACCESS) as session,
+        ):
+            work(session.begin_transaction(metadata, WRITE_TIMEOUT))
 
     def _ask_the_writer(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
         with self.driver.session(database=self.name, notifications_min_severity="OFF") as session:

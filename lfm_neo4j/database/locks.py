@@ -19,9 +19,12 @@ from lfm_neo4j.database.connection import Transaction
 _CHAIN = 50  # the default of db.relationship_grouping_threshold
 
 # Follows a clause that binds `n`, and `gains` to the relationships that it gains: _CHAIN if it loses any.
-# Removing a property that is not there takes the lock and changes nothing.
+# None of this changes anything. A relationship that is made and deleted at once takes the lock that keeps a
+# node from being deleted, which other writers take before the node's own. Removing a property that is not
+# there takes that one. The last MATCH tells the planner that `r` is a relationship, or it takes more locks.
 _LOCK = f"""
 WITH n, max(gains) AS gains ORDER BY id(n)
+FOREACH (_ IN CASE WHEN gains > 0 THEN [1] END | CREATE (n)-[guard:IN_COMMUNITY]->(n) DELETE guard)
 REMOVE n.lfmLock
 WITH collect([n, gains]) AS locked
 UNWIND locked AS row
@@ -29,6 +32,7 @@ WITH row[0] AS n, row[1] AS gains WHERE gains > 0
 WITH gains, COLLECT {{ MATCH (n)-[r]-() RETURN r LIMIT {_CHAIN + 1} }} AS chain WHERE size(chain) <= {_CHAIN}
 UNWIND CASE WHEN size(chain) + gains < {_CHAIN} THEN chain[..1] ELSE chain END AS r
 WITH r ORDER BY id(r)
+MATCH ()-[r]->()
 REMOVE r.lfmLock
 """
 

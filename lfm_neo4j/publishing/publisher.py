@@ -36,7 +36,7 @@ from lfm_neo4j.publishing.members import (
 from lfm_neo4j.publishing.node_finder import NodeFinder
 from lfm_neo4j.publishing.room import BYTES_PER_ROW, choose_twins, edit_costs
 from lfm_neo4j.publishing.sharing import halves, rounds_of
-from lfm_neo4j.publishing.swap import swap_labels
+from lfm_neo4j.publishing.swap import rehearse_labels, swap_labels
 from lfm_neo4j.publishing.twins import copy_additions
 from lfm_neo4j.storage.additions import ids_with_additions
 from lfm_neo4j.storage.lease import Lease
@@ -153,7 +153,7 @@ class _Publisher:
         written = having(plan.result.communities, np.union1d(arriving, described["id"]))["size"].sum()
 
         def swap(tx: Transaction) -> tuple[int, T]:
-            Locks.together(job.locks(slice(None)) for job in jobs).take(tx)
+            Locks.together(job.locks(slice(None)) for job in jobs if job.locks).take(tx)
             unmet = sum(max(job.rows - job.within(tx), 0) for job in jobs)
             if 2 * (missed + unmet) > written + len(memberships.removed) and missed + unmet:
                 raise _lost_nodes(missed + unmet)
@@ -164,6 +164,7 @@ class _Publisher:
         self.swapped = rows > 0
         if self.swapped:
             self.progress("Publishing", 0, None)
+            self.lease.rehearse(jobs, lambda tx: (rehearse_labels(tx, name), record(tx)))
             unmet, recorded = self.lease.swap(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND, room > 0)
         else:
             unmet, recorded = self.lease.write(swap)

@@ -23,6 +23,12 @@ def relabel(tx: Transaction, analysis: str, element_ids: list[str], old: str, ne
     return Job(len(element_ids), write).within(tx)
 
 
+def rehearse_labels(tx: Transaction, analysis: str) -> None:
+    """The statements of `swap_labels`, on no node."""
+    for old, new in (("LFMCommunity", "LFMReplaced"), ("LFMStaged", "LFMCommunity")):
+        relabel(tx, analysis, [""], old, new)
+
+
 def swap_labels(tx: Transaction, analysis: str, leaving: list[str], arriving: list[str]) -> None:
     relabel(tx, analysis, leaving, "LFMCommunity", "LFMReplaced")
     if relabel(tx, analysis, arriving, "LFMStaged", "LFMCommunity") < len(arriving):

@@ -122,14 +122,26 @@ class Lease:
     def run(self, job: Job, progress: Callable[[int, int], None] | None = None, writer: int = 0) -> int:
         """Write a job in as many transactions as the server needs."""
 
+        self.rehearse([job])
+
         def write(rows: slice) -> int:
             def locked(tx: Transaction) -> int:
-                job.locks(rows).take(tx)
+                if job.locks:
+                    job.locks(rows).take(tx)
                 return int(job.write(tx, rows))
 
             return self.write(locked, writer=writer)
 
         return sum(in_batches(job.rows, write, min(job.size or ROWS, self.batch), progress))
+
+    def rehearse(self, jobs: Sequence[Job], rest: Callable[[Transaction], object] | None = None) -> None:
+        """Have the server plan the statements now, and not while we hold locks that other writers want.
+
+        A row of each job is written, and rolled back.
+        """
+        steps = [job.write_first for job in jobs if job.rows and job.locks] + ([rest] if rest else [])
+        for step in steps if self.db.commits.by_others else ():
+            self.db.rehearsing(step)
 
     def run_together(self, jobs: Sequence[Job], progress: Callable[[int], None]) -> int:
         """Write one job, or two that lock different nodes. `progress` is told the rows that are done."""

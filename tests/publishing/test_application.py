@@ -10,6 +10,7 @@ import pytest
 import lfm_neo4j
 from lfm_neo4j import DatabaseError
 from lfm_neo4j.database import giving_way
+from lfm_neo4j.database.locks import Locks
 from lfm_neo4j.publishing import publisher
 from lfm_neo4j.storage import lease
 from tests.processes import eventually
@@ -136,3 +137,25 @@ def test_batches_are_small_only_beside_another_writer(driver, monkeypatch, compa
     run(driver, progress=progress)
     assert (len(written) > 2) == company
     assert_tidy(driver)
+
+
+@pytest.mark.e2e
+@pytest.mark.parametrize("write", ["SET n.visits = coalesce(n.visits, 0) + 1", "DETACH DELETE n"])
+def test_a_client_that_waits_for_a_locked_member_is_no_victim_of_our_next_statement(driver, write):
+    put(driver, cliques(*blocks(2)))
+    run(driver)
+    member = one(driver, "MATCH (n:N {id: 1}) RETURN elementId(n)")
+    blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN count(*)"
+
+    def application():
+        with driver.session(database="neo4j") as session:
+            session.run(f"MATCH (n:N {{id: 1}}) {write}").consume()
+
+    with ThreadPoolExecutor(1) as pool, driver.session(database="neo4j") as session:
+        with session.begin_transaction() as ours:
+            Locks(losing=[member]).take(ours)
+            waiting = pool.submit(application)
+            eventually(lambda: one(driver, blocked))
+            deleted = ours.run("MATCH (:N {id: 1})-[m:IN_COMMUNITY]->() DELETE m").consume().counters
+        waiting.result()
+    assert deleted.relationships_deleted == 1
