@@ -27,6 +27,7 @@ _EXPORTS = {
     "history": "commands.status",
     "Cron": "schedule",
     "Every": "schedule",
+    "Live": "schedule",
     "run_demo": "commands.demo",
     "watch": "commands.watch",
     "FileOptions": "files",

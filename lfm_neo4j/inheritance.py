@@ -2,14 +2,14 @@
 
 import json
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.settings import DEFAULT, MAX_LEVELS, SWEEP, TREE, RunOptions, Settings
+from lfm_neo4j.settings import DEFAULT, DEFAULT_TOLERANCE, MAX_LEVELS, NONE, SWEEP, TREE, RunOptions, Settings
 
-_ONE_BY_ONE = {
+_ONE_BY_ONE: dict[str, Callable[[Any], Any]] = {
     "max_levels": int,
     "seed": int,
     "refine": bool,
@@ -18,8 +18,14 @@ _ONE_BY_ONE = {
     "keep_runs": int,
     "max_size": int,
     "singletons": bool,
+    "primary": lambda level: level if isinstance(level, str) else int(level),
+    "raw_weights": bool,
+    "tolerance": float,
+    "memberships": str,
+    "updated_at": str,
 }
-_SHAPE_THE_TREE = ("max_levels", "seed", "min_size", "max_size")
+_OFF = {"max_size": None, "primary": None, "tolerance": 0.0, "memberships": NONE, "updated_at": None}
+_SHAPE_THE_TREE = ("max_levels", "seed", "min_size", "max_size", "raw_weights")
 _SHOWN = ("alphas", *_ONE_BY_ONE, "hierarchy", "fitness", "grow_from")
 _FLAGS = {"labels": "label", "types": "type", "parameters": "param", "alphas": "alpha", "grow_from": "seeds"}
 
@@ -28,9 +34,9 @@ def inherit(
     options: RunOptions, stored: Settings | None, fitness: str | None, digest: str | None
 ) -> Settings:
     """The result has no α where a search has to find them. The fitness is settled already."""
-    stored = stored or Settings()
+    first, stored = stored is None, stored or Settings()
     given: dict[str, Any] = {
-        name: kind(value)  # a NumPy number cannot be stored as JSON
+        name: _OFF[name] if value == NONE else kind(value)  # a NumPy number cannot be stored as JSON
         for name, kind in _ONE_BY_ONE.items()
         if (value := getattr(options, name)) is not None
     }
@@ -41,6 +47,12 @@ def inherit(
     given |= {"fitness": fitness, "fitness_digest": digest}
     settings = replace(stored, selection=options.selection or stored.selection, **given)
     settings = _with_hierarchy(settings, options, stored)
+    if settings.selection.query and options.updated_at not in (None, NONE):
+        raise InputError("--updated-at cannot tell what a --query would return. Leave one of them out.")
+    if options.tolerance is not None:
+        settings = replace(settings, tolerance_given=True)
+    elif not stored.tolerance_given and (first or settings.hierarchy != stored.hierarchy):
+        settings = replace(settings, tolerance=_usual_tolerance(settings))
     if options.retune or options.hierarchy == TREE or settings.selection != stored.selection:
         settings = replace(settings, infer_keys=True)
     if options.alpha:
@@ -51,6 +63,10 @@ def inherit(
     if settings.seed != stored.seed:
         return replace(settings, seeds=(settings.seed,) * len(settings.alphas))
     return settings
+
+
+def _usual_tolerance(settings: Settings) -> float:
+    return DEFAULT_TOLERANCE if settings.hierarchy == TREE else 0.0
 
 
 def _outdates_the_search(new: Settings, old: Settings) -> bool:
@@ -76,15 +92,18 @@ def _with_hierarchy(settings: Settings, options: RunOptions, stored: Settings) -
                 "Give --hierarchy sweep or --alpha with it, or --refine with the tree."
             )
         hierarchy = SWEEP
-    if hierarchy != TREE and options.max_size is not None:
+    if hierarchy != TREE and options.max_size not in (None, NONE):
         raise InputError(
             "--max-size limits the tree's finest communities, and this run builds no tree. "
             "Give --hierarchy tree with it, and neither --alpha nor --no-refine."
         )
+    if hierarchy != TREE and options.raw_weights:
+        raise InputError("--raw-weights is for the tree. No other method evens the weights: leave it out.")
     max_levels = settings.max_levels
     if options.max_levels is None and max_levels == MAX_LEVELS[stored.hierarchy or SWEEP]:
         max_levels = MAX_LEVELS[hierarchy or SWEEP]
     max_size = settings.max_size if hierarchy == TREE else None
+    settings = replace(settings, raw_weights=settings.raw_weights and hierarchy == TREE)
     return replace(
         settings, hierarchy=hierarchy, hierarchy_given=given, max_levels=max_levels, max_size=max_size
     )
@@ -126,6 +145,8 @@ def _by_flag(settings: Settings) -> dict[str, Any]:
     values["caption"] = _pairs(settings.captions)
     if settings.max_levels == MAX_LEVELS[settings.hierarchy or SWEEP]:
         values["max_levels"] = None
+    if settings.tolerance == _usual_tolerance(settings):
+        values["tolerance"] = None
     if settings.hierarchy == TREE:
         values["alphas"] = ()  # the tree's own matter
     return {"--" + _FLAGS.get(name, name).replace("_", "-"): value for name, value in values.items()}

@@ -12,6 +12,7 @@ from lfm_neo4j.errors import InputError
 
 FIRST_RETRY = 30.0
 SLOWEST_RETRY = 60.0  # where the schedule itself is quicker than this
+_LIVE_POLL, _QUICKEST_CHECK = 0.25, 30.0
 _YEAR = 366 * 86_400
 
 _NICKNAMES = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0", "@monthly": "0 0 1 * *"}
@@ -61,7 +62,27 @@ class Cron:
             ) from None
 
 
-Schedule = Every | Cron
+@dataclass(frozen=True)
+class Live:
+    """Soon after each commit. Everything is checked every `full_check` seconds, if anything was written."""
+
+    full_check: float | None = None  # by default as often as takes a twentieth of the time
+
+    def __post_init__(self) -> None:
+        if self.full_check is not None:
+            Every(self.full_check)
+
+    def first(self, began: float) -> float:
+        return began
+
+    def after(self, moment: float, began: float) -> float:
+        return moment + _LIVE_POLL
+
+    def check_after(self, seconds_taken: float) -> float:
+        return self.full_check or max(_QUICKEST_CHECK, 20 * seconds_taken)
+
+
+Schedule = Every | Cron | Live
 
 
 def next_start(schedule: Schedule, now: float, began: float, failures: int) -> float:

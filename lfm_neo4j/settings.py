@@ -1,5 +1,6 @@
 """What a run is asked to do (`RunOptions`), and what an analysis remembers of it (`Settings`)."""
 
+import hashlib
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -7,7 +8,7 @@ from dataclasses import asdict, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
-from lfm_neo4j.errors import InputError
+from lfm_neo4j.errors import InputError, LFMError
 from lfm_neo4j.selection import ByLabel, Selection, by_label, check_name
 
 DEFAULT_NAME = "default"
@@ -16,6 +17,9 @@ TREE, SWEEP = "tree", "sweep"
 MAX_LEVELS = {TREE: 6, SWEEP: 4}  # the defaults
 SEEDS = ("nodes", "cliques")
 DEFAULT = "default"  # as --fitness or --seeds: back to what the method takes by itself
+ALL, PRIMARY, NONE = "all", "primary", "none"  # as --memberships. The last also turns an option off
+ENDS = ("finest", "coarsest")  # as --primary
+DEFAULT_TOLERANCE = 0.05  # of a new tree
 
 Fitness = Callable[[float, float, int, float, float], float]
 
@@ -36,6 +40,8 @@ class Method:
     grow_from: str | None
     singletons: bool
     fitness: str | Fitness | None
+    primary: int | str | None = None
+    raw_weights: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,12 @@ class Settings:
     captions: Mapping[str, str] = field(default_factory=dict)  # those that were given, by label
     singletons: bool = False
     infer_keys: bool = True  # False for format 1, where only one label with one constraint gave a key
+    primary: int | str | None = None  # a level's number, or one of ENDS
+    raw_weights: bool = False
+    tolerance: float = 0.0
+    tolerance_given: bool = False  # then another method keeps it
+    memberships: str = ALL
+    updated_at: str | None = None
 
     def method(self, fitness: str | Fitness | None) -> Method:
         """With the function itself, of which only the name is remembered."""
@@ -70,13 +82,32 @@ class Settings:
     def to_json(self) -> str:
         return json.dumps(asdict(self))
 
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.to_json().encode()).hexdigest()[:32]
+
     @classmethod
     def from_json(cls, text: str) -> "Settings":
-        stored = json.loads(text)
-        stored["selection"] = Selection(**stored["selection"])
+        stored: dict[str, Any] = json.loads(text)
+        stored = _known(cls, stored | {"selection": Selection(**_known(Selection, stored["selection"]))})
         if "hierarchy" not in stored:  # format 1
             stored |= {"hierarchy": SWEEP if stored["swept"] else None, "infer_keys": False}
         return cls(**stored | {"alphas": tuple(stored["alphas"]), "seeds": tuple(stored["seeds"])})
+
+
+def _is_whole(value: Any, least: int) -> bool:
+    return isinstance(value, Integral) and least <= int(value) < 2**62
+
+
+def _known(kind: type, stored: dict[str, Any]) -> dict[str, Any]:
+    """A later version may store more settings. Those that are not in use can be left out."""
+    names = {each.name for each in fields(kind)}
+    if unknown := [name for name, value in stored.items() if value and name not in names]:
+        raise LFMError(
+            f"This analysis was stored by a newer lfm-neo4j, with a setting that this one does not know "
+            f"({unknown[0]}). Nothing was changed. Upgrade lfm-neo4j, or use another --name."
+        )
+    return {name: value for name, value in stored.items() if name in names}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,11 +125,16 @@ class RunOptions:
     max_shrink: float | None = None
     keep_runs: int | None = None
     hierarchy: str | None = None  # "tree" or "sweep"
-    max_size: int | None = None
+    max_size: int | str | None = None  # "none" turns it off, as it does `primary` and `updated_at`
     fitness: str | Fitness | None = None  # a name, "module:function", or the function
     seeds: str | None = None  # "nodes" or "cliques"
     caption: ByLabel | None = None
     singletons: bool | None = None
+    primary: int | str | None = None  # a level's number, "finest" or "coarsest"
+    raw_weights: bool | None = None
+    tolerance: float | str | None = None
+    memberships: str | None = None  # "all", "primary" or "none"
+    updated_at: str | None = None  # the property that stamps what has changed, for a live watch
     # These hold for one run only.
     workers: int | None = None
     scheduler: str | None = None
@@ -114,6 +150,7 @@ class RunOptions:
             object.__setattr__(self, "caption", by_label(self.caption, "--caption"))
         self._check_alpha()
         self._check_method()
+        self._check_storing()
         for option, least in {
             "max_levels": 1,
             "min_size": 1,
@@ -123,7 +160,7 @@ class RunOptions:
             "seed": 0,
         }.items():
             value = getattr(self, option)
-            if value is not None and not (isinstance(value, Integral) and least <= int(value) < 2**62):
+            if value is not None and not _is_whole(value, least) and (option, value) != ("max_size", NONE):
                 flag = "--" + option.replace("_", "-")
                 raise InputError(f"{flag} is {value!r}. Give a whole number from {least} up to 2^62.")
         if self.max_shrink is not None and not 0 <= self.max_shrink <= 1:
@@ -131,7 +168,21 @@ class RunOptions:
         if not self.wait >= 0:
             raise InputError(f"--wait is {self.wait}. Give a time of 0 or more.")
 
+    def _check_storing(self) -> None:
+        tolerance = self.tolerance
+        if tolerance not in (None, NONE) and not (isinstance(tolerance, Real) and 0 <= float(tolerance) < 1):
+            raise InputError(f"--tolerance is {tolerance!r}. Give a share from 0 to below 1, such as 0.05.")
+        if self.memberships not in (None, ALL, PRIMARY, NONE):
+            raise InputError(f"--memberships {self.memberships!r} is unknown. Use all, primary or none.")
+        if self.updated_at is not None:
+            check_name(self.updated_at, "--updated-at")
+
     def _check_method(self) -> None:
+        if self.primary not in (None, NONE, *ENDS) and not _is_whole(self.primary, 0):
+            raise InputError(
+                f"--primary is {self.primary!r}. Give a level's number (0 is the finest), finest, coarsest, "
+                "or none for the method's own choice."
+            )
         for flag, value, known in (
             ("--hierarchy", self.hierarchy, MAX_LEVELS),
             ("--seeds", self.seeds, SEEDS),

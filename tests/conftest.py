@@ -30,6 +30,13 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.get_closest_marker("restarts") is not None)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache_folder(tmp_path_factory):
+    """Runs keep their cache here, also in the processes that tests start."""
+    os.environ["LFM_CACHE_DIR"] = str(folder := tmp_path_factory.mktemp("cache"))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """The shared server. A test may restart it, and leaves it running."""

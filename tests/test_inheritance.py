@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from lfm_core.tree.finding import MAX_LEVELS as TREE_LEVELS
-from lfm_neo4j import InputError, RunOptions, Selection
+from lfm_neo4j import InputError, LFMError, RunOptions, Selection
 from lfm_neo4j.inheritance import as_flags, inherit
 from lfm_neo4j.selection import by_label
 from lfm_neo4j.settings import Settings
@@ -94,3 +94,28 @@ def test_the_settings_read_as_they_would_be_typed():
     selection = Selection(labels=["U"], via=["M"], keys={"M": "title"}, key="id")
     typed = as_flags(searched(selection=selection, max_size=9, caption=["U=name"], singletons=True))
     assert typed == "--label U --key M=title --key id --via M --max-size 9 --singletons --caption U=name"
+
+
+def test_the_tolerance_follows_the_method_unless_it_was_given():
+    def after(stored, **options):
+        return inherit(RunOptions(**options), stored, None, None)
+
+    tree, fixed = after(None), after(None, alpha=1)
+    assert (tree.tolerance, fixed.tolerance, after(None, hierarchy="sweep").tolerance) == (0.05, 0, 0)
+    assert (after(tree, alpha=1).tolerance, after(fixed, retune=True).tolerance) == (0, 0.05)
+    assert after(after(tree, tolerance=0.2), alpha=1).tolerance == 0.2
+    assert after(Settings(hierarchy="tree"), retune=True).tolerance == 0  # as an earlier format stored it
+
+
+def test_none_turns_an_option_off():
+    given = {"max_size": 9, "primary": 1, "tolerance": 0.1, "updated_at": "at"}
+    stored = inherit(RunOptions(**given), None, None, None)
+    assert given.items() <= vars(inherit(RunOptions(), stored, None, None)).items()
+    off = inherit(RunOptions(**dict.fromkeys(given, "none")), stored, None, None)
+    assert [getattr(off, name) for name in given] == [None, None, 0, None]
+
+
+def test_a_setting_of_a_later_version_is_refused_only_if_it_is_in_use():
+    assert Settings.from_json(Settings().to_json().replace("{", '{"later": null, ', 2)) == Settings()
+    with pytest.raises(LFMError, match=r"newer.*\(later\).*Upgrade"):
+        Settings.from_json(Settings().to_json().replace("{", '{"later": 1, ', 1))

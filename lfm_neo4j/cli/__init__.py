@@ -16,7 +16,7 @@ COMMANDS = {
     "load": "Load a network from a file.",
     "inspect": "Show what the database holds, and what to run on it.",
     "run": "Find the communities and store them.",
-    "watch": "Run on a schedule.",
+    "watch": "Run on a schedule, or after each change.",
     "status": "Show the stored result and how old it is.",
     "history": "Show what each run changed.",
     "report": "Write the result as one HTML page.",

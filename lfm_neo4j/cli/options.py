@@ -134,6 +134,14 @@ def _selection(
     return None if given == Selection() else given
 
 
+def _number(kind: type, text: str | None) -> Any:
+    """Other text stays as it is: it may be a word that the option takes."""
+    try:
+        return None if text is None else kind(text)
+    except ValueError:
+        return text
+
+
 def _parameter(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not (name and equals):
@@ -156,7 +164,31 @@ def _run_options(
         Option(metavar="tree|sweep", help="Nested levels, or the paper's sweep over α. [default: tree]"),
     ] = None,
     max_size: Annotated[
-        int | None, Option(metavar="N", help="Split the tree's finest communities down to this many homes.")
+        str | None,
+        Option(metavar="N|none", help="Split the tree's finest communities down to this many homes."),
+    ] = None,
+    primary: Annotated[
+        str | None,
+        Option(metavar="LEVEL|finest|coarsest", help="Pin the level that members' properties show; or none."),
+    ] = None,
+    raw_weights: Annotated[
+        bool | None,
+        Option("--raw-weights/--no-raw-weights", help="Never even out skewed weights for the tree."),
+    ] = None,
+    tolerance: Annotated[
+        str | None,
+        Option(
+            metavar="SHARE",
+            help="How far stored numbers may lag. [default: 0.05 for a new tree, else 0]",
+        ),
+    ] = None,
+    memberships: Annotated[
+        str | None,
+        Option(metavar="all|primary|none", help="The levels that get relationships. [default: all]"),
+    ] = None,
+    updated_at: Annotated[
+        str | None,
+        Option(metavar="PROP", help="The property that stamps a change, for `watch --live`; or none."),
     ] = None,
     singletons: Annotated[
         bool | None,
@@ -215,7 +247,12 @@ def _run_options(
         max_shrink=max_shrink,
         keep_runs=keep_runs,
         hierarchy=hierarchy,
-        max_size=max_size,
+        max_size=_number(int, max_size),
+        primary=_number(int, primary),
+        raw_weights=raw_weights,
+        tolerance=_number(float, tolerance),
+        memberships=memberships,
+        updated_at=updated_at,
         fitness=fitness,
         seeds=seeds,
         caption=caption,

@@ -54,17 +54,19 @@ def stop_request(grace: float) -> Iterator[threading.Event]:
     def absorb() -> bool:
         if absorbed := next(first, False):
             stop.set()
-        return absorbed
+        return absorbed or left.is_set()
 
     def insist() -> None:
         stop.wait()
         while not left.wait(grace):
             _interrupt_main_thread()
 
-    threading.Thread(target=insist, daemon=True).start()
-    try:
-        with suppress(KeyboardInterrupt), on_stop_signals(absorb):
+    insisting = threading.Thread(target=insist, daemon=True)
+    insisting.start()
+    with suppress(KeyboardInterrupt), on_stop_signals(absorb):
+        try:
             yield stop
-    finally:
-        left.set()
-        stop.set()
+        finally:
+            left.set()
+            stop.set()
+            insisting.join()  # or its last signal might meet the default handler, which ends the process

@@ -60,7 +60,11 @@ def _verdict(analysis: Analysis) -> str:
         return "α was given, so the structure was not tested against chance. --retune searches and tests."
     two_sided = bool(analysis.settings.selection.via)
     # Any shuffle has some node with several users, so a ring on one identifier cannot pass the test.
-    advice = "Judge {} by their typical via nodes alone" if two_sided else "Do not read meaning into {}"
+    advice = (
+        "Judge {} by their typical via nodes alone"
+        if two_sided
+        else "Chance could have given {}. They may matter all the same, as a star or a single payment can"
+    )
     if not analysis.significant:
         rival = "a shuffle of the two sides" if two_sided else "a random graph with the same degrees"
         verdict = f"No significant structure: {rival} groups as well as this one."

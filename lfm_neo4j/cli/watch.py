@@ -26,6 +26,12 @@ def watch(
     cron: Annotated[
         str | None, Option(metavar="EXPR", help="Run at these crontab times, in the local time zone.")
     ] = None,
+    live: Annotated[
+        bool,
+        Option(
+            "--live", help="Publish each change soon after it commits. --every then paces the full checks."
+        ),
+    ] = False,
     keep_trying: Annotated[
         bool, Option("--keep-trying", help="Do not exit when the first run finds bad input, or no graph yet.")
     ] = False,
@@ -33,17 +39,19 @@ def watch(
     connection: "Connection" = CONNECTION,
     as_json: Annotated[bool, Option("--json", help="Print each run as one JSON object on one line.")] = False,
 ) -> None:
-    """Keep the result fresh: run on a schedule until Ctrl-C or SIGTERM, and print one line a run.
+    """Keep the result fresh: run on a schedule, or --live, until Ctrl-C or SIGTERM, and print one line a run.
 
     Runs never overlap. A failed run is tried again after a pause that doubles each time.
 
     Example: lfm-neo4j watch --every 15m --label Person --type KNOWS
     """
-    schedule = _schedule(every, cron)
+    schedule = _schedule(every, cron, live)
     with stop_request(_GRACE) as stop:
         from lfm_neo4j.commands.watch import watch as attempts
 
-        note(f"Watching {options.name!r} {f'every {every}' if every else f'at {cron!r}'}.")
+        note(
+            f"Watching {options.name!r} {'live' if live else f'every {every}' if every else f'at {cron!r}'}."
+        )
         logging.getLogger("lfm_neo4j").setLevel(logging.WARNING)  # a run's notes go into its line
         said: list[str] = []
         for attempt in attempts(
@@ -52,19 +60,23 @@ def watch(
             if as_json:
                 print_json(_as_json(attempt))
             else:
-                say(_as_line(attempt, said))
+                say(_as_line(attempt, said, live))
                 said = attempt.result.notes if attempt.result else said
     note("Stopped.")
 
 
-def _schedule(every: str | None, cron: str | None) -> "Schedule":
-    from lfm_neo4j.schedule import Cron, Every
+def _schedule(every: str | None, cron: str | None, live: bool) -> "Schedule":
+    from lfm_neo4j.schedule import Cron, Every, Live
 
+    if live and cron is None:
+        return Live(None if every is None else parse_duration(every, "--every"))
     if every is not None and cron is None:
         return Every(parse_duration(every, "--every"))
     if cron is not None and every is None:
         return Cron(cron)
-    raise InputError("Give one of --every and --cron, as in --every 15m or --cron '0 3 * * *'.")
+    raise InputError(
+        "Give one of --every and --cron, as in --every 15m or --cron '0 3 * * *'; or give --live."
+    )
 
 
 def _as_json(attempt: "Attempt") -> dict[str, Any]:
@@ -80,7 +92,7 @@ def _as_json(attempt: "Attempt") -> dict[str, Any]:
     }
 
 
-def _as_line(attempt: "Attempt", said: list[str]) -> str:
+def _as_line(attempt: "Attempt", said: list[str], live: bool = False) -> str:
     """With the notes that the run before did not have."""
     from lfm_neo4j.cli.summary import run_line
 
@@ -91,7 +103,8 @@ def _as_line(attempt: "Attempt", said: list[str]) -> str:
         ]
     else:
         parts = [f"Failed ({attempt.failures} in a row): {attempt.error}"]
-    line = " ".join([_clock(attempt.started_at), *parts, f"Next: {_clock(attempt.next_at)}"])
+    parts += [] if live and attempt.result else [f"Next: {_clock(attempt.next_at)}"]
+    line = " ".join([_clock(attempt.started_at), *parts])
     return " ".join(line.split())
 
 

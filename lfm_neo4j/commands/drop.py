@@ -11,6 +11,7 @@ from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.publishing import remove_analysis
 from lfm_neo4j.settings import DEFAULT_NAME, DEFAULT_WAIT
 from lfm_neo4j.storage.additions import count_additions
+from lfm_neo4j.storage.cache import forget
 from lfm_neo4j.storage.lease import hold
 from lfm_neo4j.storage.records import count_nodes, is_stored, not_found
 
@@ -50,5 +51,6 @@ def drop(
         return result
     with hold(db, name, wait, to_drop=True) as lease:
         is_stored(db, name)  # a newer version may have run meanwhile
+        forget(db, name)
         remove_analysis(lease, counts["all"], progress)
     return replace(result, dropped=True)

@@ -9,7 +9,7 @@ from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.cypher import readable, string
 from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.model.records import Analysis
-from lfm_neo4j.settings import TREE
+from lfm_neo4j.settings import NONE, TREE
 
 _LARGEST = """\
 MATCH (c:LFMCommunity {{analysis: {analysis}, primary: true}})
@@ -18,6 +18,10 @@ MATCH (n)-[m:IN_COMMUNITY]->(c)
 WITH c, n ORDER BY m.fitness DESC
 RETURN c.id AS community, c.size AS size, collect({member})[..5] AS firmest, c.lfmCaption AS caption{more}
 ORDER BY size DESC"""
+_LARGEST_UNLINKED = """\
+MATCH (c:LFMCommunity {{analysis: {analysis}, primary: true}})
+RETURN c.id AS community, c.size AS size, c.lfmCaption AS caption{more}
+ORDER BY size DESC LIMIT 10"""
 _SIGNIFICANT = ",\n       c.lfmSignificant AS significant"
 _TYPICAL = """,
        COLLECT {{ MATCH (v)-[t:LFM_TYPICAL_OF]->(c) RETURN {via} ORDER BY t.rank }} AS typical"""
@@ -66,6 +70,8 @@ def query_to_try(analysis: Analysis) -> str:
     """The largest communities of the primary level, with their firmest members."""
     selection = analysis.settings.selection
     more = _SIGNIFICANT * (analysis.settings.hierarchy == TREE)
+    if analysis.settings.memberships == NONE:
+        return _LARGEST_UNLINKED.format(analysis=string(analysis.name), more=more)
     more += _TYPICAL.format(via=_name_of(analysis, "v", selection.via)) * bool(selection.via)
     member = _name_of(analysis, "n", selection.labels)
     return _LARGEST.format(analysis=string(analysis.name), member=member, more=more)

@@ -148,7 +148,9 @@ class Lookout:
                             "has ended: SHOW TRANSACTIONS lists it, and TERMINATE TRANSACTIONS ends it."
                         ) from None
                     if waited >= _WORTH_TELLING and not told:
-                        log.info("%s Waiting up to %.0f s, and holding no lock meanwhile.", blocked, PATIENCE)
+                        log.warning(
+                            "%s Waiting up to %.0f s, and holding no lock meanwhile.", blocked, PATIENCE
+                        )
                         told = True
                     time.sleep(min(_LOOK + waited / 10 if blocked.blockers else 1 + waited, _LONGEST_PAUSE))
                     if not self._any_open(blocked.blockers):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.detection.core_graph import CoreGraph
+from lfm_neo4j.detection.start import packed_sketches
 from lfm_neo4j.model.arrays import Indices, joined, stretches
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.tables import ABSENT, MEMBERSHIP, PARENT, VIA, Table, table
@@ -29,6 +30,8 @@ class Level:
     centrality: NDArray[np.float64]  # of each membership; negative away from the node's home
     parents: Table
     vias: Table
+    evidence: NDArray[np.float64] | None = None  # this and the next are of each community
+    sketches: NDArray[np.object_] | None = None
 
 
 def empty_level(alpha: float, method: Method) -> Level:
@@ -39,9 +42,9 @@ def empty_level(alpha: float, method: Method) -> Level:
 
 def levels_of(found: "Hierarchy", core: CoreGraph, is_tree: bool) -> list[Level]:
     covers = found.levels
-    return [
-        _level(cover, above, core, is_tree) for cover, above in zip(covers, [*covers[1:], None], strict=True)
-    ]
+    pairs = zip(covers, [*covers[1:], None], strict=True)
+    levels = [_level(cover, above, core, is_tree) for cover, above in pairs]
+    return [replace(levels[0], sketches=packed_sketches(found, core)), *levels[1:]] if is_tree else levels
 
 
 def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool) -> Level:
@@ -63,6 +66,7 @@ def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool
         centrality=np.where(home, centrality, -1 / (1 + centrality)),
         parents=np.empty(0, PARENT) if above is None else _parents(cover, above, is_tree),
         vias=_vias(cover, core),
+        evidence=cover.evidence if is_tree else None,
     )
 
 
@@ -71,17 +75,12 @@ def _owners(cover: "Cover") -> Indices:
 
 
 def _parents(cover: "Cover", above: "Cover", is_tree: bool) -> Table:
-    """In a tree each community has exactly one."""
+    """In a tree each community has exactly one, which holds all its members."""
     from lfm_core import parent_links
 
     if not is_tree:
         return table(PARENT, *parent_links(cover, above))
-    ids = _owners(cover)
-    inside = np.isin(
-        cover.parents.astype(np.int64)[ids] << 32 | cover.members, _owners(above) << 32 | above.members
-    )
-    containment = np.bincount(ids[inside], minlength=len(cover)) / cover.sizes
-    return table(PARENT, np.arange(len(cover)), cover.parents, containment)[cover.parents >= 0]
+    return table(PARENT, np.arange(len(cover)), cover.parents, 1.0)[cover.parents >= 0]
 
 
 def _vias(cover: "Cover", core: CoreGraph) -> Table:
@@ -120,6 +119,10 @@ def with_singletons(levels: list[Level], graph: Graph, is_tree: bool) -> list[Le
                 memberships=joined([level.memberships, added], MEMBERSHIP),
                 centrality=np.append(level.centrality, none),
                 parents=joined(parents, PARENT),
+                evidence=np.append([] if level.evidence is None else level.evidence, none)
+                if is_tree
+                else None,
+                sketches=None if level.sketches is None else np.append(level.sketches, [None] * len(alone)),
             ),
         )
     return completed

@@ -1,53 +1,63 @@
 """The call to the core: a tree, a sweep, or the levels at known α."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from lfm_neo4j.detection.core_graph import CoreGraph, to_core
 from lfm_neo4j.detection.drift import drift, link_sample
 from lfm_neo4j.detection.executor import Compute
 from lfm_neo4j.detection.levels import empty_level, levels_of, with_singletons
+from lfm_neo4j.detection.start import tree_start
 from lfm_neo4j.detection.tables import as_tables, summaries
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.model.arrays import Indices
-from lfm_neo4j.model.digests import digests, node_words
+from lfm_neo4j.model.digests import Words
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.records import CurvePoint, HistogramPeak, Sweep
-from lfm_neo4j.model.results import Detected
+from lfm_neo4j.model.results import Detected, Previous
 from lfm_neo4j.settings import TREE, Method
 
 if TYPE_CHECKING:
     from lfm_core import Hierarchy
 
 
-def detect(
-    graph: Graph, method: Method, last: Sweep | None, homes: Sequence[Indices], compute: Compute
-) -> Detected:
-    """While `method` has the α of the `last` search, goes on from that: at those α, or from its `homes`."""
-    last = last if method.swept and method.alphas else None
-    moved, notes, unsplit = 0.0, [], []
+def detect(graph: Graph, words: Words, method: Method, previous: Previous, compute: Compute) -> Detected:
+    """While `method` has the α of the last search, goes on from that: at those α, or from the stored tree."""
+    last = previous.analysis.sweep if previous.analysis and method.swept and method.alphas else None
+    more: dict[str, Any] = {"drift": 0.0}
+    is_tree = method.hierarchy == TREE
     if len(graph.links):
-        core, found = _search(graph, method, last, homes, compute)
-        levels, notes, unsplit = levels_of(found, core, method.hierarchy == TREE), found.notes, found.unsplit
-        sample = link_sample(graph.links, core.key_words) if method.swept else []
+        core, found = _search(graph, method, previous if last else None, compute)
+        levels = levels_of(found, core, is_tree)
+        sample = link_sample(graph.links, core.key_words) if method.swept and not is_tree else []
         sweep = _record_of_search(found, method, last, sample)
         primary = sweep.primary_level if sweep else found.primary_level
-        moved = drift(sweep.link_sample, sample) if sweep else 0.0
+        more = {name: getattr(found, name) for name in ("unsplit", "notes", "afresh")}
+        more["continues"] = [] if found.afresh or not last else found.continues
+        more["drift"] = drift(sweep.link_sample, sample) if sweep and sample else 0.0
     else:
         levels = [empty_level(alpha, method) for alpha in method.alphas or [1.0]]
-        sweep = last if method.hierarchy != TREE else None
+        sweep = None if is_tree else last
         sweep = sweep or (Sweep(False, 0, [], [], []) if method.swept else None)
         primary = sweep.primary_level if sweep else 0
+    if not is_tree and method.primary is not None:
+        primary = _pinned(method.primary, len(levels))
     if method.singletons:
-        levels = with_singletons(levels, graph, method.hierarchy == TREE)
-    tables, words = as_tables(levels, primary, graph), node_words(graph)
-    tables.communities["digest"] = digests(tables, words)
-    return Detected(graph, tables, summaries(levels, primary, graph), sweep, words, moved, unsplit, notes)
+        levels = with_singletons(levels, graph, is_tree)
+    return Detected(
+        graph, as_tables(levels, primary, graph), summaries(levels, primary, graph), sweep, words, **more
+    )
+
+
+def _pinned(primary: int | str, levels: int) -> int:
+    level = {"finest": 0, "coarsest": levels - 1}.get(str(primary), primary)
+    if int(level) >= levels:
+        raise InputError(
+            f"--primary is {level}, and the coarsest level is {levels - 1}. Give another, or none."
+        )
+    return int(level)
 
 
 def _search(
-    graph: Graph, method: Method, last: Sweep | None, homes: Sequence[Indices], compute: Compute
+    graph: Graph, method: Method, previous: Previous | None, compute: Compute
 ) -> tuple[CoreGraph, "Hierarchy"]:
     import lfm_core
 
@@ -66,16 +76,17 @@ def _search(
         core = to_core(graph)
         if not is_tree:
             return core, _covers(core, method, given | {"refine": method.refine})
-        start = (
-            lfm_core.TreeStart([each[core.members] for each in homes], last.memo)
-            if last and last.memo
-            else None
-        )
+        start = previous and tree_start(previous, graph, core)
         find: Any = lfm_core.find_two_sided if len(core.vias) else lfm_core.find_tree
-        limits = {"max_levels": method.max_levels, "max_size": method.max_size}
+        limits = {
+            name: getattr(method, name) for name in ("max_levels", "max_size", "primary", "raw_weights")
+        }
         return core, find(core.prepared, seed=method.seed, start=start, **limits, **given)
     except lfm_core.InputError as error:
-        flags = "--alpha and --weight" if method.fitness is None else "--fitness, --alpha and --weight"
+        used = {"--fitness": method.fitness is not None, "--alpha": not is_tree, "--weight": True}
+        flags = " and ".join(flag for flag, given in used.items() if given).replace(
+            " and", ",", all(used.values())
+        )
         raise InputError(f"The graph cannot be analysed with this {flags}: {error}.") from error
 
 
@@ -103,5 +114,4 @@ def _record_of_search(
         HistogramPeak(p.mean_fitness, p.count, p.communities, min(p.alphas), max(p.alphas))
         for p in found.histogram
     ]
-    sweep = Sweep(bool(found.significant), int(found.primary_level), curve, peaks, sample, found.memo)
-    return replace(sweep, link_sample=last.link_sample) if last and last.memo else sweep
+    return Sweep(bool(found.significant), int(found.primary_level), curve, peaks, sample, found.memo)

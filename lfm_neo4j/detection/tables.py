@@ -1,7 +1,5 @@
 """The levels as the tables that are stored, with a caption for each community."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from lfm_neo4j.detection.levels import Level
@@ -28,10 +26,9 @@ def as_tables(levels: list[Level], primary: int, graph: Graph) -> Tables:
             _sizes(level),
             level.fitness,
         )
-        via_counts = np.bincount(level.vias["id"], minlength=count)
-        communities.append(
-            table(COMMUNITY, *basics, 0, significant, _captions(level, graph), ABSENT, via_counts)
-        )
+        evidence = np.nan if level.evidence is None else level.evidence
+        more = significant, np.array(_captions(level, graph), object), ABSENT, evidence, level.sketches
+        communities.append(table(COMMUNITY, *basics, 0, *more))
         memberships.append(_renumbered(level.memberships, first, node=graph.nodes[level.memberships["node"]]))
         vias.append(_renumbered(level.vias, first, node=graph.nodes[level.vias["node"]]))
         parents.append(_renumbered(level.parents, first, parent=first + count + level.parents["parent"]))
@@ -51,18 +48,18 @@ def _sizes(level: Level) -> Indices:
     return np.bincount(level.memberships["id"], minlength=len(level.fitness))
 
 
-def _captions(level: Level, graph: Graph) -> np.ndarray:
+def _captions(level: Level, graph: Graph) -> list[str]:
     """The names of each community's most central members."""
     rows, sizes = level.memberships, _sizes(level)
-    order = np.lexsort((-level.centrality.astype(np.float32), rows["id"]))  # so that rounding breaks no tie
-    ranks = np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    names = graph.names(rows["node"][order[ranks < _NAMES_IN_A_CAPTION]])
-    cuts = pairwise([0, *np.cumsum(np.minimum(sizes, _NAMES_IN_A_CAPTION)).tolist()])
-    return np.array([_listed(names[start:stop]) for start, stop in cuts], object)
-
-
-def _listed(names: list[str]) -> str:
-    return ("; " if any("," in name for name in names) else ", ").join(names)
+    centrality = level.centrality.astype(np.float32)  # so that rounding breaks no tie
+    names, starts = np.full((len(sizes), _NAMES_IN_A_CAPTION), None), np.cumsum(sizes) - sizes
+    for rank in range(_NAMES_IN_A_CAPTION if len(rows) else 0):
+        best = np.flatnonzero(centrality == np.repeat(np.maximum.reduceat(centrality, starts), sizes))
+        best = best[np.searchsorted(best, starts)]
+        names[sizes > rank, rank] = graph.names(rows["node"][best[sizes > rank]])
+        centrality[best] = -np.inf
+    lists = [own[:size] for own, size in zip(names.tolist(), sizes.tolist(), strict=True)]
+    return [("; " if "," in "".join(own) else ", ").join(own) for own in lists]
 
 
 def summaries(levels: list[Level], primary: int, graph: Graph) -> list[LevelSummary]:

@@ -126,6 +126,7 @@ def _communities(result: StoredResult, level: StoredLevel, nodes: Nodes) -> Iter
             "caption": level.captions[i],
             "significant": level.significant[i],
             "changed": level.changed[i],
+            "evidence": level.evidence[i] if level.evidence else None,
             **({"via": vias} if result.analysis.settings.selection.via else {}),
             "parents": parents[id_],
             "members": members,

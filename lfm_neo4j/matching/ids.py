@@ -1,31 +1,49 @@
 """Which new community is which stored one, judged by their members."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from lfm_neo4j.model.arrays import Indices, set_hashes
+from lfm_neo4j.model.arrays import Indices, ranges, scramble
 from lfm_neo4j.model.records import Changes
-from lfm_neo4j.model.tables import Table, Tables, by_id, having
+from lfm_neo4j.model.tables import Table, Tables
 
 LEAST_SIMILARITY = 0.3  # shared members over members of either, for a community to live on
 _PAIRS_PER_MEMBERSHIP = 30  # bounds the work where some node is in very many communities
 
 
-class Communities(NamedTuple):
+@dataclass(frozen=True)
+class Communities:
     """Communities by ascending id, and their members as rows of `id` and `node`, in the same order."""
 
     communities: Table
     members: Table
 
-    def only(self, wanted: np.ndarray) -> "Communities":
-        return Communities(self.communities[wanted], having(self.members, self.communities["id"][wanted]))
+    @cached_property
+    def starts(self) -> Indices:
+        return np.searchsorted(self.members["id"].copy(), self.communities["id"])
+
+    @cached_property
+    def counts(self) -> Indices:
+        return np.diff(self.starts, append=len(self.members))
+
+    def only(self, rows: Indices) -> "Communities":
+        return Communities(
+            self.communities[rows], self.members.take(ranges(self.starts[rows], self.counts[rows]))
+        )
 
     def rows(self) -> Indices:
-        return np.searchsorted(self.communities["id"].copy(), self.members["id"])
+        return np.repeat(np.arange(len(self.communities)), self.counts)
+
+
+class _Level(NamedTuple):
+    rows: Indices  # of its communities
+    signatures: np.ndarray  # hashes of their members
 
 
 @dataclass
@@ -37,13 +55,14 @@ class _Match:
 
 
 def assign_ids(
-    old: Communities, found: Tables, same_levels: bool, next_id: int
+    old: Communities, found: Tables, continues: Sequence[int], next_id: int
 ) -> tuple[Tables, Indices, Changes]:
     """`found` with ids: that of the old community for one that lives on, and else from `next_id` up.
 
+    `continues` has for each level the old one that it continues, where that is known, or −1.
     Also gives the id of each row of `found`, and what befell the communities.
     """
-    matches = _match_levels(old, Communities(found.communities, found.memberships), same_levels)
+    matches = _match_levels(old, Communities(found.communities, found.memberships), continues)
     ids = np.full(len(found.communities), -1)
     for each in matches:
         ids[list(each.heirs)] = list(each.heirs.values())
@@ -76,20 +95,26 @@ def _with_several_parts(pairs: list[tuple[int, int]], transient: Indices) -> dic
 
 
 def _with_ids(found: Tables, ids: Indices) -> Tables:
-    tables = [found.communities.copy(), found.memberships.copy(), found.parents.copy(), found.vias.copy()]
-    for rows in tables:
-        rows["id"] = ids[rows["id"]]
-    tables[2]["parent"] = ids[tables[2]["parent"]]
-    return Tables(*map(by_id, tables[:3]), vias=by_id(tables[3]))
+    def renamed(rows: Table) -> Table:
+        new = ids[rows["id"]]
+        order = np.argsort(new, kind="stable")
+        rows = rows.take(order)
+        rows["id"] = new[order]
+        return rows
+
+    parents = renamed(found.parents)
+    parents["parent"] = ids[parents["parent"]]
+    return Tables(renamed(found.communities), renamed(found.memberships), parents, vias=renamed(found.vias))
 
 
-def _match_levels(old: Communities, new: Communities, same_levels: bool) -> list[_Match]:
-    """Where the levels have changed, each new level continues the old one that it is most like."""
+def _match_levels(old: Communities, new: Communities, continues: Sequence[int]) -> list[_Match]:
+    """Where it is not known, a new level continues the old one that it is most like."""
     olds, news = _by_level(old), _by_level(new)
+    known = {(was, now) for now, was in enumerate(continues) if was >= 0}
     tried = {
-        (was, now): _match_level(olds[was], news[now])
+        (was, now): _match_level(old, olds[was], new, news[now])
         for was, now in product(olds, news)
-        if was == now or not same_levels
+        if (was, now) in known or all(was != old and now != new for old, new in known)
     }
     matches = []
     for was, now in sorted(tried, key=lambda pair: (-tried[pair].likeness, abs(pair[0] - pair[1]))):
@@ -99,26 +124,31 @@ def _match_levels(old: Communities, new: Communities, same_levels: bool) -> list
     return matches
 
 
-def _by_level(communities: Communities) -> dict[int, Communities]:
-    levels = np.where(communities.communities["id"] < 0, -1, communities.communities["level"])
-    return {level: communities.only(levels == level) for level in np.unique(levels[levels >= 0]).tolist()}
+def _by_level(communities: Communities) -> dict[int, _Level]:
+    own, hashes = communities.communities, np.zeros(len(communities.communities), np.uint64)
+    filled = communities.counts > 0
+    if len(communities.members):
+        hashes[filled] = np.add.reduceat(scramble(communities.members["node"]), communities.starts[filled])
+    levels, signatures = np.where(own["id"] < 0, -1, own["level"]), hashes + own["size"].astype(np.uint64)
+    return {
+        level: _Level(np.flatnonzero(levels == level), signatures[levels == level])
+        for level in np.unique(levels[levels >= 0]).tolist()
+    }
 
 
-def _match_level(old: Communities, new: Communities) -> _Match:
+def _match_level(old: Communities, old_level: _Level, new: Communities, new_level: _Level) -> _Match:
     """Equal communities first; then the most similar pair of the rest, again and again."""
-    most = max(len(old.communities), len(new.communities))
-    _, was, now = np.intersect1d(_signatures(old), _signatures(new), return_indices=True)
-    heirs = dict(zip(new.communities["id"][now].tolist(), old.communities["id"][was].tolist(), strict=True))
-    old = old.only(~np.isin(np.arange(len(old.communities)), was))
-    new = new.only(~np.isin(np.arange(len(new.communities)), now))
+    most = max(len(old_level.rows), len(new_level.rows))
+    _, was, now = np.intersect1d(old_level.signatures, new_level.signatures, return_indices=True)
+    equal = new.communities["id"][new_level.rows[now]], old.communities["id"][old_level.rows[was]]
+    heirs = dict(zip(*(ids.tolist() for ids in equal), strict=True))
+    old, new = old.only(np.delete(old_level.rows, was)), new.only(np.delete(new_level.rows, now))
     likeness = float(len(heirs))
     if not (len(old.members) and len(new.members)):
         return _Match(heirs, likeness / most, [], [])
 
     rows, columns, shared = _shared_members(old, new)
-    old_sizes = np.maximum(old.communities["size"], np.bincount(old.rows(), minlength=len(old.communities)))[
-        rows
-    ]
+    old_sizes = np.maximum(old.communities["size"], old.counts)[rows]
     new_sizes = new.communities["size"][columns]
     similarity = shared / (old_sizes + new_sizes - shared)
     pairs = np.column_stack([old.communities["id"][rows], new.communities["id"][columns]])
@@ -132,11 +162,6 @@ def _match_level(old: Communities, new: Communities) -> _Match:
             likeness += alike
     parts, sources = (pairs[2 * shared > sizes].tolist() for sizes in (new_sizes, old_sizes))
     return _Match(heirs, likeness / most, parts, sources)
-
-
-def _signatures(communities: Communities) -> np.ndarray:
-    hashes = set_hashes(communities.rows(), communities.members["node"], len(communities.communities))
-    return hashes + communities.communities["size"].astype(np.uint64)
 
 
 def _shared_members(old: Communities, new: Communities) -> tuple[Indices, Indices, Indices]:

@@ -37,6 +37,11 @@ def stretches(ids: Indices) -> tuple[Indices, Indices]:
     return starts, np.append(starts[1:], len(ids))[: len(starts)]
 
 
+def ranges(starts: Indices, sizes: Indices) -> Indices:
+    """The numbers of the ranges that begin at `starts`, in a row."""
+    return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+
+
 def scramble(words: NDArray[Any]) -> NDArray[np.uint64]:
     """A 64-bit hash of each integer: the finaliser of SplitMix64."""
     mixed = words.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)

@@ -89,6 +89,9 @@ class Graph:
         for node, code, key, caption in zip(
             positions.tolist(), *(column[positions].tolist() for column in columns), strict=True
         ):
+            if caption is None and type(key) is int and not several[labels[code]]:
+                names.append(str(key))
+                continue
             label, name = labels[code], None if caption is None else as_caption(caption)
             if name is None and key is None:
                 name = f"{label or 'node'} {str(self.keys[node]).rpartition(':')[2]}"

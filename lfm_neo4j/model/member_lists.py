@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.model.arrays import Indices, scramble, set_hashes, stretches
-from lfm_neo4j.model.tables import Table
+from lfm_neo4j.model.tables import MEMBERSHIP, Table, table
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,17 @@ class MemberLists:
         part = rows.take(shared)
         rows[shared] = part.take(np.lexsort((-part["fitness"], -part["share"], part["node"])))
         return cls(rows["node"][starts], starts, stops, rows["id"].copy(), rows["fitness"].copy())
+
+    def as_table(self) -> Table:
+        """As memberships, of which only the fitness is known."""
+        nodes = np.repeat(self.nodes, self.stops - self.starts)
+        return table(MEMBERSHIP, self.communities, nodes, self.fitness, np.nan, False, 0)
+
+    def unlike(self, other: "MemberLists", with_fitness: bool = True) -> Indices:
+        """The positions of the nodes that have other lists there, or none."""
+        theirs = np.zeros(max(self.nodes.max(initial=0), other.nodes.max(initial=0)) + 1, np.uint64)
+        theirs[other.nodes] = other.hashes(with_fitness)
+        return np.flatnonzero(theirs[self.nodes] != self.hashes(with_fitness))
 
     def hashes(self, with_fitness: bool = True) -> NDArray[np.uint64]:
         owners = np.repeat(np.arange(len(self.nodes)), self.stops - self.starts)

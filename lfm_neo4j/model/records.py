@@ -93,6 +93,20 @@ class RunRecord:
     timings: dict[str, float]  # seconds for each phase
     changes: Changes
     error: str | None = None
+    afresh: str | None = None  # why the run searched afresh, and did not go on from the stored levels
+
+
+@dataclass(frozen=True)
+class Seal:
+    """What the last run read and left, in short. While all of it still holds, a run has nothing to do."""
+
+    settings: str  # this and the next two are digests
+    graph: str
+    outline: str
+    memberships: list[list[float]]  # this and the next have each checksum, and how far off it may be
+    members: list[list[float]]
+    size: list[int]  # what the server's counters said of the selection
+    notes: list[str]  # those on the result, which hold as long as it does
 
 
 @dataclass(frozen=True)
@@ -113,6 +127,7 @@ class Analysis:
     captions: Properties = field(default_factory=dict)
     weighted: bool = False
     unsplit: list[int] = field(default_factory=list)  # the finest communities that are above --max-size
+    seal: Seal | None = field(default=None, repr=False, compare=False)
 
     @property
     def significant(self) -> bool | None:

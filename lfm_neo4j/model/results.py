@@ -23,6 +23,8 @@ class Detected:
     drift: float  # how much of the graph has changed since that sweep
     unsplit: list[int] = field(default_factory=list)  # the rows of the communities above --max-size
     notes: list[str] = field(default_factory=list)
+    afresh: str = ""  # why the core did not go on from the stored tree
+    continues: list[int] = field(default_factory=list)  # if it did: each level's stored number, or −1
 
     @property
     def alphas(self) -> tuple[float, ...]:
@@ -40,7 +42,7 @@ class StoredKeys:
     keys: list[Key]
     rows: Indices  # of the community
     labels: NDArray[np.object_]  # None where format 1 did not say
-    is_home: NDArray[np.bool_]  # of use only for the finest level of a tree
+    is_home: NDArray[np.bool_]  # in a tree. Above its finest level, format 2 says so of all
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,13 @@ class Previous:
     """All that the database holds of an analysis as a run begins."""
 
     analysis: Analysis | None
-    stored: Stored
-    keyed: Table  # the keys on the communities as nodes of the graph, with -1 for one that it lacks
+    stored: Stored  # its memberships are the relationships that are there
+    members: Table  # of each community, as nodes of today's graph. Only `id`, `node` and `home` count
+    intact: Indices  # the ids of the communities whose keys and memberships are as they were written
     next_id: int
-    members: Indices  # of the primary level
-    member_hashes: NDArray[np.uint64]  # of the properties that they have
-    whole: bool  # whether `members` are sure to be all the nodes that have those properties
+    lists: MemberLists  # the properties that nodes have
+    carriers: Indices  # the members of the primary level
+    whole: bool  # whether `carriers` are sure to be all the nodes that have those properties
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,8 @@ class Plan:
 
     graph: Graph
     previous: Previous
-    result: Tables
+    result: Tables  # with the numbers as they will be stored
+    links: Table  # those of its memberships that are to be relationships
     changes: Changes
     joins: int  # this and the next count memberships of the communities that live on
     leaves: int
@@ -78,14 +82,17 @@ class Plan:
     next_id: int
     born: Indices  # this and the next three hold ids
     ended: Indices
-    described: Indices  # those that live on with other properties
-    refitted: Indices  # those of them that differ only in their fitness, caption and digest
-    memberships: Edits  # of those that live on
+    described: Indices  # those that live on, and whose lists of members must be written
+    refitted: Indices  # those that live on, and differ only in their figures and their caption
+    memberships: Edits  # this and the next two are of those that live on
+    refreshed: Edits  # a fitness that has lagged too far, and may follow the swap
+    vias: Edits
+    spared: int  # how many of the updates the usual tolerance would spare, where there is none
     lists: MemberLists
     stale: Indices  # the positions in `lists` that differ from what the node has
     strays: Indices  # the nodes that are members no longer
 
     @property
     def empty(self) -> bool:
-        parts = (self.born, self.ended, self.described, self.stale, self.strays)
-        return not (sum(map(len, parts)) or len(self.memberships))
+        ids = self.born, self.ended, self.described, self.refitted, self.stale, self.strays
+        return not (sum(map(len, ids)) or len(self.memberships) or len(self.refreshed) or len(self.vias))

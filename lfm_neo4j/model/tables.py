@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.model.arrays import Indices, stretches
+from lfm_neo4j.settings import ALL, PRIMARY
 
 Table = NDArray[np.void]
 ABSENT = -1  # a flag or a number that is not stored
@@ -23,7 +24,8 @@ COMMUNITY = np.dtype(
         ("significant", "i1"),  # 1, 0 or ABSENT
         ("caption", "O"),
         ("changed", "i8"),  # the revision at which its members last changed
-        ("vias", "i8"),  # how many typical via nodes it has
+        ("evidence", "f8"),  # NaN outside a tree
+        ("sketches", "O"),  # bytes at the finest level of a tree, and else None
     ]
 )
 MEMBER = np.dtype([("id", "i8"), ("node", "i8")])
@@ -44,7 +46,10 @@ class Tables:
 
     def rows(self, ids: Indices) -> Indices:
         """Where the communities with these ids are in `communities`."""
-        return np.searchsorted(np.ascontiguousarray(self.communities["id"]), ids)
+        starts, stops = stretches(ids)
+        return np.repeat(
+            np.searchsorted(np.ascontiguousarray(self.communities["id"]), ids[starts]), stops - starts
+        )
 
     @property
     def primary_memberships(self) -> Table:
@@ -64,7 +69,12 @@ def by_id(rows: Table) -> Table:
 
 
 def having(rows: Table, ids: Indices) -> Table:
-    return rows.compress(np.isin(rows["id"], ids))
+    return rows.compress(np.isin(rows["id"], ids)) if len(ids) else rows[:0].copy()
+
+
+def linked_ids(communities: Table, memberships: str) -> Indices:
+    """Of the communities whose memberships are stored as relationships, under that --memberships."""
+    return communities["id"][(memberships == ALL) | (memberships == PRIMARY) & communities["primary"]]
 
 
 def as_flags(values: Any) -> Indices:

@@ -14,7 +14,7 @@ from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.database.locks import Locks
 from lfm_neo4j.model.arrays import joined, stretches
-from lfm_neo4j.model.edits import Edits, differs_only_in
+from lfm_neo4j.model.edits import Edits
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.tables import ABSENT, Table, as_booleans
 from lfm_neo4j.publishing.node_finder import NodeFinder
@@ -32,9 +32,10 @@ def _community(node: str, element_id: str, number: str) -> str:
 
 _EACH_ROW = "UNWIND range(0, size($rows.id) - 1) AS i"
 _EACH_COMMUNITY = f"{_EACH_ROW} {_community('c', '$rows.community[i]', '$rows.id[i]')}"
-_FIT = "fitness: $rows.fitness[i], lfmCaption: $rows.caption[i], lfmDigest: $rows.digest[i]"
+_FIT = """fitness: $rows.fitness[i], lfmCaption: $rows.caption[i], lfmDigest: $rows.digest[i],
+lfmSignificant: $rows.significant[i], lfmEvidence: $rows.evidence[i], lfmSketches: $rows.sketches[i]"""
 _DESCRIPTION = f"""level: $rows.level[i], primary: $rows.primary[i], alpha: $rows.alpha[i],
-size: $rows.size[i], lfmSignificant: $rows.significant[i], lfmChanged: $rows.changed[i], {_FIT},
+size: $rows.size[i], lfmChanged: $rows.changed[i], {_FIT},
 lfmKeys: $rows.keys[i], lfmTextKeys: $rows.textKeys[i], lfmLabels: $rows.labels[i],
 lfmGuests: $rows.guests[i]"""
 
@@ -103,23 +104,32 @@ MATCH (c)-[r:PARENT_COMMUNITY]->(p) WHERE {our_parent_link("r", "c", "p")}
 _UPDATE_PARENTS = f"{_EACH_PARENT_LINK} SET r.containment = $rows.containment[i] RETURN count(*)"
 _REMOVE_PARENTS = f"{_EACH_PARENT_LINK} DELETE r RETURN count(*)"
 
+_VIA = "{rank: $rows.rank[i], members: $rows.members[i], score: $rows.score[i]}"
 _ADD_VIAS = f"""
 {_EACH_COMMUNITY}
 {seek("via", "$rows.node[i]", "%s")}
-CREATE (via)-[:LFM_TYPICAL_OF {{rank: $rows.rank[i], members: $rows.members[i], score: $rows.score[i]}}]->(c)
+CREATE (via)-[:LFM_TYPICAL_OF {_VIA}]->(c)
 RETURN count(*)
 """
-_REMOVE_VIAS = f"""
+_EACH_VIA = f"""
 {_EACH_COMMUNITY}
-CALL (c) {{ MATCH (c)<-[r:LFM_TYPICAL_OF]-() DELETE r }}
-RETURN count(*)
+MATCH (via) WHERE elementId(via) = $rows.node[i]
+WITH c, via, i LIMIT {2**62}
+MATCH (via)-[r:LFM_TYPICAL_OF]->(c)
 """
+_UPDATE_VIAS = f"{_EACH_VIA} SET r += {_VIA} RETURN count(*)"
+_REMOVE_VIAS = f"{_EACH_VIA} DELETE r RETURN count(*)"
 
 _IN_THE_TWIN = "EXISTS { (m)-[:IN_COMMUNITY]->(:LFMCommunity {analysis: $analysis, id: c.id}) }"
 
 
 def _columns(rows: Table, *names: str) -> dict[str, Any]:
     return {name: rows[name].tolist() for name in names or rows.dtype.names or ()}
+
+
+def _described(rows: Table) -> dict[str, Any]:
+    evidence = np.where(np.isnan(rows["evidence"]), None, rows["evidence"])  # type: ignore[call-overload]
+    return _columns(rows) | {"significant": as_booleans(rows["significant"]), "evidence": evidence.tolist()}
 
 
 def _worth_a_walk(rows: Table, stored: Table) -> NDArray[np.bool_]:
@@ -157,8 +167,8 @@ class CommunityWriter:
         return self._job(_DESCRIBE, communities, self._describer(memberships), size=_COMMUNITIES_PER_BATCH)
 
     def refit(self, communities: Table) -> Job:
-        """As `describe`, where only the fitness, the caption and the digest differ."""
-        return self._job(_REFIT, communities, _columns)
+        """As `describe`, where only the figures and the caption differ."""
+        return self._job(_REFIT, communities, _described)
 
     def add_memberships(self, rows: Table) -> Job:
         def parameters(part: Table) -> dict[str, Any]:
@@ -169,7 +179,7 @@ class CommunityWriter:
 
     def edit_memberships(self, edits: Edits, stored: Table) -> list[Job]:
         """A link that comes or goes changes the fitness of all the members, and little else."""
-        slight = differs_only_in(stored, edits.updated, ("id", "node"), ["fitness"])
+        slight = edits.only_in("fitness")
         refitted = edits.updated[slight]
         walked = _worth_a_walk(refitted, stored)
         return [
@@ -181,17 +191,15 @@ class CommunityWriter:
         ]
 
     def add_vias(self, rows: Table) -> Job:
-        finder = self.finder
-        assert finder is not None
+        assert self.finder is not None
+        return self._job(_ADD_VIAS % self.finder.confirms("via", "$rows.key[i]"), rows, self._vias, "gaining")
 
-        def parameters(part: Table) -> dict[str, Any]:
-            nodes = part["node"]
-            return _columns(part) | {"node": self.index.element_ids(nodes), "key": finder.keys_of(nodes)}
-
-        return self._job(_ADD_VIAS % finder.confirms("via", "$rows.key[i]"), rows, parameters, "gaining")
-
-    def remove_vias(self, communities: Table) -> Job:
-        return self._job(_REMOVE_VIAS, communities, lambda part: _columns(part, "id"), "unlinking")
+    def edit_vias(self, edits: Edits) -> list[Job]:
+        return [
+            self._job(_REMOVE_VIAS, edits.removed, self._vias, "losing"),
+            self._job(_UPDATE_VIAS, edits.updated, self._vias),
+            self.add_vias(edits.added),
+        ]
 
     def add_parents(self, rows: Table) -> Job:
         return self._job(_ADD_PARENTS, rows, self._pairs, "gaining")
@@ -245,6 +253,11 @@ class CommunityWriter:
         maps = [dict(islice(pairs, size)) for size in (stops - starts).tolist()]
         return {"id": rows["id"][starts].tolist(), "fitnessOf": maps}
 
+    def _vias(self, rows: Table) -> dict[str, Any]:
+        assert self.finder is not None
+        nodes = rows["node"]
+        return _columns(rows) | {"node": self.index.element_ids(nodes), "key": self.finder.keys_of(nodes)}
+
     def _pairs(self, rows: Table) -> dict[str, Any]:
         return _columns(rows) | {"parentCommunity": [self.element_ids[p] for p in rows["parent"].tolist()]}
 
@@ -254,7 +267,7 @@ class CommunityWriter:
         def describe(rows: Table) -> dict[str, Any]:
             assert self.finder is not None
             first, last = np.searchsorted(ids, [rows["id"][0], rows["id"][-1] + 1])
-            lists = self.finder.key_lists(memberships[first:last], rows["id"].copy(), rows["level"] == 0)
-            return _columns(rows) | lists | {"significant": as_booleans(rows["significant"])}
+            lists = self.finder.key_lists(memberships[first:last], rows["id"].copy())
+            return _described(rows) | lists
 
         return describe

@@ -28,15 +28,15 @@ def growth_of(plan: Plan) -> Growth:
     """The peak is that of a swap which edits all that lives on in place. Twins come on top of it."""
     old, new = plan.previous.stored, plan.result
     records = 1 + (plan.previous.analysis is None)
-    old_links = len(old.memberships) + len(old.parents) + int(old.communities["vias"].sum())
-    links = len(new.memberships) + len(new.parents) + len(new.vias) - old_links
+    old_links = len(old.memberships) + len(old.parents) + len(old.vias)
+    links = len(plan.links) + len(new.parents) + len(new.vias) - old_links
 
     # What hangs on a community that ends is deleted only after the swap.
     on_ended = np.isin(old.parents["id"], plan.ended) | np.isin(old.parents["parent"], plan.ended)
     ending = len(having(old.memberships, plan.ended)) + int(on_ended.sum())
-    ending += int(having(old.communities, plan.ended)["vias"].sum())
+    ending += len(having(old.vias, plan.ended))
     on_born = np.isin(new.parents["id"], plan.born) | np.isin(new.parents["parent"], plan.born)
-    staged = len(having(new.memberships, plan.born)) + int(on_born.sum()) + len(having(new.vias, plan.born))
+    staged = len(having(plan.links, plan.born)) + int(on_born.sum()) + len(having(new.vias, plan.born))
     return Growth(
         nodes=len(plan.born) - len(plan.ended) + records,
         relationships=links,

@@ -10,7 +10,7 @@ from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.database.locks import Locks
-from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.model.arrays import Indices, ranges
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.results import Plan
@@ -41,11 +41,7 @@ RETURN count(*)
 
 def keeps_its_communities(plan: Plan) -> NDArray[np.bool_]:
     """For each of `plan.stale`: whether the node is known to list the right communities already."""
-    previous = plan.previous
-    old = MemberLists.of(previous.stored.primary_memberships)
-    listed = np.zeros(len(plan.graph.index), np.uint64)
-    listed[old.nodes] = np.where(old.hashes() == previous.member_hashes, old.hashes(with_fitness=False), 0)
-    return (listed[plan.lists.nodes] == plan.lists.hashes(with_fitness=False))[plan.stale]
+    return ~np.isin(plan.stale, plan.lists.unlike(plan.previous.lists, with_fitness=False))
 
 
 def write_member_properties(
@@ -61,7 +57,7 @@ def write_member_properties(
         chosen = which[part]
         nodes, sizes = lists.nodes[chosen], lists.stops[chosen] - lists.starts[chosen]
         stops = np.cumsum(sizes)
-        places = np.arange(stops[-1]) + np.repeat(lists.stops[chosen] - stops, sizes)
+        places = ranges(lists.starts[chosen], sizes)
         rows = Columns(
             ids=finder.index.element_ids(nodes),
             key=finder.keys_of(nodes),
@@ -72,6 +68,13 @@ def write_member_properties(
         return Count(tx.run(statement, rows=rows))
 
     return Job(len(which), write, locks=_locking(lists.nodes[which], finder.index))
+
+
+def count_found(tx: Transaction, nodes: Indices, finder: NodeFinder) -> int:
+    """How many of the nodes are still there."""
+    found = seek("n", "$rows.ids[i]", finder.confirms("n", "$rows.key[i]"))
+    rows = Columns(ids=finder.index.element_ids(nodes), key=finder.keys_of(nodes))
+    return int(Count(tx.run(f"UNWIND range(0, size($rows.ids) - 1) AS i {found} RETURN count(*)", rows=rows)))
 
 
 def remove_member_properties(analysis: str, nodes: Indices, index: NodeIndex) -> Job:

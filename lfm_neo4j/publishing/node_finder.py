@@ -42,12 +42,12 @@ class NodeFinder:
         same = f"{self._key_of(properties, node)} = {key}"
         return f"{same if self._keyed.all() else f'({key} IS NULL OR {same})'} AND {selected}"
 
-    def key_lists(self, memberships: Table, ids: Indices, with_guests: Any) -> dict[str, list[Any]]:
+    def key_lists(self, memberships: Table, ids: Indices) -> dict[str, list[Any]]:
         """What each of the communities `ids` stores of its members, to know them again after a reload.
 
         `keys` has the integer keys and `textKeys` the others, as a list property holds values of one type.
         For the two in a row, `labels` has each one's label, or one for all, and `guests` the positions of
-        those whose home is elsewhere, where `with_guests` asks for that.
+        those whose home is elsewhere.
         """
         rows = having(memberships, ids)
         positions = self._positions[rows["node"]]
@@ -66,10 +66,10 @@ class NodeFinder:
         guest_cuts = np.searchsorted(guests, cuts[::2]).tolist()
 
         lists: dict[str, list[Any]] = {"keys": [], "textKeys": [], "labels": [], "guests": []}
-        for i, wanted in enumerate(with_guests):
+        for i in range(len(ids)):
             first, middle, last = cuts[2 * i : 2 * i + 3]
             own = labels[first:last]
-            own_guests = guests[guest_cuts[i] : guest_cuts[i + 1]] - first if wanted else guests[:0]
+            own_guests = guests[guest_cuts[i] : guest_cuts[i + 1]] - first
             lists["keys"].append(listed[first:middle] or None)
             lists["textKeys"].append(listed[middle:last] or None)
             lists["labels"].append((own if len(set(own)) > 1 else own[:1]) or None)

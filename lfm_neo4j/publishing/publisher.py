@@ -9,6 +9,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -29,6 +30,7 @@ from lfm_neo4j.publishing.communities import CommunityWriter
 from lfm_neo4j.publishing.growth import growth_of
 from lfm_neo4j.publishing.leftovers import Pair
 from lfm_neo4j.publishing.members import (
+    count_found,
     keeps_its_communities,
     remove_member_properties,
     write_member_properties,
@@ -47,12 +49,21 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 SWAP_ROOM = 1_000_000  # the most rows that the swap edits, since it holds its locks until it ends
+COUNTED = (
+    "communities_written",
+    "memberships_written",
+    "members_written",
+    "changed_while_writing",
+    "retired",
+)
+_SAMPLE = 1_000  # of the members, to see whether most are still there
 _ROWS_PER_SECOND = 5_000  # the least that a server is expected to manage, for the swap's timeout
 
 
 class Published(NamedTuple):
     counts: dict[str, int]  # of what was written
     changed: bool
+    element_ids: dict[int, str] | None  # of the communities, where that is sure
 
 
 def publish(
@@ -73,11 +84,14 @@ def publish(
             raise _no_room(refusal, lease.db, plan) from refusal
         raise
     end_phase("publish")
+    publisher.refresh()
     publisher.update_members()
     end_phase("properties")
     counts = {**publisher.counts, "retired": clear_up(lease, progress)}
     end_phase("clear")
-    return Published(counts, publisher.swapped or counts["members_written"] > 0)
+    changed = publisher.swapped or counts["members_written"] + counts["memberships_written"] > 0
+    sure = not (len(publisher.twinned) or counts["changed_while_writing"])
+    return Published(counts, changed, publisher.writer.element_ids if sure else None)
 
 
 def _no_room(full: Full, db: Database, plan: Plan) -> Full:
@@ -88,20 +102,11 @@ def _no_room(full: Full, db: Database, plan: Plan) -> Full:
     )
 
 
-def _lost_nodes(rows: int) -> Refused:
-    return Refused(
-        f"Most of what this run was to write, {rows:,} rows, found no node: since the graph was read, the "
-        "nodes have been deleted, reloaded, or given other keys or labels. Nothing was published, and any "
-        "earlier result is kept. Run again when the load has ended."
-    )
-
-
 class _Publisher:
     def __init__(self, lease: Lease, plan: Plan, progress: Progress) -> None:
         self.lease, self.plan, self.progress = lease, plan, progress
         self.index, self.finder = plan.graph.index, NodeFinder(plan.graph)
-        self.counts = Counter(communities_written=0, memberships_written=0, members_written=0)
-        self.counts.update(changed_while_writing=0)
+        self.counts = Counter(dict.fromkeys(COUNTED, 0))
         self.swapped = False
         self.costs = edit_costs(plan)
 
@@ -135,28 +140,32 @@ class _Publisher:
         writer = CommunityWriter(name, dict(stored.element_ids), self.index, self.finder)
         staged, missed = self._stage(writer, arriving)
         self._copy_additions(writer, twinned, held)
+        self.writer, self.twinned = writer, twinned
 
-        described = having(plan.result.communities, np.setdiff1d(plan.described, twinned))
-        refitted = np.isin(described["id"], plan.refitted)
-        memberships = plan.memberships.where(lambda rows: ~np.isin(rows["id"], twinned))
-        parents = self._parent_edits(leaving, arriving)
+        def staying(rows: Table) -> np.ndarray:
+            return ~np.isin(rows["id"], twinned)
+
+        described, refitted = (
+            having(plan.result.communities, np.setdiff1d(ids, twinned))
+            for ids in (plan.described, plan.refitted)
+        )
+        memberships = plan.memberships.where(staying)
         jobs = [
-            writer.describe(described[~refitted], plan.result.memberships),
-            writer.refit(described[refitted]),
+            writer.describe(described, plan.result.memberships),
+            writer.refit(refitted),
             *writer.edit_memberships(memberships, stored.memberships),
-            *writer.edit_parents(parents),
-            writer.remove_vias(having(stored.communities[stored.communities["vias"] > 0], described["id"])),
-            writer.add_vias(having(plan.result.vias, described["id"])),
+            *writer.edit_parents(self._parent_edits(leaving, arriving)),
+            *writer.edit_vias(plan.vias.where(staying)),
         ]
         rows = sum(job.rows for job in jobs) + len(arriving) + len(leaving)
 
-        written = having(plan.result.communities, np.union1d(arriving, described["id"]))["size"].sum()
+        written = having(plan.result.memberships, np.union1d(arriving, described["id"]))["node"]
 
         def swap(tx: Transaction) -> tuple[int, T]:
             Locks.together(job.locks(slice(None)) for job in jobs if job.locks).take(tx)
             unmet = sum(max(job.rows - job.within(tx), 0) for job in jobs)
-            if 2 * (missed + unmet) > written + len(memberships.removed) and missed + unmet:
-                raise _lost_nodes(missed + unmet)
+            if len(written) and (missed or unmet or not len(plan.links)):
+                self._refuse_if_most_are_gone(tx, written)
             old = [stored.element_ids[each] for each in leaving.tolist()]
             swap_labels(tx, name, old, [writer.element_ids[each] for each in arriving.tolist()])
             return unmet, record(tx)
@@ -164,30 +173,39 @@ class _Publisher:
         self.swapped = rows > 0
         if self.swapped:
             self.progress("Publishing", 0, None)
-            self.lease.rehearse(jobs, lambda tx: (rehearse_labels(tx, name), record(tx)))
+            self.lease.rehearse(jobs, partial(rehearse_labels, analysis=name), record)
             unmet, recorded = self.lease.swap(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND, room > 0)
         else:
             unmet, recorded = self.lease.write(swap)
         self.counts.update(
-            communities_written=len(described) + len(np.union1d(arriving, leaving)),
+            communities_written=len(described) + len(refitted) + len(np.union1d(arriving, leaving)),
             memberships_written=staged + len(memberships),
             changed_while_writing=missed + unmet,
         )
         return recorded
 
+    def _refuse_if_most_are_gone(self, tx: Transaction, members: Indices) -> None:
+        sample = members[:: -(-len(members) // _SAMPLE)]
+        if 2 * count_found(tx, sample, self.finder) < len(sample):
+            raise Refused(
+                "Most members of the communities that this run was to write cannot be found: since the graph "
+                "was read, they have been deleted, reloaded, or given other keys or labels. Nothing was "
+                "published, and any earlier result is kept. Run again when the load has ended."
+            )
+
     def _stage(self, writer: CommunityWriter, arriving: Indices) -> tuple[int, int]:
         """Build the communities, hidden. Returns their memberships, and how many rows found no node."""
         result, batch = self.plan.result, self.lease.batch
-        memberships = having(result.memberships, arriving)
+        memberships, links = having(result.memberships, arriving), having(self.plan.links, arriving)
         communities, parents = having(result.communities, arriving), result.parents
         missed = self._run(
             "Writing communities", [writer.stage(rows, memberships) for rows in halves(communities, batch)]
         )
-        rounds = (list(map(writer.add_memberships, each)) for each in rounds_of(memberships, batch))
+        rounds = (list(map(writer.add_memberships, each)) for each in rounds_of(links, batch))
         missed += self._run("Writing memberships", *rounds)
         missed += self._run("Linking levels", [writer.add_parents(parents[_touch(parents, arriving)])])
         missed += self._run("Linking via nodes", [writer.add_vias(having(result.vias, arriving))])
-        return len(memberships), missed
+        return len(links), missed
 
     def _copy_additions(self, writer: CommunityWriter, twinned: Indices, held: Indices) -> None:
         if not len(held):
@@ -207,6 +225,13 @@ class _Publisher:
         """Between nodes that stay. The other links come and go with their hidden ends."""
         old, new = self.plan.previous.stored.parents, self.plan.result.parents
         return difference(old[~_touch(old, leaving)], new[~_touch(new, arriving)], ("id", "parent"))
+
+    def refresh(self) -> None:
+        """Write each fitness that has lagged too far. A twin had it from the start."""
+        edits = self.plan.refreshed.where(lambda rows: ~np.isin(rows["id"], self.twinned))
+        jobs = self.writer.edit_memberships(edits, self.plan.previous.stored.memberships)
+        missed = self._run("Refreshing fitness", *([job] for job in jobs))
+        self.counts.update(memberships_written=len(edits), changed_while_writing=missed)
 
     def update_members(self) -> None:
         """Bring the member properties into line with the stored result."""

@@ -20,7 +20,7 @@ def edit_costs(plan: Plan) -> Indices:
 
     links = each(edits.added["id"]) + each(edits.removed["id"])
     costs = each(edits.updated["id"]) + _LINK_COST * links
-    return costs + _NODE_COST * (costs > 0)
+    return costs + _NODE_COST * ((costs > 0) | (each(plan.described) > 0))
 
 
 def choose_twins(plan: Plan, costs: Indices, held: Indices, room: int) -> Indices:

@@ -25,6 +25,7 @@ from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.key_texts import as_key
 from lfm_neo4j.storage.selected import node_filter
 
+UNLISTED = ""  # in place of an element id: any node that has appeared since the nodes were read
 _LINKS_PER_PAGE = 100_000
 _SPARSEST = 4  # ids for each node, up to which a table of them replaces a search
 
@@ -73,14 +74,17 @@ class GraphReader:
         keep_unlinked: bool = False,
         may_be_empty: bool = False,
     ) -> None:
-        self._db, self._selection, self._rules, self._captions = db, selection, rules, captions or {}
+        self._db, self.selection, self._rules, self._captions = db, selection, rules, captions or {}
         self._keep_unlinked, self._may_be_empty = keep_unlinked, may_be_empty
-        self._columns = node_columns(selection, rules, self._captions)
+        self.columns = node_columns(selection, rules, self._captions)
         self._query = None if selection.query is None else UserQuery(db, selection)
         self.most_nodes, most_relationships = count_at_most(db, selection)
         self.most_relationships = 0 if self._query else most_relationships
 
     def read(self, index: NodeIndex, progress: Progress = silent) -> Graph:
+        return self.build(self.read_rows(index, progress))
+
+    def read_rows(self, index: NodeIndex, progress: Progress = silent) -> Rows:
         def report(done: int) -> None:
             self.most_relationships = done if self._query else self.most_relationships
             progress("Reading", done, None if self._query else max(done, self.most_relationships))
@@ -89,23 +93,23 @@ class GraphReader:
             report(0)
             return Rows(
                 index,
-                self._selection.default_weight,
+                self.selection.default_weight,
                 report,
             )
 
         if self._query:
-            return self._build(self._query.read(self._columns, new_rows))
+            return self._query.read(self.columns, new_rows)
         fitting = _LINKS_PER_PAGE * self.most_nodes // max(self.most_relationships, 1)
         page_size = min(max(fitting, 1), PAGE_SIZE)
-        return self._build(read_pages(self._db, lambda tx, size: self._scan(tx, size, new_rows()), page_size))
+        return read_pages(self._db, lambda tx, size: self._scan(tx, size, new_rows()), page_size)
 
     def _scan(self, tx: Transaction, page_size: int, rows: Rows) -> Rows:
-        selection = self._selection
+        selection = self.selection
         selected = _SELECTED.format(
             selected=node_filter(selection, "n"), in_pages=IN_PAGES if page_size > 1 else "WITH [n] AS page\n"
         )
         listed = []
-        node_pages = selected + _NODE_PAGES.format(columns=self._columns)
+        node_pages = selected + _NODE_PAGES.format(columns=self.columns)
         for ids, element_ids, *columns in tx.run(node_pages, pageSize=page_size):
             listed.append(np.array(ids, np.int64))
             rows.add_nodes(rows.index.numbers(element_ids), *columns)
@@ -116,7 +120,7 @@ class GraphReader:
         return rows
 
     def _link_pages(self) -> str:
-        selection = self._selection
+        selection = self.selection
         large = self.most_relationships > _LINKS_PER_PAGE and not selection.via
         quick = quick_link_filter(self._db, selection, "r", "m") if large else None
         types, target_selected = quick or (type_filter(selection), link_filter(selection, "n", "m"))
@@ -126,8 +130,8 @@ class GraphReader:
             columns = f"[link IN links | link[0]], {portable_weights('[link IN links | link[1]]')}"
         return _LINK_PAGES.format(types=types, target_selected=target_selected, link=link, columns=columns)
 
-    def _build(self, rows: Rows) -> Graph:
-        selection, listed = self._selection, joined(rows.nodes)
+    def build(self, rows: Rows) -> Graph:
+        selection, listed = self.selection, joined(rows.nodes)
         sources, targets, weights = rows.take_links()
         self._check_weights(rows)
         is_via = _is_via(rows, selection)
@@ -174,24 +178,24 @@ class GraphReader:
         )
 
     def _check_weights(self, rows: Rows) -> None:
-        statement = _STILL_WITHOUT_WEIGHT.format(types=type_filter(self._selection))
+        statement = _STILL_WITHOUT_WEIGHT.format(types=type_filter(self.selection))
         for source, target, value in rows.bad_weights:
             ends = rows.index.element_ids(np.array([source, target]))
             if (
                 value is not None
                 or self._query
-                or self._db.read(statement, source=ends[0], target=ends[1], weight=self._selection.weight)
+                or self._db.read(statement, source=ends[0], target=ends[1], weight=self.selection.weight)
             ):
                 keys = map(as_key, rows.by_node(rows.keys)[[source, target]])
                 names = [end if key is None else key for key, end in zip(keys, ends, strict=True)]
-                raise weight_error(value, self._selection, "from {!r} to {!r}".format(*names))
+                raise weight_error(value, self.selection, "from {!r} to {!r}".format(*names))
 
     def _no_links(self, nodes: int) -> InputError:
         if self._query:
             cure = "Change --query so that it returns pairs of different nodes"
-        elif self._selection.via:
+        elif self.selection.via:
             cure = "Check --label, --via and --type: a relationship must join a --label node and a --via node"
-        elif self._selection.labels or self._selection.types:
+        elif self.selection.labels or self.selection.types:
             cure = "Check --label and --type: both ends of a relationship must be selected"
         else:
             cure = "Load a graph first, or name another --database"
@@ -225,7 +229,7 @@ def _links_between(
 
 def _numbering(ids: Indices, nodes: Indices, index: NodeIndex) -> Callable[[ArrayLike], Indices]:
     """From the server's `ids` to their `nodes`. All that have appeared since count as one unlisted node."""
-    (unlisted,) = index.numbers([""])
+    (unlisted,) = index.numbers([UNLISTED])
     if len(ids) and np.ptp(ids) < _SPARSEST * len(ids):
         before = ids.min() - 1
         by_id = np.full(ids.max() - before + 2, unlisted)

@@ -68,6 +68,25 @@ class Rows:
         self._count += len(sources)
         self._report(self._count)
 
+    def drop(self, nodes: Indices, unlinked: Indices, pairs: Indices) -> None:
+        """Forget `nodes`, all links of the nodes `unlinked`, and those from a pair's first to its last."""
+        listed, marked = joined(self.nodes), np.zeros(len(self.index), np.int8)
+        kept = ~np.isin(listed, nodes)
+        self.nodes, self.label_sets = [listed[kept]], [joined(self.label_sets, np.int32)[kept]]
+        self.keys, self.captions = (
+            list(itertools.compress(each, kept.tolist())) for each in (self.keys, self.captions)
+        )
+
+        sources, targets, weights = self.take_links()
+        marked[pairs], marked[unlinked] = 1, 2
+        rows = np.flatnonzero(marked[sources] + marked[targets] >= 2)
+        paired = np.isin(
+            sources[rows].astype(np.int64) << 32 | targets[rows], pairs[:, 0] << 32 | pairs[:, 1]
+        )
+        rows = rows[paired | (marked[sources[rows]] == 2) | (marked[targets[rows]] == 2)]
+        self.sources, self.targets = [np.delete(sources, rows)], [np.delete(targets, rows)]
+        self.weights = [] if weights is None else [np.delete(weights, rows)]
+
     def take_links(self) -> tuple[Indices, Indices, NDArray[np.float64] | None]:
         """The sources, the targets and any weights, whose pages are freed."""
         weights = joined(self.weights, np.float64) if self.weights else None

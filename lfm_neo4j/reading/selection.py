@@ -42,7 +42,7 @@ def check_known(db: Database, kind: str, name: str, flag: str) -> None:
     known = known_names(db, kind)
     if name in known:
         return
-    ours = _our_names(db, kind, known)
+    ours = our_names(db, kind, known)
     by_lower_case = {each.lower(): each for each in sorted(known) if each not in ours}
     if near := difflib.get_close_matches(name.lower(), by_lower_case, n=1):
         cure = f"Did you mean {by_lower_case[near[0]]!r}?"
@@ -54,7 +54,7 @@ def check_known(db: Database, kind: str, name: str, flag: str) -> None:
     raise InputError(f"{flag} {name!r}: the database has no such {kind}. {cure}")
 
 
-def _our_names(db: Database, kind: str, known: list[str]) -> Collection[str]:
+def our_names(db: Database, kind: str, known: list[str]) -> Collection[str]:
     """Those of the known names that only we use."""
     if kind == "label":
         return OUR_LABELS

@@ -15,7 +15,7 @@ from lfm_neo4j.report.maps import is_small
 from lfm_neo4j.report.render import render
 from lfm_neo4j.selection import ByLabel
 from lfm_neo4j.settings import DEFAULT_NAME
-from lfm_neo4j.storage.result import StoredResult, read_result
+from lfm_neo4j.storage.result import StoredResult, choose_levels, read_result
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +41,7 @@ def write_report(
     check_target(path)
     progress("Reading the result", 0, None)
     result = read_result(driver, name, database=database)
+    choose_levels(result, "all", "The level")
     db = Database(driver, database)
     nodes = with_captions(db, with_keys(db, _nodes_to_draw(db, result)), caption)
     if nodes.keys and not (nodes.has_keys or nodes.has_captions):

@@ -1,6 +1,6 @@
 """Sums over what is stored. They show that users have changed some of it, and cost no transfer."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from lfm_neo4j.database.connection import Database, server_code
 from lfm_neo4j.errors import DatabaseError
 from lfm_neo4j.model.member_lists import MemberLists
+from lfm_neo4j.model.records import Analysis
 from lfm_neo4j.model.tables import Table
-from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.names import member_properties, our_membership
 from lfm_neo4j.storage.selected import node_filter
 
@@ -29,29 +29,30 @@ RETURN count(first), sum(first), sum(size(ids)), sum(ids[-1]), sum(size(fitness)
 """
 
 
-def membership_columns(rows: Table) -> list[NDArray[Any]]:
-    """What `read_membership_checksums` adds up."""
-    return [
-        np.ones(len(rows), bool),
-        rows["fitness"],
-        rows["share"],
-        rows["core"],
-        rows["home"] == 1,
-        rows["home"] >= 0,
-    ]
+Expected = list[list[float]]  # each sum, and how far off it may be
 
 
-def member_columns(lists: MemberLists) -> list[NDArray[Any]]:
-    """What `read_member_checksums` adds up."""
+class Checksums(NamedTuple):
+    """What the server has added up. None where it was not asked, and empty where it could not."""
+
+    memberships: list[float] | None
+    members: list[float] | None
+
+
+def membership_sums(rows: Table) -> Expected:
+    home = rows["home"]
+    return _sums(np.ones(len(rows), bool), rows["fitness"], rows["share"], rows["core"], home == 1, home >= 0)
+
+
+def member_sums(lists: MemberLists) -> Expected:
     ids, sizes = lists.communities, lists.stops - lists.starts
-    return [sizes > 0, ids[lists.starts], sizes, ids[lists.stops - 1], sizes, lists.fitness[lists.starts]]
-
-
-def checksums_agree(checksums: list[float] | None, columns: list[NDArray[Any]]) -> bool:
-    return checksums is not None and all(
-        type(total) in (int, float) and abs(total - column.sum()) <= _leeway(column)
-        for total, column in zip(checksums, columns, strict=True)
+    return _sums(
+        sizes > 0, ids[lists.starts], sizes, ids[lists.stops - 1], sizes, lists.fitness[lists.starts]
     )
+
+
+def _sums(*columns: NDArray[Any]) -> Expected:
+    return [[column.sum().item(), _leeway(column)] for column in columns]
 
 
 def _leeway(column: NDArray[Any]) -> float:
@@ -60,23 +61,31 @@ def _leeway(column: NDArray[Any]) -> float:
     return (_ROUNDING + _ROUNDING_PER_ROW * len(column)) * float(np.abs(column).sum())
 
 
-def read_membership_checksums(db: Database, analysis: str) -> list[float] | None:
-    return _read_sums(db, _MEMBERSHIPS, analysis=analysis)
+def agree(found: list[float] | None, expected: Expected) -> bool:
+    return (found is not None and len(found) == len(expected)) and all(
+        type(total) in (int, float) and abs(total - due) <= leeway
+        for total, (due, leeway) in zip(found, expected, strict=True)
+    )
 
 
-def read_member_checksums(db: Database, analysis: str, selection: Selection) -> list[float] | None:
-    """None for a query's nodes, which only a scan of the whole database would find."""
-    if selection.query:
-        return None
-    names = member_properties(analysis).quoted()._asdict()
-    return _read_sums(db, _MEMBERS.format(**names, selected=node_filter(selection, "n")))
+def read_checksums(db: Database, analysis: Analysis | None, of_memberships: bool = True) -> Checksums:
+    """None for a query's members, which only a scan of the whole database would find."""
+    if analysis is None or not analysis.settled:
+        return Checksums(None, None)
+    selection, names = analysis.settings.selection, member_properties(analysis.name).quoted()._asdict()
+    return Checksums(
+        _read_sums(db, _MEMBERSHIPS, analysis=analysis.name) if of_memberships else None,
+        None
+        if selection.query
+        else _read_sums(db, _MEMBERS.format(**names, selected=node_filter(selection, "n"))),
+    )
 
 
-def _read_sums(db: Database, statement: str, **parameters: Any) -> list[float] | None:
-    """None where a value has been replaced by one that cannot be added."""
+def _read_sums(db: Database, statement: str, **parameters: Any) -> list[float]:
+    """Empty where a value has been replaced by one that cannot be added."""
     try:
         return list(db.read(statement, **parameters)[0])
     except DatabaseError as error:
         if ".Statement." not in server_code(error):
             raise
-        return None
+        return []

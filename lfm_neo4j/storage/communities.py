@@ -18,6 +18,7 @@ from lfm_neo4j.model.tables import (
     COMMUNITY,
     MEMBERSHIP,
     PARENT,
+    VIA,
     Table,
     as_flags,
     by_id,
@@ -36,7 +37,7 @@ _COMMUNITIES = f"""
 RETURN [c IN page | elementId(c)], [c IN page | c.id], [c IN page | c.level], [c IN page | c.primary],
        [c IN page | c.alpha], [c IN page | c.size], [c IN page | c.fitness], [c IN page | c.lfmDigest],
        [c IN page | c.lfmSignificant], [c IN page | c.lfmCaption], [c IN page | c.lfmChanged],
-       [c IN page | COUNT {{ (c)<-[:LFM_TYPICAL_OF]-() }}],
+       [c IN page | c.lfmEvidence], [c IN page | c.lfmSketches],
        [c IN page | CASE WHEN $withKeys THEN [c.lfmKeys, c.lfmTextKeys, c.lfmLabels, c.lfmGuests] END]
 """
 
@@ -49,6 +50,22 @@ UNWIND range(0, size(rows) - 1, $pageSize) AS first
 WITH rows[first..first + $pageSize] AS rows, links[first..first + $pageSize] AS page
 RETURN rows, [r IN page | elementId(startNode(r))],
        [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core], [r IN page | r.lfmHome]
+"""
+
+_OF_MEMBERS = f"""
+UNWIND $rows.ids AS id
+MATCH (m) WHERE elementId(m) = id
+MATCH (m)-[n:IN_COMMUNITY]->(c) WHERE c:LFMCommunity AND c.analysis = $analysis
+{IN_PAGES}
+RETURN [r IN page | elementId(endNode(r))], [r IN page | elementId(startNode(r))],
+       [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core], [r IN page | r.lfmHome]
+"""
+
+_VIAS = f"""
+MATCH ()-[n:LFM_TYPICAL_OF]->(c:LFMCommunity) WHERE c.analysis = $analysis
+{IN_PAGES}
+RETURN [r IN page | elementId(endNode(r))], [r IN page | elementId(startNode(r))],
+       [r IN page | r.rank], [r IN page | r.members], [r IN page | r.score]
 """
 
 _PARENTS = f"""
@@ -69,15 +86,15 @@ def read_stored(
     only: Sequence[str] | None = None,
     between_pages: Callable[[], None] = lambda: None,
 ) -> Stored:
-    """The communities of the result; or `only` those with these element ids, without their parents."""
+    """The communities of the result; or `only` those with these element ids, with no parents or vias."""
 
     def read(tx: Transaction, page_size: int) -> Stored:
         pages = _pager(tx, analysis, page_size, between_pages)
         found = pages(
             (_LIVE if only is None else _GIVEN) + _COMMUNITIES, rows=Columns(ids=only), withKeys=with_keys
         )
-        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 13
-        communities = _communities(*columns[1:12])
+        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 14
+        communities = _communities(*columns[1:13])
         order = np.argsort(communities["id"])
         communities = communities[order]
         element_ids = [columns[0][row] for row in order.tolist()]
@@ -85,19 +102,42 @@ def read_stored(
         where = dict(zip(ids.tolist(), element_ids, strict=True))
         wanted = communities if with_members else communities[:0]
         memberships = _read_memberships(pages, wanted, where, index)
-        parents = _parents(pages(_PARENTS) if only is None and len(ids) else iter(()), element_ids, ids)
-        keys = _keys(columns[12] if with_keys else [], np.argsort(order))
-        return Stored(communities, memberships, parents, where, keys)
+        keys = _keys(columns[13] if with_keys else [], np.argsort(order))
+        whole = pages if only is None and len(ids) else lambda _: iter(())
+        id_of = dict(zip(element_ids, ids.tolist(), strict=True))
+        parents, vias = _parents(whole(_PARENTS), id_of), _vias(whole(_VIAS), id_of, index)
+        return Stored(communities, memberships, parents, where, keys, vias=vias)
 
     return read_pages(db, read)
 
 
-def read_memberships(db: Database, analysis: str, index: NodeIndex, stored: Stored, ids: Indices) -> Table:
-    """Those of the communities `ids`, which `stored` has without their members."""
-    wanted = having(stored.communities, ids)
+def read_memberships(db: Database, analysis: str, index: NodeIndex, stored: Stored) -> Table:
+    """Of the communities that `stored` has without their members."""
+    communities, element_ids = stored.communities, stored.element_ids
     return read_pages(
-        db, lambda tx, size: _read_memberships(_pager(tx, analysis, size), wanted, stored.element_ids, index)
+        db, lambda tx, size: _read_memberships(_pager(tx, analysis, size), communities, element_ids, index)
     )
+
+
+def read_memberships_of(
+    db: Database, analysis: str, index: NodeIndex, stored: Stored, nodes: Indices
+) -> Table:
+    """Those that some nodes have."""
+    row_of = {element_id: row for row, element_id in enumerate(stored.element_ids.values())}
+    ids = np.array([*stored.element_ids, -1])
+
+    def read(tx: Transaction, page_size: int) -> Table:
+        pages = _pager(tx, analysis, page_size)
+        found = (
+            _memberships(ids, index, [row_of.get(each, -1) for each in communities], *rest)
+            for first in range(0, len(nodes), page_size)
+            for communities, *rest in pages(
+                _OF_MEMBERS, rows=Columns(ids=index.element_ids(nodes[first : first + page_size]))
+            )
+        )
+        return having(joined(found, MEMBERSHIP), ids[:-1])
+
+    return read_pages(db, read)
 
 
 def _pager(
@@ -134,9 +174,19 @@ def _communities(
     # An altered flag has no value of its own to show in, so it spoils another that is then mended with it.
     alphas = np.where([type(each) is bool for each in primary], floats(alpha), np.nan)
     basics = integers(level), flags, alphas, integers(size), floats(fitness), integers(digest)
-    significant, caption, changed, vias = others
-    captions = np.array([each if type(each) is str else None for each in caption], object)
-    return table(COMMUNITY, numbers, *basics, as_flags(significant), captions, integers(changed), vias)
+    significant, caption, changed, evidence, sketches = others
+    more = (
+        as_flags(significant),
+        _only(str, caption),
+        integers(changed),
+        floats(evidence),
+        _only(bytes, sketches),
+    )
+    return table(COMMUNITY, numbers, *basics, *more)
+
+
+def _only(kind: type, values: list[Any]) -> np.ndarray:
+    return np.fromiter((each if type(each) is kind else None for each in values), object, len(values))
 
 
 def _parts(sizes: Indices, most: int) -> list[slice]:
@@ -155,8 +205,16 @@ def _memberships(ids: Indices, index: NodeIndex, rows: Any, members: Any, *value
     return found[[None not in row for row in zip(*values, strict=True)]]  # as in `our_membership`
 
 
-def _parents(pages: Iterator[Any], element_ids: list[str], ids: Indices) -> Table:
-    id_of = dict(zip(element_ids, ids.tolist(), strict=True))
+def _vias(pages: Iterator[Any], id_of: dict[str, int], index: NodeIndex) -> Table:
+    found = []
+    for communities, nodes, ranks, members, scores in pages:
+        ids = [id_of.get(each, 0) for each in communities]
+        rows = table(VIA, ids, index.numbers(nodes), integers(ranks), integers(members), floats(scores))
+        found.append(rows[[each in id_of for each in communities]])
+    return by_id(joined(found, VIA))
+
+
+def _parents(pages: Iterator[Any], id_of: dict[str, int]) -> Table:
     links = [
         (id_of[child], id_of[parent], containment)
         for children, parents, containments in pages

@@ -1,15 +1,13 @@
-"""Which nodes of today's graph the stored communities mean, and where each had its home in the tree."""
+"""Which nodes of today's graph the stored communities mean."""
 
 from itertools import repeat
 
 import numpy as np
 
-from lfm_neo4j.database.connection import Database
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.records import Analysis
-from lfm_neo4j.model.results import Stored, StoredKeys
-from lfm_neo4j.storage.communities import read_stored
+from lfm_neo4j.model.results import StoredKeys
 
 
 def find_keys(stored: StoredKeys, graph: Graph, analysis: Analysis | None) -> Indices:
@@ -38,38 +36,3 @@ def _went_by(analysis: Analysis | None, label: str, names: list[str]) -> bool:
         return True
     labels = analysis.settings.selection.labels
     return names == [analysis.key] and (not labels or label in labels)
-
-
-def read_homes(db: Database, analysis: Analysis, outline: Stored, graph: Graph) -> list[Indices]:
-    """For each level of a stored tree, the id of each node's home, or −1 where it is not known.
-
-    Homes nest, so those of the finest level and the parent links tell all.
-    """
-    communities = outline.communities[outline.communities["id"] >= 0]
-    finest = communities[communities["level"] == 0]
-    if analysis.settings.singletons:
-        finest = finest[finest["size"] != 1]
-    levels = [
-        _finest_homes(db, analysis, [outline.element_ids[each] for each in finest["id"].tolist()], graph)
-    ]
-    parent_of = dict(outline.parents[["id", "parent"]].tolist())
-    while len(levels) < len(analysis.levels):
-        ids, places = np.unique(levels[-1], return_inverse=True)
-        levels.append(np.array([parent_of.get(each, -1) for each in ids.tolist()], np.int64)[places])
-    return levels
-
-
-def _finest_homes(db: Database, analysis: Analysis, communities: list[str], graph: Graph) -> Indices:
-    """By the keys, which outlive a reload. Only where those do not account for all are memberships read."""
-    homes = np.full(len(graph.nodes) + 1, -1)  # the last takes the nodes that are gone
-    stored = read_stored(db, analysis.name, graph.index, with_members=False, with_keys=True, only=communities)
-    ids, keys = stored.communities["id"], stored.keys
-    positions = find_keys(keys, graph, analysis)
-    unclear = np.bincount(keys.rows[positions >= 0], minlength=len(ids)) != stored.communities["size"]
-    if unclear.any():
-        only = [stored.element_ids[each] for each in ids[unclear].tolist()]
-        rows = read_stored(db, analysis.name, graph.index, only=only).memberships
-        rows = rows[rows["home"] == 1]
-        homes[graph.positions()[rows["node"]]] = rows["id"]
-    homes[positions[keys.is_home]] = ids[keys.rows[keys.is_home]]
-    return homes[:-1]

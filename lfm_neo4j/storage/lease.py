@@ -134,12 +134,12 @@ class Lease:
 
         return sum(in_batches(job.rows, write, min(job.size or ROWS, self.batch), progress))
 
-    def rehearse(self, jobs: Sequence[Job], rest: Callable[[Transaction], object] | None = None) -> None:
+    def rehearse(self, jobs: Sequence[Job], *rest: Callable[[Transaction], object]) -> None:
         """Have the server plan the statements now, and not while we hold locks that other writers want.
 
         A row of each job is written, and rolled back.
         """
-        steps = [job.write_first for job in jobs if job.rows and job.locks] + ([rest] if rest else [])
+        steps = [*(job.write_first for job in jobs if job.rows and job.locks), *rest]
         for step in steps if self.db.commits.by_others else ():
             self.db.rehearsing(step)
 

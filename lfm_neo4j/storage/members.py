@@ -1,10 +1,5 @@
 """Reading the three properties that an analysis keeps on the members of its primary level."""
 
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from lfm_neo4j.database.catalog import known_names
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database, Transaction
@@ -33,15 +28,17 @@ class MemberReader:
         self._names = member_properties(analysis)
         self._quoted = self._names.quoted()._asdict()
 
-    def read_hashes(self, nodes: Indices) -> NDArray[np.uint64]:
-        """What `MemberLists.hashes` gives for the lists that the nodes have now, or 0 for unsound ones."""
-        statement = _READ.format(**self._quoted)
-        hashes = np.zeros(len(nodes), np.uint64)
+    def read_lists(self, nodes: Indices) -> MemberLists:
+        """Those that the nodes have now. A node with unsound ones is left out."""
+        statement, owners, ids, fitness = _READ.format(**self._quoted), [], [], []
         for first in range(0, len(nodes), PAGE_SIZE):
-            ids = self._index.element_ids(nodes[first : first + PAGE_SIZE])
-            lists = _as_lists(*self._db.read(statement, rows=Columns(ids=ids))[0])
-            hashes[first + lists.nodes] = lists.hashes()
-        return hashes
+            page = nodes[first : first + PAGE_SIZE]
+            found = self._db.read(statement, rows=Columns(ids=self._index.element_ids(page)))[0]
+            owners.append(page[found[0]])
+            ids += found[1]
+            fitness += found[2]
+        starts, stops = stretches(joined(owners))
+        return MemberLists(joined(owners)[starts], starts, stops, integers(ids), floats(fitness))
 
     def ever_written(self) -> bool:
         return not set(self._names).isdisjoint(known_names(self._db, "property"))
@@ -60,9 +57,3 @@ class MemberReader:
 
     def _carriers(self) -> str:
         return _CARRIERS.format(**self._quoted, theirs=not_ours("n"))
-
-
-def _as_lists(rows: list[int], communities: list[Any], fitness: list[Any]) -> MemberLists:
-    owners = np.array(rows, np.int64)
-    starts, stops = stretches(owners)
-    return MemberLists(owners[starts], starts, stops, integers(communities), floats(fitness))

@@ -15,7 +15,7 @@ ANY_COMMUNITY = f"LFMCommunity|{HIDDEN}|LFMRetired"
 
 DESCRIPTION = (
     *("level", "primary", "alpha", "size", "fitness", "lfmSignificant", "lfmCaption", "lfmChanged"),
-    *("lfmDigest", "lfmKeys", "lfmTextKeys", "lfmLabels", "lfmGuests"),
+    *("lfmDigest", "lfmKeys", "lfmTextKeys", "lfmLabels", "lfmGuests", "lfmEvidence", "lfmSketches"),
 )
 OUR_PROPERTIES = ("analysis", "id", *DESCRIPTION, "retiredAt", "lfmCopied")
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, asdict, fields
 from datetime import datetime
 from typing import Any, get_args
 
@@ -16,6 +16,7 @@ from lfm_neo4j.model.records import (
     LevelSummary,
     ListedCommunity,
     RunRecord,
+    Seal,
     Sweep,
 )
 from lfm_neo4j.selection import ANY_LABEL
@@ -190,7 +191,15 @@ def _analysis(stored: dict[str, Any]) -> Analysis:
         captions=json.loads(stored.get("lfmCaptions", "{}")),
         weighted=stored.get("lfmWeighted", bool(settings.selection.weight)),
         unsplit=stored.get("lfmUnsplit", []),
+        seal=_seal(stored.get("lfmSeal")),
     )
+
+
+def _seal(text: Any) -> Seal | None:
+    try:
+        return Seal(**json.loads(text))
+    except (TypeError, ValueError):
+        return None
 
 
 def save_analysis(tx: Transaction, analysis: Analysis) -> int:
@@ -210,6 +219,7 @@ def save_analysis(tx: Transaction, analysis: Analysis) -> int:
         "lfmCaptions": json.dumps(analysis.captions),
         "lfmWeighted": analysis.weighted,
         "lfmUnsplit": analysis.unsplit or None,
+        "lfmSeal": analysis.seal and json.dumps(asdict(analysis.seal)),
         "nextId": analysis.next_id,
         "settled": analysis.settled,
         **_as_columns("levels", LevelSummary, analysis.levels),
@@ -253,6 +263,7 @@ def _run(stored: dict[str, Any]) -> RunRecord:
         timings=json.loads(stored["timings"]),
         changes=Changes(**events, kept=stored["kept"]),
         error=stored.get("error"),
+        afresh=stored.get("lfmAfresh"),
     )
 
 
@@ -266,6 +277,7 @@ def save_run(tx: Transaction, name: str, run: RunRecord) -> datetime:
         "counts": json.dumps(run.counts),
         "timings": json.dumps(run.timings),
         "error": run.error,
+        "lfmAfresh": run.afresh,
         "kept": run.changes.kept,
         **{event: list(getattr(run.changes, event)) for event in (*_EVENTS, *_PARTS)},
     }

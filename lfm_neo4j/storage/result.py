@@ -16,7 +16,7 @@ from lfm_neo4j.model.arrays import distinct, stretches
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.records import Analysis, Key, LevelSummary, RunRecord
 from lfm_neo4j.model.tables import ABSENT, Table, Tables, as_booleans, having
-from lfm_neo4j.settings import DEFAULT_NAME
+from lfm_neo4j.settings import ALL, DEFAULT_NAME, NONE
 from lfm_neo4j.storage.communities import read_stored
 from lfm_neo4j.storage.lease import consistently
 from lfm_neo4j.storage.naming import read_naming
@@ -67,6 +67,7 @@ class StoredLevel:
     captions: list[str | None] = field(default_factory=list)  # this and the next two are aligned with `ids`
     significant: list[bool | None] = field(default_factory=list)  # None where it was not tested
     changed: list[int | None] = field(default_factory=list)  # the revision of the last change of members
+    evidence: list[float | None] = field(default_factory=list)  # likewise; None outside a tree
 
     @property
     def sizes(self) -> NDArray[np.int64]:
@@ -98,13 +99,18 @@ def read_result(
     database: str | None = None,
     properties: Sequence[str] = (),
 ) -> StoredResult:
-    """Read one revision of an analysis, with the given `properties` of its members."""
+    """Read one revision of an analysis, with the given `properties` of its members.
+
+    Under `--memberships primary` the other levels come without communities. Under `none` this is refused.
+    """
     db = Database(driver, database)
     return consistently(db, name, lambda: _read(db, name, list(properties)))
 
 
 def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
     analysis = require_analysis(db, name)
+    if analysis.settings.memberships == NONE:
+        raise _left_out(analysis, "its memberships")
     index = NodeIndex()
     stored = read_stored(db, name, index)
     members = distinct(stored.memberships["node"])
@@ -133,6 +139,13 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
         labels,
         captions,
         _read_vias(db, analysis) if analysis.settings.selection.via else {},
+    )
+
+
+def _left_out(analysis: Analysis, what: str) -> InputError:
+    return InputError(
+        f"This needs {what}, and the analysis {analysis.name!r} is stored with --memberships "
+        f"{analysis.settings.memberships}, which leaves them out. Run it with --memberships all first."
     )
 
 
@@ -177,6 +190,7 @@ def _level(stored: Tables, summary: LevelSummary) -> StoredLevel:
         captions=communities["caption"].tolist(),
         significant=as_booleans(communities["significant"]),
         changed=[None if each == ABSENT else each for each in communities["changed"].tolist()],
+        evidence=[None if np.isnan(each) else each for each in communities["evidence"].tolist()],
     )
 
 
@@ -202,4 +216,7 @@ def choose_levels(result: StoredResult, wanted: int | str, flag: str) -> list[St
             f"{flag} {wanted!r} is no level of the analysis {result.analysis.name!r}. "
             f"Give one of {', '.join(choices)}."
         )
-    return choices[str(wanted).lower()]
+    chosen = choices[str(wanted).lower()]
+    if result.analysis.settings.memberships != ALL and not all(level.primary for level in chosen):
+        raise _left_out(result.analysis, "the memberships of other levels than the primary one")
+    return chosen

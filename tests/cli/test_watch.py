@@ -67,8 +67,7 @@ def test_sigterm_during_a_run_frees_the_lease(server, driver):
     with driver.session() as session, session.begin_transaction() as blocking:
         blocking.run("MATCH (n:Node) SET n.busy = true").consume()
         with started(*WATCH, "--every", "1h", env=server.env) as command:
-            blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
-            eventually(lambda: driver.execute_query(blocked).records)
+            eventually(lambda: driver.execute_query("MATCH (c:LFMStaged) RETURN c").records)
             command.send_signal(signal.SIGTERM)
             blocking.rollback()
             code, log = command.wait(PATIENCE), command.stderr.read()

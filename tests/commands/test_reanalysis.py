@@ -6,6 +6,7 @@ import pytest
 
 import lfm_neo4j
 from lfm_neo4j import Selection, ShrinkError
+from lfm_neo4j.commands.run import planning
 from lfm_neo4j.database import batching
 from lfm_neo4j.model.records import Additions
 from lfm_neo4j.publishing import communities, publisher
@@ -203,29 +204,51 @@ def test_new_nodes_take_over_from_old_ones_with_the_same_keys(analysed):
 
 
 def test_what_is_known_already_is_not_read(analysed, monkeypatch):
-    """Memberships are read where the community has changed, and keys where a member may be another node."""
-    read = {"read_memberships": [], "read_stored": []}
+    """Memberships are remembered, and keys are read only where a member may be another node."""
+    real, listed = previous.read_stored, []
 
-    def noting(name, ids_in):
-        real = getattr(previous, name)
+    def reading(*arguments, **options):
+        found = real(*arguments, **options)
+        listed.extend(found.communities["id"][found.keys.rows].tolist())
+        return found
 
-        def reading(*arguments, **options):
-            found = real(*arguments, **options)
-            read[name] += ids_in(found).tolist()
-            return found
-
-        monkeypatch.setattr(previous, name, reading)
-
-    noting("read_memberships", lambda found: found["id"])
-    noting("read_stored", lambda found: found.communities["id"][found.keys.rows])
-    monkeypatch.delattr(previous.MemberReader, "read_hashes")
+    monkeypatch.setattr(previous, "read_stored", reading)
+    monkeypatch.delattr(previous, "read_memberships")
+    monkeypatch.delattr(previous.MemberReader, "read_lists")
     ask(analysed, "MATCH (n:N {id: 1}) DETACH DELETE n")
     put(analysed, [(B[2], C[2])])
     run(analysed)
-    a, b, c = (id_of(analysed, block[2]) for block in (A, B, C))
-    assert sorted(read["read_memberships"]) == sorted([a] * 5 + [b, c] * 6)
-    assert read["read_stored"] == [a] * 6
+    assert listed == [id_of(analysed, A[2])] * 6
     assert_tidy(analysed)
+
+
+def test_an_unchanged_graph_is_not_analysed_again_even_without_a_cache(analysed, monkeypatch):
+    first = lfm_neo4j.history(analysed)[0]
+    monkeypatch.setenv("LFM_CACHE_DIR", "none")
+    monkeypatch.delattr(planning, "read_previous")
+    again = run(analysed)
+    assert (again.changed, again.run.changes.kept, len(again.largest)) == (False, 4, 4)
+    assert (again.run.counts.keys(), again.run.timings.keys()) == (first.counts.keys(), first.timings.keys())
+
+
+@pytest.mark.parametrize("harm", ["deleted", "cut short", "of an earlier run"])
+def test_the_cache_is_private_and_never_needed(driver, monkeypatch, tmp_path, harm):
+    monkeypatch.setenv("LFM_CACHE_DIR", str(tmp_path / "cache"))
+    put(driver, cliques(*BLOCKS))
+    run(driver)
+    (file,) = (tmp_path / "cache").iterdir()
+    assert (file.stat().st_mode | file.parent.stat().st_mode) & 0o077 == 0
+    earlier = file.read_bytes()
+    put(driver, [(99, node) for node in A])
+    run(driver)
+    file.write_bytes(earlier if harm == "of an earlier run" else file.read_bytes()[:-200])
+    if harm == "deleted":
+        file.unlink()
+    put(driver, [(98, node) for node in B])
+    assert run(driver).run.counts["memberships_written"] == 7
+    assert_tidy(driver)
+    lfm_neo4j.drop(driver)
+    assert not file.exists()
 
 
 @pytest.mark.parametrize("walked", [0, 4])

@@ -53,8 +53,12 @@ def test_the_cron_job_has_a_schedule_and_arguments_that_parse():
 def test_the_grants_cover_every_procedure_and_listing_that_we_use():
     (grants,) = blocks("operations.md", "cypher")
     source = "".join(path.read_text() for path in Path(lfm_neo4j.__file__).parent.rglob("*.py"))
+    only_for_administrators = "db.stats.retrieve"  # others do without it
     (procedures,) = re.findall("EXECUTE PROCEDURE (.*) ON DBMS", grants)
-    assert set(re.findall(r"CALL (\w+\.[\w.]+)\(", source)) == set(procedures.split(", "))
+    assert set(re.findall(r"CALL (\w+\.[\w.]+)\(", source)) == {
+        *procedures.split(", "),
+        only_for_administrators,
+    }
     listings = re.findall(r'(?:^|")SHOW (?:RANGE )?([A-Z]+?)E?S (?:YIELD|\')', source, re.MULTILINE)
     assert set(listings) == set(re.findall(r"GRANT SHOW (\w+)", grants))
 

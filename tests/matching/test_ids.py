@@ -11,7 +11,8 @@ from lfm_neo4j.model.tables import COMMUNITY, MEMBERSHIP, PARENT, Tables
 def tables(*levels, first=0):
     groups = [(level, sorted(group)) for level, cover in enumerate(levels) for group in cover]
     communities = [
-        (i, level, True, 1, len(group), 1, 0, 1, "", 0, 0) for i, (level, group) in enumerate(groups, first)
+        (i, level, True, 1, len(group), 1, 0, 1, "", 0, 0, None)
+        for i, (level, group) in enumerate(groups, first)
     ]
     memberships = [(i, node, 1, 1, True, 1) for i, (_, group) in enumerate(groups, first) for node in group]
     return Tables(np.array(communities, COMMUNITY), np.array(memberships, MEMBERSHIP), np.array([], PARENT))
@@ -21,7 +22,10 @@ def matched(old, new, same_levels=True):
     """The new groups by id, where the old ones count from 10 and those that are born from 1,000,000."""
     stored = tables(*old, first=10)
     renamed, _, changes = assign_ids(
-        Communities(stored.communities, stored.memberships), tables(*new), same_levels, 10**6
+        Communities(stored.communities, stored.memberships),
+        tables(*new),
+        range(len(new) * same_levels),
+        10**6,
     )
     groups = {}
     for number, node in renamed.memberships[["id", "node"]].tolist():

@@ -113,7 +113,7 @@ def test_a_run_whose_nodes_are_mostly_gone_keeps_the_old_result(driver, change):
         if phase == "Writing communities" and not done:
             ask(driver, f"MATCH (n:N) WHERE n.id >= 200 {change}")
 
-    with pytest.raises(DatabaseError, match=r"18 rows, found no node.*Nothing was published"):
+    with pytest.raises(DatabaseError, match=r"cannot be found.*Nothing was published"):
         run(driver, progress=progress)
     assert result(driver) == old
     assert [each.status for each in lfm_neo4j.history(driver)] == ["failed", "succeeded"]

@@ -5,19 +5,19 @@ from contextlib import contextmanager
 
 import neo4j
 
-from lfm_neo4j.commands.run.background import in_background
 from lfm_neo4j.commands.run.journal import Journal, RunResult
-from lfm_neo4j.commands.run.notes import notes_on_graph, notes_on_plan, notes_on_result
+from lfm_neo4j.commands.run.notes import notes_on_graph
+from lfm_neo4j.commands.run.planning import Planned, read_and_plan
 from lfm_neo4j.commands.run.preparation import prepare
 from lfm_neo4j.database.connection import Database
-from lfm_neo4j.detection import Compute, detect, executor_for
-from lfm_neo4j.matching import match
-from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.detection import Compute, executor_for
+from lfm_neo4j.model.records import Analysis
+from lfm_neo4j.model.results import Plan
 from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.publishing import clear_up, publish
 from lfm_neo4j.settings import RunOptions
+from lfm_neo4j.storage import cache
 from lfm_neo4j.storage.lease import Lease, hold
-from lfm_neo4j.storage.previous import read_outline, read_previous
 from lfm_neo4j.storage.records import read_analysis
 
 __all__ = ["RunResult", "run"]
@@ -34,30 +34,31 @@ def run(
 
     Whenever and however this fails, the last result or the new one is stored, whole.
     """
-    db, options, index = Database(driver, database), options or RunOptions(), NodeIndex()
+    db, options = Database(driver, database), options or RunOptions()
     journal = Journal(db, prepare(db, options))
     with executor_for(options.scheduler) as executor, _lease_unless_dry(db, journal, progress) as lease:
-        prepared, last = journal.prepared, journal.prepared.last
-        with in_background(
-            lambda checkpoint: read_outline(db, options.name, last, index, checkpoint)
-        ) as outline:
-            graph = prepared.read_graph(index, progress)
-            homes = prepared.read_homes(db, outline, graph)
-            journal.end_phase("read", notes_on_graph(graph, prepared))
-
-            compute = Compute(options.workers, executor, progress)
-            found = detect(graph, prepared.method, last.sweep if last else None, homes, compute)
-            journal.end_phase("detect", notes_on_result(found, last, journal.settings_of(found)))
-
-            plan = match(found, read_previous(db, outline(), found))
-            journal.end_phase("match", notes_on_plan(plan, prepared.settings))
-
-        journal.describe(found, plan)
+        compute = Compute(options.workers, executor, progress)
+        planned = read_and_plan(
+            db, journal, compute, lambda index: journal.prepared.read_graph(index, progress)
+        )
+        plan = planned.plan
+        if plan is None:
+            journal.end_phase("read", notes_on_graph(planned.graph, journal.prepared))
+            return journal.end_unchanged(lease, planned.graph, planned.outline.stored)
         if lease is None:
             return journal.end_dry_run(plan)
-        return journal.end_run(
+        result = journal.end_run(
             lease, publish(lease, plan, journal.save_unsettled, progress, journal.end_phase)
         )
+    cache.remember(db, options.name, left_behind(planned, plan, result.analysis))
+    return result
+
+
+def left_behind(planned: Planned, plan: Plan, analysis: Analysis) -> cache.Remembered:
+    """What the next run need not read."""
+    tables = plan.result
+    known = planned.words, tables.communities["id"].copy(), tables.memberships
+    return cache.Remembered(cache.stamp_of(analysis), plan.graph.index, *known)
 
 
 @contextmanager

@@ -3,21 +3,27 @@
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from lfm_neo4j.commands.example_queries import query_to_try
 from lfm_neo4j.commands.run.largest import largest_communities
 from lfm_neo4j.commands.run.memory import MemoryEstimate
+from lfm_neo4j.commands.run.notes import standing_notes, why_afresh
 from lfm_neo4j.commands.run.preparation import Preparation
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import InputError, LeaseError, LFMError, ShrinkError
-from lfm_neo4j.model.records import Analysis, Changes, ListedCommunity, RunRecord
+from lfm_neo4j.model.digests import outline_digest
+from lfm_neo4j.model.graph import Graph
+from lfm_neo4j.model.records import Analysis, Changes, ListedCommunity, RunRecord, Seal
 from lfm_neo4j.model.results import Detected, Plan
-from lfm_neo4j.publishing import Growth, Published, growth_of
+from lfm_neo4j.model.tables import Tables
+from lfm_neo4j.publishing import COUNTED, Growth, Published, growth_of
 from lfm_neo4j.settings import Settings
-from lfm_neo4j.storage.lease import Lease
-from lfm_neo4j.storage.records import clock, save_analysis, save_failure, save_run
+from lfm_neo4j.storage.checksums import member_sums, membership_sums
+from lfm_neo4j.storage.lease import Lease, hold
+from lfm_neo4j.storage.records import clock, is_stored, save_analysis, save_failure, save_run
 
 log = logging.getLogger(__name__)
 
@@ -36,12 +42,15 @@ class RunResult:
 
 
 class Journal:
+    _outcome: RunRecord
+
     def __init__(self, db: Database, prepared: Preparation) -> None:
         self._db = db
         self._notes: list[str] = []
         self._timings: dict[str, float] = {}
         self._phase_began = prepared.began
         self.retired = 0  # communities that a dead run had left to retire
+        self.graph_digest = ""
         self.begin(prepared)
 
     def begin(self, prepared: Preparation) -> None:
@@ -51,9 +60,17 @@ class Journal:
         revision = prepared.last.revision if prepared.last else 0
         self._record = RunRecord(number, "failed", now, now, revision, prepared.settings, {}, {}, Changes())
 
+    def renumber(self) -> None:
+        """For a plan that was made before the lease was taken: another run may have left a record since."""
+        self._record = replace(self._record, number=clock(self._db, self.prepared.options.name)[1])
+        self._outcome = replace(self._outcome, number=self._record.number)
+
     def end_phase(self, phase: str, notes: Sequence[str] = ()) -> None:
         now = time.monotonic()
         self._timings[phase], self._phase_began = round(now - self._phase_began, 3), now
+        self._tell(notes)
+
+    def _tell(self, notes: Sequence[str]) -> None:
         self._notes += notes
         for note in notes:
             log.info("%s", note)
@@ -65,7 +82,7 @@ class Journal:
     def describe(self, found: Detected, plan: Plan) -> None:
         """Make the records of the result that is about to be published."""
         graph, settings = found.graph, self.settings_of(found)
-        self._largest = largest_communities(plan)
+        self._largest = largest_communities(plan.result, graph)
         self._analysis = Analysis(
             name=self.prepared.options.name,
             revision=self._record.revision,
@@ -81,11 +98,21 @@ class Journal:
             captions=graph.caption_properties,
             weighted=graph.links.weights is not None,
             unsplit=plan.unsplit,
+            seal=Seal(
+                settings.digest,
+                self.graph_digest,
+                outline_digest(plan.result, found.words),
+                membership_sums(plan.links),
+                member_sums(plan.lists),
+                self.prepared.size,
+                standing_notes(found, plan, settings),
+            ),
         )
         sizes = {"communities": len(plan.result.communities), "memberships": len(plan.result.memberships)}
         sizes |= {"joins": plan.joins, "leaves": plan.leaves}
+        outcome: dict[str, Any] = {"counts": graph.counts | sizes, "changes": plan.changes}
         self._outcome = replace(
-            self._record, settings=settings, counts=graph.counts | sizes, changes=plan.changes
+            self._record, settings=settings, afresh=why_afresh(found, self.prepared), **outcome
         )
 
     def save_unsettled(self, tx: Transaction) -> None:
@@ -98,21 +125,49 @@ class Journal:
         record = self._timed(replace(self._outcome, counts=counts), "succeeded")
         return self._result(*lease.write(lambda tx: _save(tx, self._analysis, record)), published.changed)
 
+    def end_unchanged(self, lease: Lease | None, graph: Graph, stored: Tables) -> RunResult:
+        """For a graph whose result is stored already. Without a lease, nothing is recorded."""
+        last = self.prepared.last
+        assert last is not None
+        assert last.seal is not None
+        self._largest = largest_communities(stored, graph)
+        self._tell(last.seal.notes)
+        analysis = replace(
+            last, nodes=graph.counts["nodes"], seal=replace(last.seal, size=self.prepared.size)
+        )
+        counts = graph.counts | {"communities": len(stored.communities)}
+        counts |= {"memberships": sum(level.memberships for level in last.levels), "joins": 0, "leaves": 0}
+        self._outcome = replace(self._record, counts=counts, changes=Changes(kept=len(stored.communities)))
+        self._analysis = analysis
+        for phase in ("detect", "match"):
+            self.end_phase(phase)
+        if lease is None:
+            result = self._result(analysis, self._timed(self._outcome, "dry run"), False)
+            return replace(result, growth=Growth(1, 0, 2, 0))  # the record, and the lease
+        for phase in ("publish", "properties", "clear"):
+            self.end_phase(phase)
+        return self.end_run(lease, Published(dict.fromkeys(COUNTED, 0), False, None))
+
     def end_dry_run(self, plan: Plan) -> RunResult:
         result = self._result(self._analysis, self._timed(self._outcome, "dry run"), not plan.empty)
         return replace(result, growth=growth_of(plan))
 
     @contextmanager
-    def recording_failure(self, lease: Lease) -> Iterator[None]:
-        """Leave a record of a failure, for monitors to see. Bad input leaves nothing at all."""
+    def recording_failure(self, lease: Lease | None) -> Iterator[None]:
+        """Leave a record of a failure, for monitors to see. Bad input leaves nothing at all.
+
+        Without a `lease`, one is taken for that if it is free.
+        """
         try:
             yield
         except LFMError as error:
             blameless = isinstance(error, ShrinkError) or not isinstance(error, InputError | LeaseError)
             if self.prepared.last and blameless:
                 record = self._timed(replace(self._record, error=str(error)), "failed")
-                with suppress(LFMError):
-                    lease.try_once(lambda tx: save_failure(tx, lease.analysis, record))
+                name = self.prepared.options.name
+                with suppress(LFMError), nullcontext(lease) if lease else hold(self._db, name, 0) as held:
+                    if lease or (clock(self._db, name)[1] == record.number and is_stored(self._db, name)):
+                        held.try_once(lambda tx: save_failure(tx, name, record))
             raise
 
     def _timed(self, record: RunRecord, status: str) -> RunRecord:

@@ -3,14 +3,15 @@
 import numpy as np
 
 from lfm_neo4j.commands.run.preparation import Preparation
-from lfm_neo4j.errors import ShrinkError
+from lfm_neo4j.errors import InputError, ShrinkError
 from lfm_neo4j.inheritance import differences
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.keys import describe
 from lfm_neo4j.model.records import Analysis
 from lfm_neo4j.model.results import Detected, Plan
+from lfm_neo4j.model.tables import having, linked_ids
 from lfm_neo4j.reading.query import looks_like_projection
-from lfm_neo4j.settings import TREE, Settings
+from lfm_neo4j.settings import ALL, DEFAULT_TOLERANCE, TREE, Settings
 
 _MUCH_DRIFT = 0.25
 _IDS_SHOWN = 12
@@ -18,6 +19,8 @@ _ROWS_LEFT_OUT = {
     "empty_rows": "both `source` and `target` are null",
     "rows_with_our_nodes": "an end is a node that lfm-neo4j wrote",
 }
+_WORTH_SPARING = 100  # writes
+_WHAT_CHANGES_WITHOUT_LINKS = "For your application: members get three properties that start with lfm."
 _WHAT_CHANGES = (
     "For your application: members get our relationships and three properties that start with lfm. So a "
     "plain DELETE of a member fails and must become DETACH DELETE, and patterns with no type match ours too."
@@ -88,8 +91,29 @@ def _shrinkage(graph: Graph, previous: Analysis, most: float) -> str | None:
     )
 
 
-def notes_on_result(found: Detected, last: Analysis | None, settings: Settings) -> list[str]:
-    notes = list(found.notes)
+def refuse_keyless(graph: Graph, settings: Settings) -> None:
+    """Without relationships, only the keys that a community lists say who its members are."""
+    keyless = int((~graph.identities.keyed & ~graph.is_via).sum())
+    if keyless and settings.memberships != ALL:
+        raise InputError(
+            f"--memberships {settings.memberships} needs a key on every member, and {keyless:,} have none. "
+            "Give --key, or a uniqueness constraint, or --memberships all. Nothing was published."
+        )
+
+
+def why_afresh(found: Detected, prepared: Preparation) -> str | None:
+    """Why a run did not go on from the stored tree."""
+    last = prepared.last
+    if not (last and last.settings.hierarchy == prepared.settings.hierarchy == TREE):
+        return None
+    if prepared.method.alphas:
+        return found.afresh or None
+    cause = "--retune was given" if prepared.options.retune else "the settings differ from the last run's"
+    return f"The tree was built afresh, since {cause}."
+
+
+def notes_on_result(found: Detected, prepared: Preparation, settings: Settings) -> list[str]:
+    notes, last = list(found.notes), prepared.last
     if last is None:
         return notes
     if changed := differences(last.settings, settings):
@@ -98,22 +122,65 @@ def notes_on_result(found: Detected, last: Analysis | None, settings: Settings) 
         notes.append(f"The function {settings.fitness!r} is not what it was at the last run.")
     if found.sweep and found.sweep is last.sweep and settings.max_levels != last.settings.max_levels:
         notes.append("The stored α were kept. --max-levels takes effect with --retune.")
-    if found.drift > _MUCH_DRIFT:
-        since = "the tree was first built" if settings.hierarchy == TREE else "the sweep that chose α"
+    if (afresh := why_afresh(found, prepared)) and afresh not in notes:
+        notes.append(afresh)
+    return notes + _notes_on_levels(found, last) + _notes_on_drift(found)
+
+
+def _notes_on_levels(found: Detected, last: Analysis) -> list[str]:
+    if not found.continues:
+        return []
+    notes, primary = [], next(level for level in found.levels if level.primary)
+    if found.continues != list(range(len(last.levels))):
+        notes.append(f"The tree has other levels now: {len(found.levels)}, where it had {len(last.levels)}.")
+    if found.continues[primary.level] != last.primary.level:
         notes.append(
-            f"About {found.drift:.0%} of the links have changed since {since}. "
-            "Run with --retune to choose again."
+            f"Another level is primary now, with {primary.communities:,} communities in place of "
+            f"{last.primary.communities:,}, so the members' lfmCommunity has changed. --primary pins a level."
         )
     return notes
 
 
-def notes_on_plan(plan: Plan, settings: Settings) -> list[str]:
-    first = [_WHAT_CHANGES] if plan.previous.analysis is None else []
+def _notes_on_drift(found: Detected) -> list[str]:
+    if found.drift <= _MUCH_DRIFT:
+        return []
+    return [
+        f"About {found.drift:.0%} of the links have changed since the sweep that chose α. "
+        "Run with --retune to choose again."
+    ]
+
+
+def notes_on_plan(plan: Plan, prepared: Preparation) -> list[str]:
+    settings, last = prepared.settings, prepared.last
+    notes = _notes_on_sizes(plan, settings)
+    if last is None:
+        notes.append(_WHAT_CHANGES if len(plan.links) else _WHAT_CHANGES_WITHOUT_LINKS)
+    elif last.settings.memberships != settings.memberships:
+        old = plan.previous.stored
+        unlinked = ~np.isin(old.communities["id"], linked_ids(old.communities, settings.memberships))
+        if count := sum(
+            len(having(rows, old.communities["id"][unlinked])) for rows in (old.memberships, old.vias)
+        ):
+            notes.append(f"--memberships {settings.memberships} deletes {count:,} of our relationships.")
+    if not settings.tolerance_given and plan.spared >= max(_WORTH_SPARING, len(plan.memberships) / 2):
+        notes.append(
+            f"--tolerance {DEFAULT_TOLERANCE} would let a stored fitness lag a little, and spare about "
+            f"{plan.spared:,} of these {len(plan.memberships):,} writes."
+        )
+    return notes
+
+
+def standing_notes(found: Detected, plan: Plan, settings: Settings) -> list[str]:
+    """Those that hold as long as the result does."""
+    lasting = [note for note in found.notes if note != found.afresh]
+    return lasting + _notes_on_drift(found) + _notes_on_sizes(plan, settings)
+
+
+def _notes_on_sizes(plan: Plan, settings: Settings) -> list[str]:
     if not plan.unsplit:
-        return first
+        return []
     ids = ", ".join(map(str, plan.unsplit[:_IDS_SHOWN])) + ", ..." * (len(plan.unsplit) > _IDS_SHOWN)
     return [
-        *first,
         f"Communities that cannot be split, and stay above --max-size {settings.max_size}: "
-        f"{len(plan.unsplit):,}, with the ids {ids}.",
+        f"{len(plan.unsplit):,}, with the ids {ids}."
     ]

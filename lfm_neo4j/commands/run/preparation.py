@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from lfm_neo4j.commands.inspect import hints
@@ -11,17 +10,14 @@ from lfm_neo4j.commands.run.memory import MemoryEstimate, estimate_memory
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.detection import choose_fitness, load_core
 from lfm_neo4j.inheritance import inherit
-from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.graph import Graph, NodeIndex
-from lfm_neo4j.model.records import Analysis
+from lfm_neo4j.model.records import Analysis, Seal
 from lfm_neo4j.progress import Progress
 from lfm_neo4j.reading import GraphReader
 from lfm_neo4j.reading.captions import find_captions
 from lfm_neo4j.reading.keys import find_key_rules
 from lfm_neo4j.reading.selection import check_selection, with_whole_key_names
-from lfm_neo4j.settings import TREE, Method, RunOptions, Settings
-from lfm_neo4j.storage.identities import read_homes
-from lfm_neo4j.storage.previous import Outline
+from lfm_neo4j.settings import Method, RunOptions, Settings
 from lfm_neo4j.storage.records import read_analysis
 
 log = logging.getLogger(__name__)
@@ -42,6 +38,24 @@ class Preparation:
         return self.last is not None and self.last.settings.selection == self.settings.selection
 
     @property
+    def seal(self) -> Seal | None:
+        """That of the stored result, if this run has the same settings."""
+        seal = self.last.seal if self.last and self.last.settled else None
+        return seal if seal and seal.settings == self.settings.digest else None
+
+    @property
+    def size(self) -> list[int]:
+        return [
+            self.reader.most_nodes,
+            0 if self.settings.selection.query else self.reader.most_relationships,
+        ]
+
+    @property
+    def may_be_unchanged(self) -> bool:
+        """The server's counters can show that the graph has changed, but never that it has not."""
+        return self.seal is not None and self.seal.size == self.size
+
+    @property
     def memory(self) -> MemoryEstimate:
         """For a query, from the rows that have been read so far."""
         nodes, relationships = self.reader.most_nodes, self.reader.most_relationships
@@ -58,14 +72,18 @@ class Preparation:
                 self.check_memory()
             progress(phase, done, total)
 
+        if self.may_be_unchanged:
+            return self.reader.read(index, checking)
         with in_background(lambda _: load_core(), finish=True):
             return self.reader.read(index, checking)
 
-    def read_homes(self, db: Database, outline: Callable[[], Outline], graph: Graph) -> list[Indices]:
-        """Those of the stored tree, if this run goes on from it."""
-        if not (self.last and self.method.hierarchy == TREE and self.method.alphas):
-            return []
-        return read_homes(db, self.last, outline().stored, graph)
+    def after(self, analysis: Analysis) -> "Preparation":
+        """For the next run, once this one has stored `analysis`."""
+        settings = analysis.settings
+        method = settings.method(self.method.fitness)
+        return replace(
+            self, last=analysis, settings=settings, method=method, hints=[], began=time.monotonic()
+        )
 
 
 def prepare(db: Database, options: RunOptions) -> Preparation:
