@@ -32,7 +32,7 @@ _ARTIFACTS = ("proc", "opengds-extension", "open-model-catalog", "open-write-ser
 _PROJECT = (
     "CALL gds.graph.project('g', 'Node', {LINK: {orientation: 'UNDIRECTED'}}, {readConcurrency: $threads})"
 )
-_THEIRS = {
+THEIRS = {
     "leiden": ("leiden", {"includeIntermediateCommunities": True}),
     "sllpa_20": ("sllpa", {"maxIterations": 20}),
     "sllpa_100": ("sllpa", {"maxIterations": 100}),
@@ -54,7 +54,7 @@ def gds_options() -> Iterator[dict[str, Any]]:
         yield {"version": NEO4J, "settings": settings, "class_path": [plugins / "*"]}
 
 
-def measure(repeats: int = REPEATS, only: Collection[str] = (*_THEIRS, *_OURS)) -> dict[str, Any]:
+def measure(repeats: int = REPEATS, only: Collection[str] = (*THEIRS, *_OURS)) -> dict[str, Any]:
     lfm_core.compile_kernel()
     seconds: dict[str, list[float]] = defaultdict(list)
 
@@ -64,14 +64,14 @@ def measure(repeats: int = REPEATS, only: Collection[str] = (*_THEIRS, *_OURS)) 
 
     with gds_options() as options, loaded(NETWORK, heap="3g", **options) as (sandbox, driver):
         stored = False
-        for repeat, name in ((r, n) for r in range(repeats) for n in (*_THEIRS, *_OURS) if n in only):
+        for repeat, name in ((r, n) for r in range(repeats) for n in (*THEIRS, *_OURS) if n in only):
             if stored:
                 lfm_neo4j.drop(driver)
             if stored := name in _OURS:
                 took, shown = timed_command(sandbox, "run", "--label", "Node", *_OURS[name])
                 note(name, took, (shown["timings"], [level["memberships"] for level in shown["levels"]]))
             else:
-                note(name, _time_theirs(driver, *_THEIRS[name]))
+                note(name, time_theirs(driver, *THEIRS[name]))
             if name == "run":
                 change_links(driver, 0.001, seed=repeat)
                 note("reanalysis", timed_command(sandbox, "run")[0])
@@ -81,7 +81,7 @@ def measure(repeats: int = REPEATS, only: Collection[str] = (*_THEIRS, *_OURS)) 
     return figures | {f"{a}_over_{b}": best[a] / best[b] for a, b in ratios if a in best and b in best}
 
 
-def _time_theirs(driver: neo4j.Driver, algorithm: str, options: dict[str, Any]) -> float:
+def time_theirs(driver: neo4j.Driver, algorithm: str, options: dict[str, Any]) -> float:
     threads = min(os.cpu_count() or 1, 4)
     options = options | {"writeProperty": "gds_", "concurrency": threads}
     with driver.session() as session:
@@ -99,9 +99,9 @@ def _time_theirs(driver: neo4j.Driver, algorithm: str, options: dict[str, Any]) 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=REPEATS)
-    parser.add_argument("--only", action="append", choices=[*_THEIRS, *_OURS])
+    parser.add_argument("--only", action="append", choices=[*THEIRS, *_OURS])
     given = parser.parse_args()
-    figures = measure(given.repeats, given.only or (*_THEIRS, *_OURS))
+    figures = measure(given.repeats, given.only or (*THEIRS, *_OURS))
     print(f"\n{NETWORK} on Neo4j {NEO4J} with Graph Data Science {GDS}, best of {given.repeats}")
     for name, took in figures["seconds"].items():
         print(f"{name:12}{took:7.1f} s")

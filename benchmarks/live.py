@@ -31,16 +31,34 @@ def loaded(name: str, **options: Any) -> Iterator[tuple[Sandbox, neo4j.Driver]]:
         yield sandbox, driver
 
 
+def _process(sandbox: Sandbox, arguments: tuple[str, ...], checkout: Path) -> dict[str, Any]:
+    env = os.environ | sandbox.env | {"PYTHONPATH": os.pathsep.join(map(str, (checkout / "core", checkout)))}
+    return {
+        "args": [sys.executable, "-m", "lfm_neo4j", *arguments],
+        "env": env,
+        "cwd": checkout,
+        "text": True,
+    }
+
+
 def timed_command(sandbox: Sandbox, *arguments: str, checkout: Path = ROOT) -> tuple[float, dict[str, Any]]:
     """The seconds that a whole lfm-neo4j process of that checkout takes, and what it prints with --json."""
-    env = os.environ | sandbox.env | {"PYTHONPATH": os.pathsep.join(map(str, (checkout / "core", checkout)))}
-    command = [sys.executable, "-m", "lfm_neo4j", *arguments, "--json"]
-    started = time.perf_counter()
-    done = subprocess.run(command, env=env, cwd=checkout, capture_output=True, text=True)
-    seconds = time.perf_counter() - started
+    began = time.perf_counter()
+    done = subprocess.run(**_process(sandbox, (*arguments, "--json"), checkout), capture_output=True)
+    seconds = time.perf_counter() - began
     if done.returncode:
         raise RuntimeError(f"lfm-neo4j {' '.join(arguments)} failed: {done.stderr}")
     return seconds, json.loads(done.stdout)
+
+
+@contextmanager
+def started(sandbox: Sandbox, *arguments: str, **options: Any) -> Iterator[subprocess.Popen[str]]:
+    """An lfm-neo4j process that runs until the block ends."""
+    with subprocess.Popen(**_process(sandbox, arguments, ROOT), **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
 
 
 def change_links(driver: neo4j.Driver, share: float, seed: int = 0) -> None:

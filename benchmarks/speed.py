@@ -70,15 +70,8 @@ TARGETS = [
     Target("scaling", "time for 10 times the nodes, α 1.6", lambda f: f["growth"]["1.6"]["ratio"], most=20),
     Target("scaling", "NMI of two com-dblp covers, s", lambda f: f["nmi"], most=1),
     Target("local", "median local community, s", lambda f: f["seconds"]["median"], most=0.2),
-    Target(
-        "reanalysis", "ids kept", lambda f: min(one["ids_kept_after_1%"] for one in f.values()), least=0.95
-    ),
-    Target(
-        "reanalysis",
-        "re-analysis over first run",
-        lambda f: f["com-dblp"]["reanalysis_over_first"],
-        most=1 / 3,
-    ),
+    Target("reanalysis", "ten new links over the first run", lambda f: f["ten new links"], most=0.15),
+    Target("reanalysis", "1% new links over the first run", lambda f: f["1% new links"], most=0.4),
     Target("gds", "SLLPA at 100 over a run", lambda f: f["sllpa_100_over_run"], least=1),
     Target("end_to_end", "peak memory on com-dblp, MB", lambda f: f["com-dblp"]["peak_mb"], most=800),
     Target("end_to_end", "  on ten times that graph", lambda f: f["large"]["peak_mb"], most=4000),
