@@ -20,10 +20,17 @@ CLEAR_RISE = 1e-12  # as a share of the fitness
 class _Cores:
     """Some communities, each with a choice of core, and the rise from each member's change of side."""
 
-    def __init__(self, rows: Rows, volumes: np.ndarray, values: Values, *flat: np.ndarray):
+    def __init__(
+        self, rows: Rows, volumes: np.ndarray, values: Values, link: np.ndarray | None, *flat: np.ndarray
+    ):
         offsets, members, core = flat
-        self.owner, self.link, volume = owners(offsets), np.empty(len(members)), volumes[members]
-        core_links(rows, offsets, members, core, np.zeros(len(volumes), bool), self.link)
+        self.owner, self.link, volume = (
+            owners(offsets),
+            np.empty(len(members)) if link is None else link,
+            volumes[members],
+        )
+        if link is None:
+            core_links(rows, offsets, members, core, np.zeros(len(volumes), bool), self.link)
         self.k_in, self.k_tot, self.size = (
             np.add.reduceat(terms * core, offsets[:-1]) for terms in (self.link / 2, volume, 1.0)
         )
@@ -55,15 +62,25 @@ def with_cores(
     rows, volumes, sizes = network.derived(_rows), network.links.volumes, np.diff(offsets)
     count, core = len(sizes), np.ones(len(members), bool)
     values = partial(fitness_values, network, fitness, alpha=ALPHA)
+    known = None
     if fitness is None:
-        trim_cores(rows, volumes, offsets, members, core, np.zeros(len(volumes)))
+        trim_cores(
+            rows,
+            volumes,
+            offsets,
+            members,
+            core,
+            np.full(len(volumes), -1, np.int32),
+            known := np.empty(len(members)),
+        )
+        known = None if len(network.links.weights) else known
     trial, link, rise = core.copy(), np.zeros(len(members)), np.zeros(len(members))
     best, k_in, k_tot = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
     active, singly = np.arange(count), np.zeros(count, bool)
     places = np.arange(len(members))
     while len(active):
         starts = offsets_of(sizes[active])
-        found = _Cores(rows, volumes, values, starts, members[places], trial[places])
+        found, known = _Cores(rows, volumes, values, known, starts, members[places], trial[places]), None
         better = (found.fitness > best[active]) & (found.size > 0)
         for kept, new in ((best, found.fitness), (k_in, found.k_in), (k_tot, found.k_tot)):
             kept[active[better]] = new[better]

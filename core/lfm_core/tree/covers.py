@@ -12,7 +12,18 @@ from ..kernel import partition
 from ..parallel.workers import Workers
 from ..results import Cover
 from .cores import ALPHA, with_cores
-from .graph import LABEL, LOW_HALF, NONE, label_count, label_sums, label_values, majorities, renumbered
+from .graph import (
+    LABEL,
+    LOW_HALF,
+    NONE,
+    distinct_pairs,
+    label_count,
+    label_sums,
+    label_values,
+    majorities,
+    renumbered,
+    strayed,
+)
 from .growing import Settings
 from .levels import Level
 from .memo import Earlier
@@ -70,8 +81,7 @@ def _guest_jobs(
             heirs = np.append(majorities(old, level.homes), NONE)  # each earlier home has one
             carried[at] = pairs >> 32 << 32 | heirs[pairs & LOW_HALF]
             if kept.changed is not None:
-                mainly = majorities(level.homes, old)[level.homes]
-                choosing |= (heirs[old] != level.homes) | (mainly != old)
+                choosing |= strayed(old, level.homes) | (old < 0)
     if kept and kept.changed is not None:
         choosing = kept.changed | model.graph.with_neighbours(choosing & housed)
     parents = [*(level.homes for level in levels[1:]), model.roots]
@@ -89,7 +99,7 @@ def _guests(
 ) -> np.ndarray:
     homes = level.homes
     if earlier is not None:
-        earlier = np.unique(earlier[homes[earlier >> 32] != earlier & LOW_HALF])
+        earlier = distinct_pairs(earlier[homes[earlier >> 32] != earlier & LOW_HALF])
         earlier = earlier[model.reaches(homes, earlier)]
     guests = guests_of(model, level, parents, settings, earlier, choosing)
     return guests[housed[guests >> 32] & label_values(homes, housed)[guests & LOW_HALF]]

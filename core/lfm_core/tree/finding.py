@@ -98,7 +98,11 @@ def tree_of(model_of: Callable[[Held, float], Model], grower: Grower, start: Any
             levels = [replace(level, homes=filled(level.homes)) for level in levels]
         else:
             change, drift = _change(model, earlier, memo)
-            kept, levels = Kept(earlier, change.shares > 0), revised(model, grower, levels, change)
+            blind = (
+                earlier.sketches is None and memo.vertices == NONE
+            )  # the guests of format 1 stay if they can
+            changed = model.graph.with_neighbours(~change.known) if blind else change.shares > 0
+            kept, levels = Kept(earlier, changed), revised(model, grower, levels, change)
     else:
         model, levels = _searched(model_of, model_of(Held(), 1.0) if memo else model, grower)
     if not (kept and same):
@@ -192,7 +196,7 @@ def _why_afresh(
     if (new := float((homes[linked] < 0).mean())) > MOSTLY:
         return f"{opening} {new:.0%} of the {model.noun} had no home in the earlier one."
     known = (homes >= 0) & model.main
-    inside, among = (model.graph.inner_weights(labels) @ known for labels in (homes, np.minimum(homes, 0)))
+    inside, among = (model.inner_weights(labels) @ known for labels in (homes, np.minimum(homes, 0)))
     if inside < MOSTLY * memo.inside * among:
         shares = f"{inside / among:.0%} of the link weight, where they held {memo.inside:.0%}"
         return f"{opening} most links are new: the earlier communities hold {shares}."

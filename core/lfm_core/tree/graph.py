@@ -123,8 +123,11 @@ def label_count(labels: np.ndarray) -> int:
 
 def label_sums(labels: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
     """The sum of the values for each label, or its number of nodes."""
-    sums = np.bincount(labels + 1, values, minlength=1)[1:]
-    return sums if values is None else sums.astype(float, copy=False)
+    if values is None:
+        return np.bincount(labels + 1, minlength=1)[1:]
+    sums = np.zeros(label_count(labels))
+    loops.add_by_label(labels.astype(LABEL, copy=False), np.ascontiguousarray(values, float), sums)
+    return sums
 
 
 def label_values(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -170,16 +173,26 @@ def majorities(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each label, the other label that most of its nodes have; of equals the first, and −1 if none has
     any.
     """
-    known = (labels >= 0) & (others >= 0)
-    most, labels, others = np.full(label_count(labels), NONE, LABEL), labels[known], others[known]
-    most[labels] = others
-    mixed = np.zeros(len(most), bool)
-    mixed[labels[most[labels] != others]] = True
-    mixed = mixed[labels]
-    pairs, counts = np.unique_counts(labels[mixed].astype(np.int64) << 32 | others[mixed])
-    pairs = pairs[np.lexsort((-pairs, counts))]  # the last to be written stands
-    most[pairs >> 32] = pairs & LOW_HALF
+    most, mixed = np.full(label_count(labels), NONE, LABEL), np.zeros(label_count(labels) + 1, bool)
+    loops.note_others(labels.astype(LABEL, copy=False), others.astype(LABEL, copy=False), most, mixed)
+    if mixed.any():
+        nodes = np.flatnonzero(mixed[labels] & (others >= 0))
+        pairs, counts = np.unique(labels[nodes].astype(np.int64) << 32 | others[nodes], return_counts=True)
+        pairs = pairs[np.lexsort((-pairs, counts))]  # the last to be written stands
+        most[pairs >> 32] = pairs & LOW_HALF
     return most
+
+
+def strayed(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """The nodes that had a group, and whose old and new ones are not each other's best match."""
+    heirs, forebears = np.append(majorities(old, new), NONE), majorities(new, old)
+    return np.asarray((old >= 0) & ((heirs[old] != new) | (forebears[new] != old)))
+
+
+def distinct_pairs(*pairs: np.ndarray) -> np.ndarray:
+    """All of them, ascending. Sorting is several times as quick as `np.unique`."""
+    ordered = np.sort(np.concatenate(pairs))
+    return ordered[np.diff(ordered, prepend=NONE) != 0]
 
 
 def scale_of(labels: np.ndarray, sizes: np.ndarray) -> float:

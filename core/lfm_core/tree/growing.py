@@ -23,10 +23,8 @@ from .graph import (
     Graph,
     filled,
     label_count,
-    label_sums,
-    label_values,
     row_sums,
-    scrambled,
+    singletons,
 )
 from .model import Model
 
@@ -34,6 +32,7 @@ MAX_LEVELS = 6
 NATURAL = {1.0: "paper", 1.5: "density"}  # the α and the fitness of the natural levels
 SAMPLED_LINKS, SWAPS = 50_000, 6  # for the test of clustering; and the swaps that each link is offered
 LIFT, ERRORS = 1.05, 3.0
+STEPS_A_LINK, ALWAYS_AFFORDABLE = 100, 8_000_000  # of the kernel, for one cover
 
 
 @dataclass(frozen=True)
@@ -130,8 +129,20 @@ class Grower:
 def _homes(
     network: Network, alpha: float, seed: int, fitness: Any, seeds: Seeds, checkpoint: Callable[[], None]
 ) -> np.ndarray:
-    """Each node's best-linked community in the raw cover. A node in none has a label of its own."""
-    raw = raw_cover(network, alpha, seed, None, lambda work: checkpoint(), fitness, seeds)
+    """Each node's best-linked community in the raw cover. A node in none has a label of its own.
+
+    So has every node if growth takes more than linear work, as when each start runs up one long, rising path.
+    """
+
+    def between_spells(work: int) -> None:
+        checkpoint()
+        if work > ALWAYS_AFFORDABLE + STEPS_A_LINK * network.link_count:
+            raise TimeoutError
+
+    try:
+        raw = raw_cover(network, alpha, seed, None, between_spells, fitness, seeds)
+    except TimeoutError:
+        return singletons(network.node_count)
     best, homes = np.zeros(network.node_count), np.full(network.node_count, NONE, LABEL)
     np.maximum.at(best, raw.members, raw.link)
     places = np.flatnonzero((raw.link == best[raw.members]) & (raw.link > 0))[::-1]  # of equals, the first
@@ -157,11 +168,7 @@ def is_clustered(model: Model, homes: np.ndarray, seed: int) -> bool:
 
     if model.sides > 1:  # ties are clustered even in a shuffle
         return False
-    graph, order = model.graph, np.argsort(scrambled(label_values(homes, model.graph.words)))
-    links = label_sums(homes, graph.degrees * model.main)[order] / 2
-    sampled = np.zeros(len(order), bool)
-    sampled[order[(np.cumsum(links) - links < SAMPLED_LINKS) & (links > 0)]] = True
-    nodes = np.flatnonzero(sampled[homes])
+    graph, nodes = model.graph, np.flatnonzero(model.sampled(homes, SAMPLED_LINKS))
     nodes, numbers = nodes[np.argsort(homes[nodes], kind="stable")], np.full(len(graph), NONE, LABEL)
     numbers[nodes] = np.arange(len(nodes))
     inner = graph.aggregated(numbers, homes)

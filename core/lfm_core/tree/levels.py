@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from .graph import (
     label_count,
     label_sums,
     label_values,
+    majorities,
     meet,
     numbered,
     ratio,
@@ -20,17 +22,14 @@ from .graph import (
     scale_of,
     singletons,
 )
-from .growing import NATURAL, Grower, Settings, is_clustered
+from .growing import MAX_LEVELS, NATURAL, Grower, Settings, is_clustered
 from .memo import DRIFT
-from .model import Gap, Model
+from .model import SPACING, Gap, Model
 from .moving import Objective, improved, moved, without_small
 from .significance import LEAST_EVIDENCE
 
-SPACING = (
-    1.8  # the least factor between the scales of a new level and its neighbours: a halving, with some slack
-)
 SAME_SCALE = 1.5  # levels that have come closer than this are one
-PATIENCE = 2  # resolutions in a row that save less, after which no further one is tried
+PATIENCE = 2  # worse resolutions in a row that end the search; in a large graph one does
 THOROUGH, MOST_TRIES = 100_000, 3  # a graph gets as many tries as its links fit into this number
 NEARLY_A_FOREST = 2 / 3  # of the links, in natural communities
 
@@ -56,10 +55,11 @@ class Anchor(NamedTuple):
 class _Offer(NamedTuple):
     """Groups of the units of a gap."""
 
-    saving: float  # of the scopes that save
-    worth: float  # by which offers are ranked
-    resolution: float
     labels: np.ndarray
+    resolution: float
+    scale: float
+    saving: float  # of the scopes that save; 0 if those are too few to make a level
+    worth: float  # by which offers are ranked; −inf if the scale is too near that of a neighbouring level
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,68 +68,55 @@ class _Ladder:
 
     model: Model
     gap: Gap
-    units: np.ndarray  # of each node
     start: np.ndarray  # LFM's cover of the units
     seed: int
+    is_anchor: bool = False
 
-    def offers(
-        self, coarsest: float, finest: float, lowest: float = 0.0, is_anchor: bool = False
-    ) -> list[_Offer]:
-        """Those between the two scales, at resolutions that halve and double from the one that fits the
-        cover.
-        """
-        gap, sizes, offers = self.gap, label_sums(self.units, self.model.main), list[_Offer]()
-
-        links = gap.graph.volumes @ gap.main / 2
-
-        def scale_at(resolution: float) -> float:
-            labels = self.proposed(self.rates(resolution))
-            savings = gap.savings(labels) * label_values(gap.scopes, gap.main)
-            if coarsest <= (scale := scale_of(labels, sizes)) <= finest:
-                enough = scale_of(chosen(savings[gap.scopes] > 0, labels, gap.scopes), sizes) >= coarsest
-                bonus = links * self.model.modularity(labels) if is_anchor else 0.0
-                saving = enough * np.maximum(savings, 0).sum()
-                offers.append(
-                    _Offer(
-                        saving,
-                        savings.sum() + bonus if is_anchor else saving or min(savings.sum(), 0),
-                        resolution,
-                        labels,
-                    )
-                )
-            return scale
-
-        first = 2.0 ** round(math.log2(max(gap.fitted(self.start)[1], lowest, 1e-3)))
-        least, most = (
-            scale_of(each, sizes) for each in (gap.graph.pieces(gap.scopes), singletons(len(sizes)))
-        )
+    def offers(self, lowest: float = 0.0) -> list[_Offer]:
+        """At resolutions that halve and double from the one that fits the cover. The best is first."""
+        (coarsest, finest), offers = self._room, list[_Offer]()
+        first = 2.0 ** round(math.log2(max(self.gap.fitted(self.start)[1], lowest, 1e-3)))
+        coarsest = max(coarsest, scale_of(self.gap.graph.pieces(self.gap.scopes), self._sizes))
         for resolution, step in ((first, 0.5), (2 * first, 2.0)):
             misses = 0
-            while misses < PATIENCE and max(lowest, 1e-6) <= resolution < 1e12:
-                count, scale = len(offers), scale_at(resolution)
-                if len(offers) > count:
-                    misses = misses + 1 if _best(offers) is not offers[-1] else 0
-                if scale <= max(coarsest, least) if step < 1 else scale >= min(finest, most):
+            while misses < min(self._tries, PATIENCE) and max(lowest, 1e-6) <= resolution < 1e12:
+                offers.append(offer := self.offer(resolution))
+                misses = 0 if offer.worth == -np.inf or offer is _best(offers) else misses + 1
+                if offer.scale <= coarsest * (1 + 1e-9) if step < 1 else offer.scale >= finest:
                     break
                 resolution *= step
-        if offers and (best := _best(offers)).saving > 0 and self._tries > 1:
-            for step in (0.5**0.5, 2**0.5):
-                scale_at(best.resolution * step)
-        if (
-            offers and (best := _best(offers)).saving > 0
-        ):  # of nearly equal ones, the resolution that fits is steadiest
-            count = len(offers)
-            scale_at(gap.fitted(best.labels)[1])
-            if len(offers) > count and offers[-1].saving > 0 and offers[-1].worth >= (1 - DRIFT) * best.worth:
-                return offers[-1:]
-        return offers
+        if (best := _best(offers)).saving > 0 and self._tries > 1:
+            offers += [self.offer(best.resolution * step) for step in (0.5**0.5, 2**0.5)]
+        if (best := _best(offers)).saving > 0:  # of two that are nearly as good, the fitted one wavers less
+            fitted = self.offer(self.gap.fitted(best.labels)[1])
+            best = fitted if fitted.saving > 0 and fitted.worth >= (1 - DRIFT) * best.worth else best
+        return [best, *(offer for offer in offers if offer.worth > -np.inf)]
 
-    def rates(self, resolution: float) -> np.ndarray:
-        """A root without a say gets at least the rate of its own modularity, so that its parts can show."""
-        own = ratio(np.ones(1), label_values(self.units, self.model.root_totals * ~self.model.main))
-        return np.maximum(resolution / self.gap.total, own)
+    def offer(self, resolution: float) -> _Offer:
+        gap, (coarsest, finest) = self.gap, self._room
+        labels = self.proposed(self.model.rates(gap, resolution))
+        if not coarsest <= (scale := scale_of(labels, self._sizes)) <= finest:
+            return _Offer(labels, resolution, scale, 0.0, -np.inf)
+        savings = gap.savings(labels) * label_values(gap.scopes, gap.main)
+        enough = scale_of(chosen(savings[gap.scopes] > 0, labels, gap.scopes), self._sizes) >= coarsest
+        saving = enough * float(np.maximum(savings, 0).sum())
+        if self.is_anchor:  # where levels save about the same, as in sparse graphs, modularity decides
+            worth = savings.sum() + self.model.modularity(labels) * (gap.graph.volumes @ gap.main) / 2
+            return _Offer(labels, resolution, scale, saving, worth)
+        return _Offer(labels, resolution, scale, saving, saving or min(savings.sum(), 0.0))
 
-    @property
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        return label_sums(self.gap.units, self.model.main)
+
+    @cached_property
+    def _room(self) -> tuple[float, float]:
+        coarse, fine = (
+            scale_of(each, self._sizes) for each in (self.gap.scopes, singletons(len(self._sizes)))
+        )
+        return _room(self.model, coarse, fine)
+
+    @cached_property
     def _tries(self) -> int:
         return int(np.clip(THOROUGH // max(self.gap.graph.degrees @ self.gap.main // 2, 1), 1, MOST_TRIES))
 
@@ -150,13 +137,19 @@ class _Ladder:
 
         return max(found, key=modularity)
 
-    def level(self, offer: _Offer) -> Level:
-        """After one more round. A scope whose groups save nothing stays whole."""
-        gap = self.gap
-        labels = gap.absorbed(improved(gap.graph, offer.labels, Objective(self.rates(offer.resolution))))
-        return Level(
-            chosen(gap.savings(labels)[gap.scopes] > 0, labels, gap.scopes)[self.units], offer.resolution
+    def level(self, offer: _Offer) -> tuple[float, Level]:
+        """After one more round, with its saving. A scope whose groups save nothing stays whole."""
+        gap, objective = self.gap, Objective(self.model.rates(self.gap, offer.resolution))
+        savings = gap.savings(labels := gap.absorbed(improved(gap.graph, offer.labels, objective)))
+        homes = chosen(savings[gap.scopes] > 0, labels, gap.scopes)[gap.units]
+        return float(np.maximum(savings, 0) @ label_values(gap.scopes, gap.main)), Level(
+            homes, offer.resolution
         )
+
+
+def _room(model: Model, coarse: float, fine: float) -> tuple[float, float]:
+    """The least and the greatest scale of a level between these two. Any graph may fall into two halves."""
+    return coarse * (SPACING if coarse < SPACING else model.spacing), fine / model.spacing
 
 
 def _best(offers: list[_Offer]) -> _Offer:
@@ -166,25 +159,28 @@ def _best(offers: list[_Offer]) -> _Offer:
 def anchor_of(model: Model, grower: Grower) -> Anchor:
     """The level that saves most by itself.
 
-    Where none saves, plain modularity gives it, unless the significant communities at another resolution have
-    more than twice the evidence.
+    Where none saves, plain modularity gives it. A few dense groups in much noise are then still set apart:
+    those of the proposal with most evidence that are significant, and clearer than the community around them.
     """
     grown, nodes = grower.of_nodes(model, model.graph, "corrected", 1.0), singletons(len(model.graph))
-    ladder = _Ladder(model, model.gap(nodes, model.roots), nodes, grown, grower.settings.seed)
-    offers = ladder.offers(SPACING * model.scale(model.roots), np.inf, is_anchor=True)
-    if offers and (best := _best(offers)).saving > 0:
-        return Anchor(replace(ladder.level(best), primary=True), best.saving, grown)
+    ladder = _Ladder(model, model.gap(nodes, model.roots), grown, grower.settings.seed, is_anchor=True)
+    best, *offers = ladder.offers()
+    if best.saving > 0:
+        saving, level = ladder.level(best)
+        if saving > 0 and model.scale(level.homes) >= SAME_SCALE * model.scale(model.roots):
+            return Anchor(replace(level, primary=True), saving, grown)
 
-    def evidence(homes: np.ndarray) -> float:
-        return float(np.maximum(model.evidence(homes) - LEAST_EVIDENCE, 0) @ label_values(homes, model.main))
-
-    def level_at(resolution: float) -> Level:
-        return Level(ladder.proposed(np.full(len(nodes), resolution / model.total)), resolution, primary=True)
-
-    level, clearest = level_at(1.0), max(offers, key=lambda offer: evidence(offer.labels), default=None)
-    if clearest and evidence(clearest.labels) > 2 * evidence(level.homes):
-        level = level_at(clearest.resolution)
-    return Anchor(level, 0.0, grown)
+    homes = ladder.proposed(np.full(len(nodes), 1 / model.total))
+    tested = [(offer.labels, model.evidence(offer.labels)) for offer in offers]
+    if tested:
+        groups, evidence = max(
+            tested,
+            key=lambda pair: np.maximum(pair[1] - LEAST_EVIDENCE, 0) @ label_values(pair[0], model.main),
+        )
+        bars = np.maximum(model.evidence(homes), LEAST_EVIDENCE)[majorities(groups, homes)]
+        clearer = (evidence > bars) & (label_sums(groups) < label_sums(homes)[majorities(groups, homes)])
+        homes = chosen(clearer[groups] & model.main, groups, homes)
+    return Anchor(Level(homes, 1.0, primary=True), 0.0, grown)
 
 
 def levels_around(model: Model, grower: Grower, anchor: Anchor) -> list[Level]:
@@ -198,42 +194,46 @@ def levels_around(model: Model, grower: Grower, anchor: Anchor) -> list[Level]:
 
 
 def with_paying_levels(
-    model: Model,
-    grower: Grower,
-    levels: list[Level],
-    most: float = np.inf,
-    grown: np.ndarray | None = None,
+    model: Model, grower: Grower, levels: list[Level], room: float = np.inf, grown: np.ndarray | None = None
 ) -> list[Level]:
-    """Of all gaps, the grouping that saves most is put in, until none saves."""
-    nodes, roots = Level(singletons(len(model.graph))), Level(model.roots)
-    chain, seed = [nodes, *levels, roots], grower.settings.seed
-
-    def best_between(fine: Level, coarse: Level) -> tuple[float, Level] | None:
-        coarsest, finest = model.scale(coarse.homes) * SPACING, model.scale(fine.homes) / SPACING
-        if coarsest > finest:
-            return None
-        gap = model.gap(fine.homes, coarse.homes)
-        start = (
-            gap.graph.pieces(grown)
-            if fine is nodes and grown is not None
-            else grower.of_units(gap.graph, gap.main)
-        )
-        ladder = _Ladder(model, gap, fine.homes, start, seed)
-        offers = ladder.offers(coarsest, finest, 2 * coarse.resolution if fine is nodes else 0.0)
-        if not offers or (best := _best(offers)).saving <= 0:
-            return None
-        level = ladder.level(best)
-        return (best.saving, level) if coarsest <= model.scale(level.homes) <= finest else None
-
+    """Of all gaps, the grouping that saves most is put in, until none saves or there is no room."""
+    chain = [Level(singletons(len(model.graph))), *levels, Level(model.roots)]
     found: dict[tuple[Level, Level], tuple[float, Level] | None] = {}
-    while len(chain) - 2 < most:
-        gaps = list(pairwise(chain))
-        found |= {gap: best_between(*gap) for gap in gaps if gap not in found}
-        if not (paying := [(*best, gap[1]) for gap in gaps if (best := found[gap])]):
+    room = min(room, max(grower.settings.max_levels, MAX_LEVELS) - len(NATURAL))
+    while len(chain) - 2 < room:
+        gaps = [gap for gap in pairwise(chain) if gap not in found]
+        jobs = [(model, grower, *gap, grown) for gap in gaps]
+        found |= dict(zip(gaps, grower.workers.map_locally(_best_between, jobs), strict=True))
+        if not (paying := [(*best, gap[1]) for gap in pairwise(chain) if (best := found[gap])]):
             break
         _, level, coarse = max(paying, key=lambda each: each[0])
         chain.insert(chain.index(coarse), level)
     return chain[1:-1]
+
+
+def _best_between(
+    model: Model, grower: Grower, fine: Level, coarse: Level, grown: np.ndarray | None
+) -> tuple[float, Level] | None:
+    """In the lowest gap of a large graph, a sample of the coarse homes decides the resolution."""
+    coarsest, finest = _room(model, model.scale(coarse.homes), model.scale(fine.homes))
+    if coarsest > finest:
+        return None
+
+    def ladder_of(within: np.ndarray | None) -> _Ladder:
+        gap = model.gap(fine.homes, coarse.homes, within)
+        if fine.resolution or grown is None:
+            return _Ladder(model, gap, grower.of_units(gap.graph, gap.main), grower.settings.seed)
+        return _Ladder(model, gap, gap.graph.pieces(label_values(gap.units, grown)), grower.settings.seed)
+
+    sampled = not fine.resolution and model.main_links > 2 * THOROUGH
+    ladder = ladder_of(model.sampled(coarse.homes, THOROUGH) if sampled else None)
+    best = ladder.offers(0.0 if fine.resolution else 2 * coarse.resolution)[0]
+    if best.saving > 0 and sampled:
+        best = (ladder := ladder_of(None)).offer(best.resolution)
+    if best.saving == 0:
+        return None
+    saving, level = ladder.level(best)
+    return (saving, level) if coarsest <= model.scale(level.homes) <= finest else None
 
 
 def polished(model: Model, levels: list[Level]) -> list[Level]:
@@ -293,7 +293,7 @@ def with_natural_levels(model: Model, grower: Grower, levels: list[Level]) -> li
     A graph that is nearly a forest has no dense groups, but its natural communities hold most of its links.
     """
     settings, wanted = grower.settings, [alpha for alpha in NATURAL if alpha > levels[0].alpha]
-    if model.sides > 1 or not wanted:
+    if not wanted:
         return levels
     clustered = is_clustered(
         model, next(level for level in levels if not level.alpha or level.primary).homes, settings.seed
@@ -304,7 +304,7 @@ def with_natural_levels(model: Model, grower: Grower, levels: list[Level]) -> li
             break
         homes = grower.of_nodes(model, model.graph.inside(parents), NATURAL[alpha], alpha)
         homes = connected_within(model, homes, parents, settings.min_size)
-        if model.scale(homes) >= SPACING * model.scale(parents) and (
+        if model.scale(homes) >= model.spacing * model.scale(parents) and (
             clustered or _is_nearly_a_forest(model, homes)
         ):
             levels = [Level(homes, alpha=alpha), *levels]
@@ -322,7 +322,7 @@ def within_limits(model: Model, levels: list[Level], settings: Settings) -> list
     finest, primary = levels[0], next(level for level in levels if level.primary)
     homes = _within_size(model, finest.homes, settings)
     if label_count(homes) > label_count(finest.homes):
-        beside = finest.primary or model.scale(homes) >= SPACING * model.scale(finest.homes)
+        beside = finest.primary or model.scale(homes) >= model.spacing * model.scale(finest.homes)
         beside &= len(levels) < settings.max_levels or finest.continues == NONE
         levels = [Level(homes), *levels] if beside else [replace(finest, homes=homes), *levels[1:]]
         primary = next(level for level in levels if level.primary)

@@ -1,10 +1,10 @@
 """What the optimiser asks of a model of the links. `one_sided` and `two_sided.model` are the two answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -12,11 +12,14 @@ from ..graph.groups import Groups
 from ..graph.network import Network
 from ..results import Cover
 from .compiled import Rows
-from .graph import NONE, Graph, label_sums, label_values, meet, ratio, renumbered, scale_of
+from .graph import NONE, Graph, label_sums, label_values, meet, ratio, renumbered, scale_of, scrambled
 from .memo import Held
 from .moving import Objective
 
+T = TypeVar("T")
+MOST_REMEMBERED = 24
 MOST_ABSORBINGS = 4
+SPACING, SCALES = 1.8, 14  # a halving, with some slack; and the most levels that the spacing leaves room for
 MAIN = 0.25  # of the largest root's links: a root with fewer has no say in the levels
 
 
@@ -37,6 +40,7 @@ class Gap(ABC):
     graph: Graph  # of the units, with the links inside the homes of the coarser level
     scopes: np.ndarray  # each unit's home at the coarser level
     main: np.ndarray  # which units have a say
+    units: np.ndarray  # the unit of each node, or −1 if it is left out
     total: float  # a resolution is this times a rate
 
     @abstractmethod
@@ -44,16 +48,19 @@ class Gap(ABC):
         """For each scope, the nats by which these groups shorten the description of the links."""
 
     @abstractmethod
-    def absorbers(self, labels: np.ndarray) -> np.ndarray:
-        """For each group that does not stand apart from a larger one, that group; else −1."""
+    def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
+        """For each group that does not stand apart from a larger one, that group; else −1.
 
-    def absorbed(self, labels: np.ndarray, free: np.ndarray | bool = True) -> np.ndarray:
+        With a `bar` under 1, standing apart takes that much less.
+        """
+
+    def absorbed(self, labels: np.ndarray, free: np.ndarray | bool = True, bar: float = 1.0) -> np.ndarray:
         """Each group with a `free` unit joins its absorber. One resolution for all may cut a large, loose
         group.
         """
         for _ in range(MOST_ABSORBINGS):
             absorbers = np.where(
-                label_sums(labels, np.ones(len(labels)) * free) > 0, self.absorbers(labels), NONE
+                label_sums(labels, np.ones(len(labels)) * free) > 0, self.absorbers(labels, bar), NONE
             )
             joining = (absorbers >= 0) & (absorbers[absorbers] < 0)
             if not joining.any():
@@ -76,7 +83,9 @@ class Gap(ABC):
         """The gain of an inner link, and the resolution, at which modularity is the likelihood of these
         groups.
         """
-        (gain,), (cost,) = gains_and_costs(self.graph, [labels, self.scopes], self.main)
+        (gain,), (cost,) = gains_and_costs(
+            self.graph.volumes, [labels, self.scopes], self.main, self.graph.inner_weights
+        )
         return gain, cost / gain * self.total
 
 
@@ -102,10 +111,11 @@ class Model(ABC):
         """Of the links, the keys and these homes, whatever their numbers. Stored memos depend on its form."""
 
     @abstractmethod
-    def gap(self, fine: np.ndarray, coarse: np.ndarray) -> Gap: ...
+    def gap(self, fine: np.ndarray, coarse: np.ndarray, within: np.ndarray | None = None) -> Gap:
+        """The nodes that are not `within` may be left out."""
 
     @abstractmethod
-    def pieces(self, homes: np.ndarray) -> np.ndarray:
+    def find_pieces(self, homes: np.ndarray) -> np.ndarray:
         """The connected pieces of these homes."""
 
     @abstractmethod
@@ -124,8 +134,45 @@ class Model(ABC):
 
     def objective(self, levels: Sequence[np.ndarray]) -> Objective:
         """What moves of single nodes maximise, fitted to these levels."""
-        gains, costs = gains_and_costs(self.graph, [*levels, self.roots], self.main)
+        gains, costs = gains_and_costs(
+            self.graph.volumes, [*levels, self.roots], self.main, self.inner_weights
+        )
         return Objective(np.ones(len(self.graph)), tuple(gains), tuple(costs), naming=1.0)
+
+    def pieces(self, homes: np.ndarray) -> np.ndarray:
+        return self.remembered(self.find_pieces, homes)
+
+    def inner_weights(self, homes: np.ndarray) -> np.ndarray:
+        """Each node's link weight to the others of its home."""
+        return self.remembered(self.graph.inner_weights, homes)
+
+    def remembered(self, function: Callable[[np.ndarray], T], homes: np.ndarray) -> T:
+        """function(homes), which is kept for a while, since many steps ask about the same few partitions."""
+        key = function.__name__, homes.tobytes()
+        if (found := self._recent.get(key)) is None:
+            if len(self._recent) > MOST_REMEMBERED:
+                self._recent.clear()
+            found = self._recent[key] = function(homes)
+        return cast(T, found)
+
+    @cached_property
+    def _recent(self) -> dict[tuple[str, bytes], Any]:
+        return {}
+
+    def rates(self, gap: Gap, resolution: float, open_: np.ndarray | bool = True) -> np.ndarray:
+        """For each unit. An open root without a say gets at least the rate of its own modularity."""
+        own = ratio(np.ones(1), label_values(gap.units, self.root_totals * (open_ & ~self.main)))
+        return np.maximum(resolution / gap.total, own)
+
+    def sampled(self, homes: np.ndarray, links: int) -> np.ndarray:
+        """The nodes of a fair sample of the homes with a say, which has about so many links."""
+        order = np.argsort(scrambled(label_values(homes, self.graph.words)))
+        counts, taken = (
+            label_sums(homes, self.graph.degrees * self.main)[order] / 2,
+            np.zeros(len(order), bool),
+        )
+        taken[order] = (np.cumsum(counts) - counts < links) & (counts > 0)
+        return np.asarray(taken[homes])
 
     def is_significant(self, levels: Sequence[Cover]) -> bool:
         return any(level.significant is not None and level.significant.any() for level in levels)
@@ -169,9 +216,17 @@ class Model(ABC):
     def fitted(self, homes: np.ndarray, parents: np.ndarray | None = None) -> tuple[float, float]:
         """The gain of an inner link, and the rate, at which modularity is the likelihood of these homes."""
         (gain,), (cost,) = gains_and_costs(
-            self.graph, [homes, self.roots if parents is None else parents], self.main
+            self.graph.volumes,
+            [homes, self.roots if parents is None else parents],
+            self.main,
+            self.inner_weights,
         )
         return gain, cost / gain
+
+    @cached_property
+    def spacing(self) -> float:
+        """The least factor between the scales of a new level and its neighbours. It grows with the graph."""
+        return max(SPACING, float(self.main.sum()) ** (1 / SCALES))
 
     def scale(self, homes: np.ndarray) -> float:
         """The effective number of communities, among the nodes that have a say."""
@@ -179,7 +234,7 @@ class Model(ABC):
 
     def inner_share(self, homes: np.ndarray) -> float:
         """The share of their link weight that lies inside a home."""
-        return float(ratio(self.graph.inner_weights(homes) @ self.main, self.graph.volumes @ self.main))
+        return float(ratio(self.inner_weights(homes) @ self.main, self.graph.volumes @ self.main))
 
     def modularity(self, homes: np.ndarray) -> float:
         volumes = label_sums(homes, self.graph.volumes * self.main)
@@ -187,15 +242,18 @@ class Model(ABC):
 
 
 def gains_and_costs(
-    graph: Graph, chain: Sequence[np.ndarray], main: np.ndarray
+    volumes: np.ndarray,
+    chain: Sequence[np.ndarray],
+    main: np.ndarray,
+    inner_weights: Callable[[np.ndarray], np.ndarray],
 ) -> tuple[list[float], list[float]]:
     """Of the nested, degree-corrected planted partition that fits these partitions best (Newman 2016).
 
     λ_l is the link weight over the product of volumes, among the pairs that first share a home at level l.
     Level l then has the gain log(λ_l / λ_l+1) and the cost λ_l − λ_l+1. The last partition is the outermost.
     """
-    volumes = graph.volumes * main
-    links = np.diff([0.0, *(graph.inner_weights(labels) @ main for labels in chain)])
+    volumes = volumes * main
+    links = np.diff([0.0, *(inner_weights(labels) @ main for labels in chain)])
     pairs = np.diff([(volumes**2).sum(), *((label_sums(labels, volumes) ** 2).sum() for labels in chain)])
     usual = (links.sum() + 1) / (pairs.sum() + 1)
     rates = (np.maximum(links, 0) + 1) / (

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..kernel import partition
 from ..results import Cover
 from .compiled import Rows
 from .compiled.guests import find_residents
+from .compiled.partitions import share_bundles
 from .graph import (
     LABEL,
     LOW_HALF,
@@ -79,11 +80,12 @@ class OneSided(Model):
 
         return next(power for power in POWERS if is_even(np.exp(power * logs)))
 
-    def gap(self, fine: np.ndarray, coarse: np.ndarray) -> Gap:
-        scopes, main = label_values(fine, coarse), label_values(fine, self.main)
-        return _Gap(self.graph.aggregated(fine, coarse), scopes, main, self.total, self.graph, fine)
+    def gap(self, fine: np.ndarray, coarse: np.ndarray, within: np.ndarray | None = None) -> Gap:
+        units = fine if within is None else renumbered(np.where(within, fine, NONE))
+        scopes, main = renumbered(label_values(units, coarse)), label_values(units, self.main)
+        return _Gap(self.graph.aggregated(units, coarse), scopes, main, units, self.total, self.graph)
 
-    def pieces(self, homes: np.ndarray) -> np.ndarray:
+    def find_pieces(self, homes: np.ndarray) -> np.ndarray:
         return self.graph.pieces(homes)
 
     def network(self, memberships: Sequence[tuple[np.ndarray, np.ndarray]]) -> Network:
@@ -129,7 +131,7 @@ class OneSided(Model):
         nodes = np.concatenate([singletons(len(homes)), (guests >> 32).astype(LABEL)])
         offsets, order = partition.by_label(nodes, len(homes))
         communities = np.concatenate([homes, (guests & LOW_HALF).astype(LABEL)])[order]
-        usual = label_sums(homes, self.graph.inner_weights(homes)) / label_sums(homes)
+        usual = label_sums(homes, self.inner_weights(homes)) / label_sums(homes)
         return Targets(
             self.graph.rows, self.graph.volumes / self.total, Groups(offsets, communities), homes, usual
         )
@@ -140,7 +142,10 @@ class OneSided(Model):
         roots[sizes == label_sums(self.roots)[roots]] = -1
         surprises = np.zeros(len(sizes))
         for look, totals in self._looks:
-            inner, volumes = label_sums(homes, look.inner_weights(homes)), label_sums(homes, look.volumes)
+            inner, volumes = (
+                label_sums(homes, (self if look is self.graph else look).inner_weights(homes)),
+                label_sums(homes, look.volumes),
+            )
             surprises = np.maximum(surprises, _surprise(inner / 2, volumes - inner, totals[roots] / 2))
         return surprises - math.log(len(self._looks)) - log_choices(self._node_counts[roots], sizes)
 
@@ -185,7 +190,6 @@ def _surprise(inner: np.ndarray, crossing: np.ndarray, links: np.ndarray) -> np.
 @dataclass(frozen=True, eq=False)
 class _Gap(Gap):
     nodes: Graph
-    units: np.ndarray  # of each node
 
     def savings(self, labels: np.ndarray) -> np.ndarray:
         """m · KL(q ‖ p) − naming − log(m) / 2, if groups hold the share q of m links, and by chance p."""
@@ -197,12 +201,12 @@ class _Gap(Gap):
         chance = ratio(together - own, label_sums(self.scopes, volumes) ** 2 - own)
         return links * _divergence(held, chance) - self.naming(labels) - np.log(np.maximum(links, 1.0)) / 2
 
-    def absorbers(self, labels: np.ndarray) -> np.ndarray:
+    def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
         """Two groups of nodes do not stand apart if, on their own links, parting them earns less than half
         its price.
         """
         absorbers = np.full(label_count(labels), NONE, LABEL)
-        if len(self.graph) < len(self.nodes):
+        if (self.graph.sizes > 1).any():
             return absorbers
         between, inner = self.graph.aggregated(labels), label_sums(labels, self.graph.inner_weights(labels))
         a, (_, b, crossing), sizes = between.at_links(np.arange(len(between))), between.rows, between.sizes
@@ -213,7 +217,7 @@ class _Gap(Gap):
         share = (inner[a] + crossing) / ends
         evidence = ends / 2 * _divergence(1 - 2 * crossing / ends, share**2 + (1 - share) ** 2)
         earned = evidence / (sizes[a] * np.log(both / sizes[a]) + sizes[b] * np.log(both / sizes[b]))
-        close = np.flatnonzero((earned < APART) & (4 * crossing > inner[a]))
+        close = np.flatnonzero((earned < bar * APART) & (4 * crossing > inner[a]))
         close = close[np.argsort(crossing[close], kind="stable")]  # the last to be written stands
         absorbers[a[close]] = b[close]
         return absorbers
@@ -224,15 +228,16 @@ class _Gap(Gap):
 
         Without that, a node that belongs to two communities would make them look close.
         """
-        nodes, units, (_, neighbours, weights) = self.nodes, self.units, self.nodes.rows
-        if len(self.graph) == len(nodes):
-            return Graph.of(self.graph.rows, self.graph.words)
-        here, there = nodes.at_links(units), units[neighbours]
-        crossing = np.flatnonzero((here != there) & (self.scopes[here] == self.scopes[there]))
-        sources = nodes.at_links(np.arange(len(nodes)))[crossing]
-        bundles, bundle = np.unique(sources << 32 | there[crossing], return_inverse=True)
-        back = np.searchsorted(bundles, neighbours[crossing].astype(np.int64) << 32 | here[crossing])
-        widths, votes = np.bincount(bundle), np.zeros(len(weights))
-        votes[crossing] = weights[crossing] / np.maximum(widths[bundle], widths[back])
-        rows = nodes.with_weights(votes).aggregated(units, self.scopes[units]).rows
+        nodes, units, rows = self.nodes, self.units, self.graph.rows
+        if (self.graph.sizes > 1).any():
+            votes, scratch = (
+                np.zeros(len(nodes.rows.weights)),
+                (np.zeros(count, LABEL) for count in (len(nodes), len(self.graph))),
+            )
+            share_bundles(nodes.rows, units, *partition.by_label(units, len(self.graph)), *scratch, votes)
+            rows = (
+                replace(nodes, rows=nodes.rows._replace(weights=votes))
+                .aggregated(units, self.scopes[units])
+                .rows
+            )
         return Graph.of(rows, self.graph.words)

@@ -8,7 +8,7 @@ from ..cover.raw import fitness_values
 from ..graph.groups import offsets_of, owners
 from ..kernel import partition
 from .compiled.guests import HOST, Links, Lists, find_guests
-from .graph import LABEL, LOW_HALF, NONE, label_count, label_sums, label_values, links_of
+from .graph import LABEL, LOW_HALF, NONE, distinct_pairs, label_count, label_sums, label_values, links_of
 from .growing import NATURAL, Settings
 from .levels import Level
 from .model import Model
@@ -39,7 +39,7 @@ def guests_of(
     else:
         guests = _chosen(model, homes, earlier, choosing, MARGIN)
     claims, kept = model.claims(homes), NO_GUESTS if earlier is None else earlier[~choosing[earlier >> 32]]
-    return np.unique(np.concatenate([kept, guests, claims[choosing[claims >> 32]]]))
+    return distinct_pairs(kept, guests, claims[choosing[claims >> 32]])
 
 
 def _natural(
@@ -52,9 +52,9 @@ def _natural(
     crossing = (homes[nodes] != homes[others]) & (parents[nodes] == parents[others])
     pairs, which = np.unique(nodes[crossing] << 32 | homes[others[crossing]], return_inverse=True)
     link, hosts = np.bincount(which, graph.rows.weights[links[crossing]], len(pairs)), pairs & LOW_HALF
-    strengths = graph.inner_weights(parents)
+    strengths = model.inner_weights(parents)
     k_in, k_tot, sizes = (
-        label_sums(homes, each)[hosts] for each in (graph.inner_weights(homes), strengths, None)
+        label_sums(homes, each)[hosts] for each in (model.inner_weights(homes), strengths, None)
     )
     network = graph.as_network(model.unit if settings.has_fitness else 1.0, model.total)
     fitness = settings.fitness if settings.has_fitness else NATURAL.get(level.alpha)
@@ -82,7 +82,7 @@ def _chosen(
     links, out = Links(rows, Lists(*lists), target_homes), np.empty(len(rows.neighbours), np.int64)
     touched = np.empty(count + 1, LABEL)
     found = find_guests(
-        links, Lists(starts, residents.view(LABEL)), choosing, before, rebate, hosts, touched, out
+        links, Lists(starts, residents.view(LABEL)), choosing.copy(), before, rebate, hosts, touched, out
     )
     return np.sort(out[:found])
 
@@ -96,7 +96,7 @@ def consistent(levels: list[np.ndarray], guests: list[np.ndarray]) -> list[np.nd
         return pairs >> 32 << 32 | parents[level][pairs & LOW_HALF]
 
     for level, coarse in enumerate(levels[1:]):
-        pairs = np.union1d(guests[level + 1], lifted(guests[level], level))
+        pairs = distinct_pairs(guests[level + 1], lifted(guests[level], level))
         guests[level + 1] = pairs[coarse[pairs >> 32] != pairs & LOW_HALF]
     for level in reversed(range(len(levels))):
         if len(unwanted := _swallowed(levels[level], guests[level])):

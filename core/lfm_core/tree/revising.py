@@ -1,12 +1,9 @@
 """Going on from an earlier tree, with the same moves and tests, started from the nodes whose links changed.
 
-Every node that changes its home must gain a margin for that. So the tree follows the graph, and does not
-waver.
+Whatever changes its home must gain a margin for that. So the tree follows the graph, and does not waver.
 """
 
-import math
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +21,7 @@ from .graph import (
     renumbered,
     scrambled,
     singletons,
+    strayed,
 )
 from .growing import NATURAL, Grower, is_clustered
 from .levels import (
@@ -42,16 +40,17 @@ from .model import Model
 from .moving import Objective, improved, moved
 from .significance import LEAST_EVIDENCE
 
-MARGINS = (0.125, 0.25, 0.5, 1.0)  # nats, times the root of the volume that changes its home
-MOST_MOVED = 0.09  # of the nodes, at the primary level: a higher margin is tried if more would move
-MEMORY = (
-    0.05  # of the link weight: after so much change the primary resolution is mostly that of a fresh tree
-)
-NODE = 2.0
-NEW = 0.6
+# A margin is in nats, times the root of the volume that changes its home, as the noise of a gain is.
+MARGIN = 3.0
+REVIEW_MARGINS = (1 / 27, 1 / 9, 1 / 3, 1.0)  # at each level, the first under which few enough nodes move
+MOST_MOVED = 0.09  # of the nodes
+# A community is looked at if this share of its link weight has changed; a natural one, if the second has.
+# Smaller changes bring a look once in the time that the third takes.
+DUE, DUE_IF_NATURAL, OVERDUE = 0.05, 0.25, 0.5
 
 
-class Change(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Change:
     """What is known of how the graph has changed."""
 
     shares: np.ndarray  # of each node's link weight
@@ -63,23 +62,32 @@ class Change(NamedTuple):
     def review(self) -> bool:
         return self.drift >= DRIFT
 
+    def due(self, model: Model, homes: np.ndarray, stays: np.ndarray, enough: float) -> np.ndarray:
+        """The communities to look at: each of which `enough` has changed, and a fair sample of the others.
+
+        The sample is drawn by the sketches. So small changes add up without any record, and the expected work
+        is in proportion to the change.
+        """
+        shares, volumes = np.where(stays, self.shares, 1.0), model.graph.volumes * ~model.whole
+        changed, draws = np.flatnonzero(shares), np.zeros(label_count(homes), np.uint64)
+        np.add.at(draws, homes[changed], self.sketches[changed].view(np.uint64))
+        share = ratio(label_sums(homes, shares * volumes), label_sums(homes, volumes))
+        return np.asarray(share > np.minimum(enough, OVERDUE * scrambled(draws) / 2.0**64))
+
 
 def revised(model: Model, grower: Grower, earlier: list[Level], change: Change) -> list[Level]:
     """The homes of `earlier` have −1 for the new nodes, and need be neither nested nor connected."""
     settings = grower.settings
-    foot, before = (
-        [level for level in earlier if bool(level.resolution) == wanted] for wanted in (False, True)
+    foot, levels = (
+        [each for each in earlier if not each.resolution],
+        [each for each in earlier if each.resolution],
     )
-    primary = next(at for at, level in enumerate(before) if level.primary)
-    if change.review and (anchor := anchor_of(model, grower).level.resolution):
-        factor = (anchor / before[primary].resolution) ** (1 - math.exp(-change.drift / MEMORY))
-        before[primary] = replace(before[primary], resolution=before[primary].resolution * factor)
-    start, gathered = _with_new_groups(model, grower, filled(before[0].homes), change)
-    for margin in MARGINS:
-        levels = _moved(model, before, start, gathered, change, margin, None if foot else settings.max_size)
-        if _have_left(before[primary].homes, levels[primary].homes).sum() <= MOST_MOVED * change.known.sum():
-            break
-    levels = tidied(model, levels, settings.min_size)
+    if change.review:
+        fresh = anchor_of(model, grower).level.resolution
+        levels = [replace(level, resolution=fresh) if level.primary else level for level in levels]
+    start, gathered = _with_new_groups(model, grower, filled(levels[0].homes), change)
+    revision = _Revision(model, change, start, gathered, None if foot else settings.max_size)
+    levels = tidied(model, revision.of(levels), settings.min_size)
     if change.review:
         levels = _reviewed(
             model, grower, distinct(model, levels, SAME_SCALE), settings.max_levels - len(foot)
@@ -92,177 +100,154 @@ def revised(model: Model, grower: Grower, earlier: list[Level], change: Change) 
     return within_limits(model, levels, settings)
 
 
-def _have_left(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """The nodes whose new home and earlier home are not each other's best match."""
-    return np.asarray(
-        (old >= 0)
-        & ((np.append(majorities(old, new), NONE)[old] != new) | (majorities(new, old)[new] != old))
-    )
-
-
-def _moved(
-    model: Model,
-    before: list[Level],
-    start: np.ndarray,
-    gathered: np.ndarray,
-    change: Change,
-    margin: float,
-    max_size: int | None,
-) -> list[Level]:
-    """As in a fresh search, blocks move at each level's resolution, and then nodes under all levels."""
-    homes, stayed, margins = list[np.ndarray](), change.known.copy(), margin * np.sqrt(model.graph.volumes)
-    for level in before:
-        units, start = (homes[-1], level.homes) if homes else (singletons(len(start)), start)
-        homes.append(
-            _regrouped(
-                model,
-                level,
-                units,
-                start,
-                change,
-                margins if homes else np.where(gathered, np.inf, margins),
-                None if homes else max_size,
-            )
-        )
-        stayed &= majorities(homes[-1], level.homes)[homes[-1]] == level.homes
-    margins, queue = (
-        np.where(model.whole | gathered, np.inf, NODE * margins * stayed),
-        np.flatnonzero((change.shares > 0) | ~stayed),
-    )
-    homes = moved(
-        model.graph, homes, replace(model.objective(homes), most=max_size or np.inf), margins, queue
-    ).levels
-    return [replace(level, homes=each) for level, each in zip(before, homes, strict=True)]
-
-
 def _with_new_groups(
     model: Model, grower: Grower, homes: np.ndarray, change: Change
 ) -> tuple[np.ndarray, np.ndarray]:
-    """LFM grows groups among changed, loosely held nodes. Each that is significant and fits better stays.
+    """The homes with the groups that have newly formed, and the members of those.
 
-    No move of a node or of a block can gather a group whose members come from many homes.
+    No move of a node or of a block can gather a group whose members come from many homes. So LFM grows groups
+    among the changed nodes that are loosely held. Each that is significant, and fits them better, is taken.
     """
-    graph, at_home = model.graph, model.graph.inner_weights(homes)
+    graph, at_home = model.graph, model.inner_weights(homes)
     usual = ratio(label_sums(homes, at_home), label_sums(homes, graph.volumes))[homes]
-    changed = (change.shares > DRIFT) & (at_home <= usual * graph.volumes) & ~model.whole
-    among = graph.aggregated(numbered(changed))
-    if among.link_count < 3:
-        return homes, np.zeros_like(changed)
-    grown = np.zeros_like(homes)
-    grown[changed] = grower.of_part(among, model.total)
-    gain, rate = model.fitted(homes)
-
-    def fits(labels: np.ndarray) -> np.ndarray:
-        return graph.inner_weights(labels) - rate * graph.volumes * (
-            label_sums(labels, graph.volumes)[labels] - graph.volumes
-        )
-
-    groups, before = chosen(changed, grown, homes), fits(homes)
-    takers = changed & (graph.inner_weights(groups) > at_home)
+    loose = (change.shares > DRIFT) & (at_home <= usual * graph.volumes) & ~model.whole
+    among = graph.aggregated(numbered(loose))
+    if among.link_count == 0:
+        return homes, np.zeros_like(loose)
+    grown, takers = np.zeros_like(homes), loose.copy()
+    plain = Objective(np.full(len(among), 1 / model.total))
+    (grown[loose],) = moved(among, [grower.of_part(among, model.total)], plain).levels
+    takers[loose] = among.inner_weights(grown[loose]) > at_home[loose]
     groups = chosen(takers, grown, homes)
-    better = (
-        label_sums(groups, takers * (gain * (fits(groups) - before) / 2 - MARGINS[-1] * change.known)) > 0
-    )
-    better &= label_sums(groups, majorities(groups, homes)[groups] != homes) >= label_sums(groups) * NEW
-    if better.any():
-        better &= model.evidence(groups) > LEAST_EVIDENCE
-    return chosen(better[groups], groups, homes), better[groups]
+    new = label_sums(groups, majorities(groups, homes)[groups] != homes) > label_sums(groups) / 2
+    if new.any():
+        gain, rate = model.fitted(homes)
+        before, after = (
+            model.inner_weights(each)
+            - rate * graph.volumes * (label_sums(each, graph.volumes)[each] - graph.volumes)
+            for each in (homes, groups)
+        )
+        margins = np.sqrt(label_sums(groups, graph.volumes * change.known))
+        new &= (gain * label_sums(groups, after - before) / 2 > margins) & (
+            model.evidence(groups) > LEAST_EVIDENCE
+        )
+    return chosen(new[groups], groups, homes), new[groups]
 
 
-def _regrouped(
-    model: Model,
-    level: Level,
-    units: np.ndarray,
-    start: np.ndarray,
-    change: Change,
-    margins: np.ndarray,
-    max_size: int | None,
-) -> np.ndarray:
-    """The level's homes as groups of the `units`, after a round of moves in the communities that are due."""
-    nested = filled(majorities(units, start))[units]
-    homes = model.pieces(chosen(model.whole, model.roots, nested))
-    largest = majorities(nested, homes)[nested] == homes
-    stays = (level.homes >= 0) & largest & (majorities(nested, level.homes)[nested] == level.homes)
-    due = _due(model, homes, np.where(stays, change.shares, 1.0), change) | change.review
-    if not due.any():
-        return homes
-    gap, labels = model.gap(units, model.roots), label_values(units, homes)
-    divided = label_sums(label_values(homes, model.roots), label_sums(homes, stays) > 0) > 1
-    own_rates = label_values(units, ratio(divided[model.roots] & ~model.main, model.root_totals))
-    gain, near = gap.fitted(labels)[0], np.zeros(len(due), bool)
-    objective = Objective(
-        np.maximum(level.resolution / gap.total, own_rates), (gain,), (gain,), most=max_size or np.inf
-    )
+@dataclass(frozen=True, eq=False)
+class _Revision:
+    """As in a fresh search, blocks move at each level's resolution, and then nodes under all levels."""
 
-    due = due[labels] & ~label_values(units, model.whole)
-    near[labels[gap.graph.with_neighbours(due)]] = True  # these take part whole, and stay where they are
-    blocks = renumbered(np.where(due, len(near) + singletons(len(due)), np.where(near[labels], labels, NONE)))
-    if not due.any():
-        return homes
-    margins_, margins = (
-        margins,
-        np.sqrt(
-            label_sums(
-                blocks,
-                np.where(
-                    due, label_sums(units, np.where(stays | (margins == np.inf), margins**2, 0.0)), np.inf
-                ),
-            )
-        ),
-    )
-    groups = improved(
-        gap.graph.aggregated(blocks),
-        renumbered(label_values(blocks, labels)),
-        objective.aggregated(blocks),
-        margins,
-    )
-    labels = chosen(blocks >= 0, groups[blocks], labels)
-    return (labels if max_size else gap.absorbed(labels, due & label_values(units, margins_ < np.inf)))[units]
+    model: Model
+    change: Change
+    start: np.ndarray  # the finest homes
+    gathered: np.ndarray  # the members of new groups, which stay there
+    max_size: int | None
+
+    def of(self, levels: list[Level]) -> list[Level]:
+        margins, steps = (
+            np.array(REVIEW_MARGINS if self.change.review else [MARGIN]),
+            np.zeros(len(levels), int),
+        )
+        while True:
+            homes, rising = self._moved(levels, margins[steps]), steps + 1 < len(margins)
+            if rising.any():
+                counts = [strayed(level.homes, each).sum() for level, each in zip(levels, homes, strict=True)]
+                hasty = np.array(counts) > MOST_MOVED * self.change.known.sum()
+                hasty[0] |= hasty.any()  # its margin also holds for the moves of nodes
+                rising &= hasty
+            if not rising.any():
+                return [replace(level, homes=each) for level, each in zip(levels, homes, strict=True)]
+            steps += rising
+
+    def _moved(self, levels: list[Level], margins: np.ndarray) -> list[np.ndarray]:
+        model, stayed, homes = self.model, self.change.known.copy(), list[np.ndarray]()
+        for at, level in enumerate(levels):
+            above = levels[at + 1].homes if at + 1 < len(levels) and not level.primary else None
+            homes.append(self._regrouped(level, homes[-1] if homes else None, above, margins[at]))
+            stayed &= majorities(homes[-1], level.homes)[homes[-1]] == level.homes
+        each = np.where(
+            model.whole | self.gathered, np.inf, margins[0] * np.sqrt(model.graph.volumes) * stayed
+        )
+        objective = replace(model.objective(homes), most=self.max_size or np.inf)
+        return moved(
+            model.graph, homes, objective, each, np.flatnonzero((self.change.shares > 0) | ~stayed)
+        ).levels
+
+    def _regrouped(
+        self, level: Level, below: np.ndarray | None, above: np.ndarray | None, margin: float
+    ) -> np.ndarray:
+        """The level's homes as groups of those below, after a round of moves in the ones that are due."""
+        model, finest = self.model, below is None
+        nested = self.start if below is None else filled(majorities(below, level.homes))[below]
+        homes = model.pieces(chosen(model.whole, model.roots, nested))
+        stays = (level.homes >= 0) & (majorities(nested, level.homes)[nested] == level.homes)
+        stays &= majorities(nested, homes)[nested] == homes  # of a home in pieces, the largest
+        due = (self.change.due(model, homes, stays, DUE) | self.change.review)[homes]
+        due &= ~model.whole & ~(self.gathered & finest)
+        if not due.any():
+            return homes
+
+        near = label_sums(homes, model.graph.with_neighbours(due))[homes] > 0
+        below = singletons(len(homes)) if below is None else below
+        gap = model.gap(below, model.roots, near)
+        divided = label_sums(label_values(homes, model.roots), label_sums(homes, stays) > 0)[model.roots] > 1
+        gain, most = model.fitted(homes)[0], self.max_size if finest and self.max_size else np.inf
+        objective = Objective(model.rates(gap, level.resolution, divided), (gain,), (gain,), most=most)
+
+        labels, free = renumbered(label_values(gap.units, homes)), label_values(gap.units, due)
+        blocks = chosen(free, singletons(len(free)), labels)  # a home that is not due is one block, and stays
+        volumes = label_sums(
+            blocks, np.where(free, label_sums(gap.units, model.graph.volumes * stays), np.inf)
+        )
+        graph, objective = gap.graph.aggregated(blocks), objective.aggregated(blocks)
+        labels = improved(graph, label_values(blocks, labels), objective, margin * np.sqrt(volumes))[blocks]
+        labels = gap.absorbed(labels, free, 1.0 if self.change.review else 0.5) if most == np.inf else labels
+        found = chosen(gap.units >= 0, labels[gap.units], homes)
+        return found if above is None else self._paying(below, found, homes, due & _undivided(homes, above))
+
+    def _paying(
+        self, below: np.ndarray, found: np.ndarray, homes: np.ndarray, tested: np.ndarray
+    ) -> np.ndarray:
+        """Each `tested` home stays as it was, unless its parts save something."""
+        if not tested.any():
+            return found
+        gap = self.model.gap(below, homes, tested)
+        saves = gap.savings(meet(renumbered(label_values(gap.units, found)), gap.scopes)) > 0
+        return self.model.pieces(chosen(tested & ~saves[gap.scopes][gap.units], homes, found))
+
+
+def _undivided(homes: np.ndarray, above: np.ndarray) -> np.ndarray:
+    """The nodes of the homes that are all of their parent."""
+    parents = filled(majorities(homes, above))
+    return np.asarray(label_sums(parents)[parents][homes] == 1)
 
 
 def _regrown(model: Model, grower: Grower, level: Level, parents: np.ndarray, change: Change) -> Level:
     """A level under those that pay. Its natural communities that are due grow again, from their residents."""
-    known = level.homes >= 0
-    stays = known & (np.append(majorities(level.homes, parents), NONE)[level.homes] == parents)
+    stays = np.append(majorities(level.homes, parents), NONE)[level.homes] == parents
     homes = model.pieces(meet(filled(level.homes), parents))
-    due = _due(model, homes, np.where(stays, change.shares, 1.0), change, NATDUE)[homes]
+    due = change.due(model, homes, stays, DUE_IF_NATURAL)[homes]
     if level.alpha and due.any():
-        part = replace(model.graph, volumes=model.graph.inner_weights(parents)).aggregated(
-            numbered(due), parents
-        )
-        start = renumbered(np.where(stays, homes, NONE)[due])
+        places, start = numbered(due), renumbered(np.where(stays, homes, NONE)[due])
+        part = replace(model.graph, volumes=model.inner_weights(parents)).aggregated(places, parents)
         homes = chosen(
-            due, grower.again(model, part, start, NATURAL.get(level.alpha), level.alpha)[numbered(due)], homes
+            due, grower.again(model, part, start, NATURAL.get(level.alpha), level.alpha)[places], homes
         )
     return replace(level, homes=connected_within(model, homes, parents, grower.settings.min_size))
 
 
-NATDUE = 0.2
+def _reviewed(model: Model, grower: Grower, levels: list[Level], room: int) -> list[Level]:
+    """Without the levels that now fail their test, and with those that now pay.
 
-
-def _due(
-    model: Model, homes: np.ndarray, shares: np.ndarray, change: Change, enough: float = DRIFT
-) -> np.ndarray:
-    """The communities to look at: each of which 2% has changed, and a fair sample of those with less.
-
-    The sample is drawn by the sketches. So small changes add up without any record, and the expected work is
-    in proportion to the change.
+    A level under the primary one that no longer pays may still stay as natural communities do.
     """
-    volumes = model.graph.volumes * ~model.whole
-    changed, draws = np.flatnonzero(shares), np.zeros(label_count(homes), np.uint64)
-    np.add.at(draws, homes[changed], change.sketches[changed].view(np.uint64))
-    share = ratio(label_sums(homes, shares * volumes), label_sums(homes, volumes))
-    return np.asarray(share > enough * scrambled(draws) / 2.0**64)
-
-
-def _reviewed(model: Model, grower: Grower, levels: list[Level], most: int) -> list[Level]:
-    """Without the levels that now fail their test, and with those that now pay."""
-    chain = [Level(singletons(len(model.graph))), *levels, Level(model.roots)]
+    chain, settings = [Level(singletons(len(model.graph))), *levels, Level(model.roots)], grower.settings
     for level in levels:
         at = chain.index(level)
         fine, coarse = chain[at - 1].homes, chain[at + 1].homes
         if level.primary or level.pinned or model.gap(fine, coarse).saving(label_values(fine, level.homes)):
             continue
-        if any(each.primary for each in chain[:at]) or not is_clustered(model, coarse, grower.settings.seed):
+        if any(each.primary for each in chain[:at]) or not is_clustered(model, coarse, settings.seed):
             del chain[at]
-    return tidied(model, with_paying_levels(model, grower, chain[1:-1], most), grower.settings.min_size)
+    return tidied(model, with_paying_levels(model, grower, chain[1:-1], room), settings.min_size)

@@ -74,7 +74,7 @@ def link_change(old_sketches: Any, new_sketches: Any) -> np.ndarray:
     flipped = (old ^ new) >> CHECK_BITS
     seen = np.bitwise_count((flipped | flipped >> 1) & (4**SAMPLES - 1) // 3)
     due = 0.75 * SAMPLES * by_strength  # one in four samples that change keeps its two bits
-    share = np.where(seen > due + 3 * np.sqrt(due), seen / (0.75 * SAMPLES), by_strength)
+    share = np.where(seen > due + 4 * np.sqrt(due), seen / (0.75 * SAMPLES), by_strength)
     unknown = np.isin(old, (0, NO_LINKS)) | np.isin(new, (0, NO_LINKS))
     change[differ] = np.where(unknown, 1.0, np.clip(share, LEAST_CHANGE, 1.0))
     return change

@@ -29,6 +29,7 @@ from ..tree.graph import (
     label_values,
     links_of,
     meet,
+    numbered,
     renumbered,
     singletons,
 )
@@ -71,7 +72,6 @@ class TwoSidedModel(Model):
         weights = self._links.data**power
         self._links.data = weights * np.bincount(rows)[rows] / np.bincount(rows, weights)[rows]
         self._chance = Chance.of(sides.links, sides.degrees)
-        self._liked: dict[bytes, Excess] = {}
 
         components = self.graph.pieces(np.zeros(len(self.graph), LABEL))
         rings = self._rings(components)
@@ -116,16 +116,24 @@ class TwoSidedModel(Model):
             )
         return hashed.hexdigest()[:32]
 
-    def gap(self, fine: np.ndarray, coarse: np.ndarray) -> Gap:
+    def gap(self, fine: np.ndarray, coarse: np.ndarray, within: np.ndarray | None = None) -> Gap:
         """Communities become members in turn, linked to the via nodes that stand for them."""
-        scopes, main = label_values(fine, coarse), label_values(fine, self.main)
-        if label_count(fine) == len(fine):
-            return _Gap(
-                self.graph.aggregated(fine, coarse), scopes, main, self.total, summed_rows(self._links, fine)
-            )
         from scipy.sparse import csr_array
 
-        liked, shape = self._liked_by(fine), (len(scopes), self._links.shape[1])
+        are_members = label_count(fine) == len(fine)
+        fine = numbered(within) if are_members and within is not None else fine
+        scopes, main = renumbered(label_values(fine, coarse)), label_values(fine, self.main)
+        if are_members:
+            return _Gap(
+                self.graph.aggregated(fine, coarse),
+                scopes,
+                main,
+                fine,
+                self.total,
+                summed_rows(self._links, fine),
+            )
+
+        liked, shape = self.remembered(self._liked_by, fine), (len(scopes), self._links.shape[1])
         units, vias, surprises = (
             each[main[liked.groups]] for each in (liked.groups, liked.vias, liked.surprises)
         )
@@ -136,7 +144,7 @@ class TwoSidedModel(Model):
         graph = _graph_of(ties, label_values(fine, self.graph.words))
         graph = Graph(graph.rows, graph.volumes, label_sums(fine), graph.words)
         links = csr_array((np.ones(len(units)), (units, vias)), shape=shape)
-        return _Gap(graph, scopes, main, float(graph.volumes.sum()) or 1.0, links)
+        return _Gap(graph, scopes, main, fine, float(graph.volumes.sum()) or 1.0, links)
 
     def objective(self, levels: Sequence[np.ndarray]) -> Objective:
         """The ties count too, which keeps a member near those that are most like it."""
@@ -144,7 +152,7 @@ class TwoSidedModel(Model):
             super().objective(levels), vias=_fitted(_by_scope(self._links, self.roots), levels[0], self.main)
         )
 
-    def pieces(self, homes: np.ndarray) -> np.ndarray:
+    def find_pieces(self, homes: np.ndarray) -> np.ndarray:
         """Members are connected by the via nodes that they share."""
         homes, leaders = meet(homes, self.roots), singletons(len(homes))
         join_sharing(self._holders, homes, np.full(label_count(homes), NONE, LABEL), leaders)
@@ -178,13 +186,11 @@ class TwoSidedModel(Model):
 
     def _liked_by(self, homes: np.ndarray) -> Excess:
         """The via nodes that stand for each home."""
-        if (key := homes.tobytes()) not in self._liked:
-            excess = self._chance.excess(_grouped(homes))
-            self._liked[key] = Excess(*(each[excess.surprises > LIKED] for each in excess))
-        return self._liked[key]
+        excess = self._chance.excess(_grouped(homes))
+        return Excess(*(each[excess.surprises > LIKED] for each in excess))
 
     def targets(self, homes: np.ndarray, guests: np.ndarray) -> Targets:
-        liked, count = self._liked_by(homes), self._links.shape[1]
+        liked, count = self.remembered(self._liked_by, homes), self._links.shape[1]
         order = np.lexsort((-liked.surprises, liked.vias))
         order = order[places_in_runs(liked.vias[order]) < MOST_LIKED]
         lists = Groups(
@@ -263,10 +269,10 @@ class _Gap(Gap):
             labels
         )
 
-    def absorbers(self, labels: np.ndarray) -> np.ndarray:
-        return self._told(_fitted(self._vias, labels, self.main), labels)[1]
+    def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
+        return self._told(_fitted(self._vias, labels, self.main), labels, bar)[1]
 
-    def _told(self, vias: Vias, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _told(self, vias: Vias, labels: np.ndarray, bar: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         """What each group foretells; and for a blend, the nearer of its two larger groups.
 
         Where there are few tastes, those who have the same two are many, and would pass for a taste of their
@@ -296,7 +302,7 @@ class _Gap(Gap):
             for share in (1.0, 0.75, 0.5)
         ]
         blends = (
-            np.max(mixed, axis=0) + sizes[groups] * (SLACK + np.log(sizes[pair[0]] / sizes[groups]) / 2)
+            np.max(mixed, axis=0) + bar * sizes[groups] * (SLACK + np.log(sizes[pair[0]] / sizes[groups]) / 2)
             > told[groups]
         )
         told[groups[blends]], absorbers[groups[blends]] = (

@@ -12,8 +12,16 @@ from lfm_core import shares
 def facts(tree):
     """All that a tree says, in a form that compares."""
     names = "offsets", "members", "node_fitness", "core", "fitness", "homes", "parents", "significant"
-    levels = [[getattr(level, name).tolist() for name in names] for level in tree.levels]
-    return levels, tree.primary_level, tree.significant, tree.unsplit, tree.notes, tree.memo
+    levels = [[getattr(level, name).tolist() for name in (*names, "evidence")] for level in tree.levels]
+    return (
+        levels,
+        tree.primary_level,
+        tree.significant,
+        tree.unsplit,
+        tree.notes,
+        tree.memo,
+        tree.sketches.tolist(),
+    )
 
 
 def member_sets(level):

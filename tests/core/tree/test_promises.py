@@ -58,6 +58,11 @@ def test_weights_of_any_size(shape):
     check_shape(find_tree(case.network), case.network.to_igraph())
 
 
+def test_weights_that_span_all_floats():
+    graph = ring_of_cliques(4, 5)
+    check_shape(find_tree(graph, np.geomspace(1e-300, 1e300, graph.ecount())), graph)
+
+
 def own_fitness(k_in, k_tot, size, total, alpha):
     return k_in / (k_tot + size) ** alpha
 
@@ -111,6 +116,11 @@ def test_a_graph_without_links_has_one_empty_level(n):
         ({"max_levels": 0}, "max_levels"),
         ({"start": [1, 2]}, "start must be"),
         ({"start": TreeStart([[0, 1]], "")}, "each of the 12 vertices"),
+        ({"start": TreeStart([[0] * 12], "", [1])}, "a sketch for each of the 12"),
+        ({"start": TreeStart([[0] * 12], "", None, [([12], [0])])}, "guests must be"),
+        ({"start": TreeStart([[0] * 12], "", None, None, [])}, "significant must be"),
+        ({"primary": "best"}, "'finest' or 'coarsest'"),
+        ({"primary": -1}, "primary must be at least 0"),
         ({"seeds": "stars"}, "'cliques'"),
         ({"fitness": "best"}, "no fitness named"),
     ],

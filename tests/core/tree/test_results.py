@@ -159,3 +159,49 @@ def test_air_routes_part_europe_from_the_us_and_hubs_are_bridges(directed):
     primary = find_tree(graph).primary
     assert all(memberships(primary, graph, hub) > 1 for hub in ("IST", "DXB", "FRA", "LHR"))
     assert len({primary.homes[graph.vs["id"].index(code)] for code in ("ATL", "MUC", "PEK", "GRU")}) == 4
+
+
+def test_raw_weights_are_not_evened():
+    weights = generators.RANDOM_WEIGHTS["Pareto"](np.random.default_rng(1), 613)
+    graph = dataset("football").graph
+    evened, raw = (find_tree(graph, weights, raw_weights=choice) for choice in (False, True))
+    assert not any("power" in note for note in raw.notes)
+    assert graph.modularity(raw.primary.homes, weights) > graph.modularity(evened.primary.homes, weights)
+
+
+def test_a_weight_that_is_not_used_gets_a_note():
+    graph = ring_of_cliques(3, 5)
+    graph.es["weight"] = 2.0
+    assert "not used" in find_tree(graph).notes[0]
+    assert find_tree(graph, "weight").notes == []
+
+
+def test_cliques_under_min_size_join_their_neighbours():
+    sizes = np.bincount(find_tree(ring_of_cliques(24, 5), min_size=6).primary.homes)
+    assert set(sizes) <= {10, 15}
+
+
+def test_blocks_that_only_the_weights_show_are_significant():
+    graph, rng = igraph.Graph.Full(36), np.random.default_rng(0)
+    weights = [rng.normal(0.8 if u // 12 == v // 12 else 0.4, 0.04) for u, v in graph.get_edgelist()]
+    level = find_tree(graph, weights).primary
+    assert (level.sizes.tolist(), level.significant.all()) == ([12] * 3, True)
+
+
+def test_equal_components_are_treated_alike():
+    one = igraph.Graph([(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5), (2, 3)])
+    (level,) = find_tree(igraph.disjoint_union([one] * 5), ([0.98] * 6 + [0.5]) * 5).levels
+    assert (len(set(level.sizes)), len(set(level.significant))) == (1, 1)
+
+
+def test_a_weak_bridge_parts_two_pairs():
+    level = find_tree(igraph.Graph([(0, 1), (1, 2), (2, 3)]), [0.98, 0.01, 0.98]).primary
+    assert member_sets(level) == {frozenset({0, 1}), frozenset({2, 3})}
+
+
+@pytest.mark.parametrize("name", ["pole-knows", "graphrag-aviation"])
+def test_a_sparse_graph_has_two_levels_whatever_the_seed(name):
+    trees = [find_tree(dataset(name).graph, seed=seed) for seed in range(4)]
+    scales = [effective_number(tree.primary.homes) for tree in trees]
+    assert min(len(tree.levels) for tree in trees) >= 2
+    assert max(scales) <= 1.5 * min(scales)

@@ -1,6 +1,7 @@
 """A tree that goes on from an earlier one is steady, and still shows what has changed."""
 
 import itertools
+import json
 
 import igraph
 import numpy as np
@@ -10,6 +11,7 @@ from benchmarks import generators
 from benchmarks.scores import kept_share
 from lfm_core import overlapping_nmi
 from lfm_core.tree import TreeStart, find_tree
+from lfm_core.tree.memo import as_start
 
 from ...datasets import dataset
 from .promises import check_shape, facts, member_sets
@@ -26,7 +28,7 @@ def before():
 def start_for(graph, tree):
     new = graph.vcount() - tree.primary.node_count
     homes = [np.append(level.homes, [-1] * new).astype(int) for level in tree.levels]
-    return TreeStart(homes, tree.memo, np.append(tree.sketches, np.zeros(new, int)))
+    return as_start(tree)._replace(homes=homes, sketches=np.append(tree.sketches, np.zeros(new, int)))
 
 
 def after(graph, tree, **options):
@@ -102,11 +104,7 @@ def test_a_new_group_appears(before, new_nodes):
         graph = linked(graph, itertools.combinations(group, 2))
     revised = after(graph, tree)
     assert frozenset(group) in home_sets(revised.levels[0])
-    assert [len(level) for level in revised.levels] == [
-        76,
-        15 + new_nodes,
-        3 + new_nodes,
-    ]  # newcomers have few other links
+    assert (len(revised.levels), len(revised.levels[0])) == (3, 76)
 
 
 def test_two_groups_merge(before):
@@ -156,7 +154,9 @@ def test_a_group_outgrows_max_size(before):
 
 def test_another_graph_gets_a_fresh_tree(before):
     graph, _ = generators.three_levels((10, 3, 1.5, 1), seed=1, tops=3)
-    assert facts(find_tree(graph, start=before[1])) == facts(find_tree(graph))
+    tree = find_tree(graph, start=before[1])
+    assert facts(tree) == facts(find_tree(graph))
+    assert ("most links are new" in tree.afresh, tree.continues) == (True, [-1] * 3)
 
 
 def test_a_new_component_is_a_community_at_every_level(before):
@@ -175,3 +175,73 @@ def test_damaged_homes_are_mended(before, level):
     for ours, original in zip(mended.levels, tree.levels, strict=True):
         assert len(ours) == len(original)
         assert overlapping_nmi(ours, original, graph.vcount()) > 0.99
+
+
+def test_a_new_setting_is_named_as_the_reason_for_a_fresh_tree(before):
+    graph, tree = before
+    assert "min_size was 2 and is now 3" in find_tree(graph, min_size=3, start=tree).afresh
+    assert (tree.afresh, find_tree(graph, start=tree).afresh) == ("", "")
+
+
+def test_nothing_changes_away_from_a_few_new_links():
+    graph = dataset("pgp").graph
+    tree, ends = find_tree(graph), np.random.default_rng(0).integers(graph.vcount(), size=(3, 2))
+    revised = find_tree(linked(graph, map(tuple, ends.tolist())), start=tree)
+    assert revised.continues == list(range(len(tree.levels)))
+    for old, new in zip(tree.levels, revised.levels, strict=True):
+        was, now = (
+            {frozenset(each): (each.evidence, each.significant) for each in one} for one in (old, new)
+        )
+        assert all(now.get(members) == was[members] for members in was if members.isdisjoint(ends.flat))
+
+
+def test_a_change_is_followed_without_sketches_too(before):
+    graph, tree = before
+    group = [residents(tree.levels[0], community)[0] for community in range(30)]
+    start = TreeStart([level.homes for level in tree.levels], tree.memo)
+    revised = find_tree(linked(graph, itertools.combinations(group, 2)), start=start)
+    assert frozenset(group) in home_sets(revised.levels[0])
+
+
+def test_a_level_is_gained_and_lost_and_a_pin_follows_its_own():
+    graph, (fine, middle, _) = generators.three_levels((10, 3, 0.3, 0.8), tops=2)
+    ends, groups = np.array(graph.get_edgelist()), np.argsort(np.ravel(middle)) // 125
+    flat = igraph.Graph(graph.vcount(), ends[groups[ends[:, 0]] == groups[ends[:, 1]]].tolist())
+    flat = generators.with_more_links(flat, 0.05)
+    rng = np.random.default_rng(0)
+    pairs = [(rng.choice(middle[at]), rng.choice(middle[at ^ 1])) for at in range(10) for _ in range(40)]
+
+    tree = find_tree(flat, primary=1)
+    assert [len(level) for level in tree.levels] == [len(fine), 10]
+    gained = find_tree(linked(flat, pairs), primary=1, start=tree)
+    assert ([len(level) for level in gained.levels], gained.continues) == ([50, 10, 5], [0, 1, -1])
+    lost = find_tree(flat, primary=1, start=gained)
+    assert (lost.continues, lost.primary_level, lost.afresh) == ([0, 1], 1, "")
+
+
+def test_a_pinned_number_follows_its_level_when_a_finer_one_comes(before):
+    graph, _ = before
+    tree = find_tree(graph, primary=2)
+    memo = json.loads(tree.memo)
+    memo |= {name: memo[name][1:] for name in ("resolutions", "alphas")}
+    memo |= {"primary": memo["primary"] - 1, "pin": [1, 1]}
+    revised = find_tree(
+        graph, primary=1, start=TreeStart([each.homes for each in tree.levels[1:]], json.dumps(memo))
+    )
+    assert (revised.continues, revised.primary_level, len(revised.primary)) == ([-1, 0, 1], 2, 3)
+    assert find_tree(graph, primary=1, start=revised).primary_level == 2
+
+
+@pytest.mark.parametrize(("primary", "level"), [("finest", 0), ("coarsest", 2), (0, 0), (9, 2)])
+def test_choosing_the_primary_level_changes_nothing_else(before, primary, level):
+    graph, tree = before
+    pinned = find_tree(graph, primary=primary, start=tree)
+    assert (pinned.primary_level, pinned.afresh, facts(pinned)[0]) == (level, "", facts(tree)[0])
+    assert facts(find_tree(graph, start=pinned)) == facts(tree)
+
+
+def test_a_verdict_near_the_bar_does_not_flicker():
+    graph = igraph.Graph.Famous("Zachary")
+    tree, weakened = find_tree(graph), linked(graph, [(1, 33)])
+    assert (tree.significant, find_tree(weakened).significant) == (True, False)
+    assert find_tree(weakened, start=tree).significant

@@ -1,6 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -226,7 +226,7 @@ def test_random_small_graphs_give_sound_trees_that_stay():
         graph = TwoSided.from_arrays(n, m, *ends, weights)
         found = find_two_sided(graph, **options)
         check_tree(found)
-        assert not any(set(a) <= set(b) for a in found.primary for b in found.primary if a is not b)
+        assert not any(set(a) <= set(b) for level in found.levels for a, b in permutations(level, 2))
         assert find_two_sided(graph, start=found, **options).memo == found.memo
         check_tree(
             find_two_sided(TwoSided.from_arrays(n, m, ends[0][3:], ends[1][3:]), start=found, **options)
@@ -250,3 +250,12 @@ def test_random_small_graphs_give_sound_trees_that_stay():
 def test_wrong_arguments_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call(of_lists([[0, 1], [2, 3]]))
+
+
+def test_an_unchanged_graph_keeps_its_guests_and_the_primary_level_can_be_chosen():
+    graph = graphs.nested_tastes()[0].graph()
+    first = find_two_sided(graph)
+    again = find_two_sided(graph, start=first, primary="coarsest")
+    assert list(map(as_lists, again.levels)) == list(map(as_lists, first.levels))
+    assert (again.primary_level, again.afresh, again.continues) == (1, "", [0, 1])
+    assert again.primary.evidence.tolist() == first.levels[1].evidence.tolist()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernel.jit import entry, inlined
+from ...kernel.jit import entry
 from . import Rows
 
 MOST_PASSES = 100
@@ -32,33 +32,32 @@ def trim_cores(
     offsets: np.ndarray,
     members: np.ndarray,
     core: np.ndarray,
+    places: np.ndarray,
     link: np.ndarray,
 ) -> None:
-    """Members change sides while that clearly raises k_in / k_tot. `link` comes, and is left, all 0.
+    """Members change sides while that clearly raises k_in / k_tot. Writes each one's link to the core.
 
-    Its sums drift with rounding, so the result is only a good place to begin the exact search.
+    `places` comes filled with −1. Sums of weights drift with rounding, so with those the result is only a
+    good place to begin the exact search.
     """
     for group in range(len(offsets) - 1):
         first, last, k_in, k_tot = offsets[group], offsets[group + 1], 0.0, 0.0
         for place in range(first, last):
-            k_in, k_tot = k_in + link[members[place]], k_tot + volumes[members[place]]
-            _add_links(rows, members[place], 1.0, link)
+            places[members[place]] = place
+        for place in range(first, last):
+            node, total = members[place], 0.0
+            for at in range(rows.offsets[node], rows.offsets[node + 1]):
+                total += rows.weights[at] * (places[rows.neighbours[at]] >= first)
+            link[place], k_in, k_tot = total, k_in + total / 2, k_tot + volumes[node]
         for _ in range(MOST_PASSES):
             moves = 0
             for place in range(first, last):
                 node, sign = members[place], -1.0 if core[place] else 1.0
-                new_in, new_tot = k_in + sign * link[node], k_tot + sign * volumes[node]
+                new_in, new_tot = k_in + sign * link[place], k_tot + sign * volumes[node]
                 if new_tot > 1e-6 * k_tot and new_in / new_tot > k_in / k_tot * (1.0 + 1e-9):
                     k_in, k_tot, core[place], moves = new_in, new_tot, sign > 0.0, moves + 1
-                    _add_links(rows, node, sign, link)
+                    for at in range(rows.offsets[node], rows.offsets[node + 1]):
+                        if places[rows.neighbours[at]] >= first:
+                            link[places[rows.neighbours[at]]] += sign * rows.weights[at]
             if moves == 0:
                 break
-        for place in range(first, last):
-            for at in range(rows.offsets[members[place]], rows.offsets[members[place] + 1]):
-                link[rows.neighbours[at]] = 0.0
-
-
-@inlined
-def _add_links(rows: Rows, node: int, sign: float, link: np.ndarray) -> None:
-    for at in range(rows.offsets[node], rows.offsets[node + 1]):
-        link[rows.neighbours[at]] += sign * rows.weights[at]

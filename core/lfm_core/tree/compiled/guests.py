@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernel.jit import Record, as_int, called, entry
+from ...kernel.jit import Record, as_int, called, entry, inlined
 from ...kernel.state import record
 from . import Rows
 
@@ -46,7 +46,7 @@ def find_guests(
 ) -> int:
     """Write node << 32 | community for each guest among the `choosing` nodes, and count them.
 
-    A node's `earlier` hosts are cheaper by the `rebate`.
+    A node's `earlier` hosts are cheaper by the `rebate`. `choosing` is used up.
     """
     found = 0
     for home in range(len(residents.starts) - 1):
@@ -57,6 +57,7 @@ def find_guests(
         for place in range(first, last if wanted else first):
             count, strength, at_home = _pull(links, as_int(residents.entries[place]), home, hosts, touched)
             volume, inside = volume + strength, inside + at_home
+            choosing[residents.entries[place]] &= count > 0
             for index in range(count):
                 host = hosts[touched[index]]
                 host.flow, host.flow_from = host.flow * (host.flow_from == home) + host.direct, home
@@ -78,7 +79,7 @@ def find_guests(
                     host.direct > 0
                 )
                 host.due = strength * chance
-            best = _best_count(hosts, touched, count, at_home)
+            best = _best_count(hosts, touched, count, at_home) if count else 0
             for index in range(count):
                 host = hosts[touched[index]]
                 if (index < best or _claims(host, best > 1)) and found < len(out):
@@ -104,7 +105,7 @@ def _claims(host: Record, is_hub: bool) -> bool:
     )
 
 
-@called
+@inlined
 def _pull(
     links: Links, node: int, home: int, hosts: np.ndarray, touched: np.ndarray
 ) -> tuple[int, float, float]:
@@ -116,6 +117,9 @@ def _pull(
     count, strength, at_home = 0, 0.0, 0.0
     for at in range(rows.offsets[node], rows.offsets[node + 1]):
         target, weight, explained = rows.neighbours[at], rows.weights[at], False
+        if len(links.homes) and links.homes[target] == home:
+            strength, at_home = strength + weight, at_home + weight
+            continue
         first, last = starts[target], starts[target + 1]
         for place in range(first, last):
             explained |= communities[place] == home

@@ -94,3 +94,50 @@ def aggregate(
                     end += 1
                 out.weights[places[other]] += rows.weights[at]
         out.offsets[label + 1] = end
+
+
+@entry
+def share_bundles(
+    rows: Rows,
+    labels: np.ndarray,
+    starts: np.ndarray,
+    nodes: np.ndarray,
+    from_label: np.ndarray,
+    to_label: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Write each link's weight over the number of links that one of its ends has to the other's label.
+
+    The end with more counts. All nodes have labels, and the two arrays of counts come, and are left, all 0.
+    """
+    for label in range(len(starts) - 1):
+        for step in (1, 0, -1):
+            for place in range(starts[label], starts[label + 1]):
+                first, last = rows.offsets[nodes[place]], rows.offsets[nodes[place] + 1]
+                for at in range(first, last):
+                    from_label[rows.neighbours[at]] += step
+                    to_label[labels[rows.neighbours[at]]] += step == 0
+                if step == 0:
+                    for at in range(first, last):
+                        other = rows.neighbours[at]
+                        out[at] = rows.weights[at] / max(from_label[other], to_label[labels[other]])
+                    for at in range(first, last):
+                        to_label[labels[rows.neighbours[at]]] = 0
+
+
+@entry
+def add_by_label(labels: np.ndarray, values: np.ndarray, out: np.ndarray) -> None:
+    for node in range(len(labels)):
+        if labels[node] >= 0:
+            out[labels[node]] += values[node]
+
+
+@entry
+def note_others(labels: np.ndarray, others: np.ndarray, firsts: np.ndarray, mixed: np.ndarray) -> None:
+    """For each label, write the other label of its first node that has one, and whether any has a third."""
+    for node in range(len(labels)):
+        label, other = labels[node], others[node]
+        if label >= 0 and other >= 0:
+            if firsts[label] < 0:
+                firsts[label] = other
+            mixed[label] |= firsts[label] != other
