@@ -32,7 +32,7 @@ MAX_LEVELS = 6
 NATURAL = {1.0: "paper", 1.5: "density"}  # the α and the fitness of the natural levels
 SAMPLED_LINKS, SWAPS = 50_000, 6  # for the test of clustering; and the swaps that each link is offered
 LIFT, ERRORS = 1.05, 3.0
-STEPS_A_LINK, ALWAYS_AFFORDABLE = 100, 8_000_000  # of the kernel, for one cover
+STEPS_A_LINK, ALWAYS_AFFORDABLE = 200, 8_000_000  # of the kernel, for one cover
 
 
 @dataclass(frozen=True)

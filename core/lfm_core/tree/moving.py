@@ -12,6 +12,7 @@ from .graph import LABEL, Graph, label_count, label_sums, label_values, renumber
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+MOST_STAGES = 16  # times the nodes that the stages of one round may have in all, which keeps it linear
 NO_ROWS = Rows(np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
 
 
@@ -108,11 +109,11 @@ def improved(
     until each group is one node. So groups split, merge and trade parts. A block's margin is the root of its
     nodes' summed squares, as noise adds up.
     """
-    units = singletons(len(graph))
+    units, work = singletons(len(graph)), MOST_STAGES * len(graph)
     while True:
         order = None if shuffle is None else _shuffled(graph, shuffle)
         (labels,), margins, _ = moved(graph, [labels], objective, margins, order)
-        if label_count(labels) == len(graph):
+        if label_count(labels) == len(graph) or (work := work - len(graph)) < 0:
             return labels[units]
         blocks = _blocks(graph, labels, objective.rates, order)
         if 10 * (len(graph) - label_count(blocks)) < len(graph) - label_count(labels):

@@ -230,14 +230,12 @@ class _Gap(Gap):
         """
         nodes, units, rows = self.nodes, self.units, self.graph.rows
         if (self.graph.sizes > 1).any():
-            votes, scratch = (
+            votes, (starts, members) = (
                 np.zeros(len(nodes.rows.weights)),
-                (np.zeros(count, LABEL) for count in (len(nodes), len(self.graph))),
+                partition.by_label(units, len(self.graph)),
             )
-            share_bundles(nodes.rows, units, *partition.by_label(units, len(self.graph)), *scratch, votes)
-            rows = (
-                replace(nodes, rows=nodes.rows._replace(weights=votes))
-                .aggregated(units, self.scopes[units])
-                .rows
-            )
+            counts = np.zeros(len(nodes), LABEL), np.zeros(len(self.graph), LABEL)
+            share_bundles(nodes.rows, units, starts, members, *counts, votes)
+            voting = replace(nodes, rows=nodes.rows._replace(weights=votes))
+            rows = voting.aggregated(units, self.scopes[units]).rows
         return Graph.of(rows, self.graph.words)

@@ -42,7 +42,7 @@ from .significance import LEAST_EVIDENCE
 
 # A margin is in nats, times the root of the volume that changes its home, as the noise of a gain is.
 MARGIN = 3.0
-REVIEW_MARGINS = (1 / 27, 1 / 9, 1 / 3, 1.0)  # at each level, the first under which few enough nodes move
+REVIEW_MARGINS = (1 / 27, 1 / 9, 1 / 3, 2 / 3, 4 / 3)  # each level takes the first that moves few enough
 MOST_MOVED = 0.09  # of the nodes
 # A community is looked at if this share of its link weight has changed; a natural one, if the second has.
 # Smaller changes bring a look once in the time that the third takes.
