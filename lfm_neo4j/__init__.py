@@ -42,6 +42,10 @@ _EXPORTS = {
     "write_report": "report",
     "Inspection": "commands.inspect",
     "inspect": "commands.inspect",
+    "Event": "model.events",
+    "erase_history": "commands.stories",
+    "explain": "commands.explain",
+    "story": "commands.stories",
     "run": "commands.run",
     "status": "commands.status",
 }

@@ -92,7 +92,8 @@ class Settings:
         stored = _known(cls, stored | {"selection": Selection(**_known(Selection, stored["selection"]))})
         if "hierarchy" not in stored:  # format 1
             stored |= {"hierarchy": SWEEP if stored["swept"] else None, "infer_keys": False}
-        return cls(**stored | {"alphas": tuple(stored["alphas"]), "seeds": tuple(stored["seeds"])})
+        stored |= {"alphas": tuple(stored["alphas"]), "seeds": tuple(stored["seeds"])}
+        return cls(**stored)
 
 
 def _is_whole(value: Any, least: int) -> bool:

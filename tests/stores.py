@@ -107,7 +107,7 @@ def users_data(driver):
 
 def assert_tidy(driver, name="default"):
     """One whole result with member properties to match, and nothing left over from making it."""
-    assert one(driver, "MATCH (n:LFMStaged|LFMReplaced|LFMLease) RETURN count(n)") == 0
+    assert one(driver, "MATCH (n:LFMStaged|LFMReplaced|LFMLease|LFMStagedEvents) RETURN count(n)") == 0
     assert one(driver, "MATCH ()-[r]->() WHERE r.lfmCopied IS NOT NULL RETURN count(r)") == 0
     lists = defaultdict(list)
     for number, community in result(driver, name).items():

@@ -27,6 +27,13 @@ def export(
         ),
     ] = None,
     caption: Caption = None,
+    at: Annotated[
+        str | None,
+        Option(
+            metavar="RUN|DATE",
+            help="The members, homes and parents as they were then. Fitness is left blank.",
+        ),
+    ] = None,
     connection: "Connection" = CONNECTION,
     as_json: Json = False,
 ) -> None:
@@ -53,6 +60,7 @@ def export(
             key=key,
             caption=caption,
             progress=progress,
+            at=at,
         )
     if as_json:
         print_json(summary)
@@ -60,5 +68,6 @@ def export(
     levels = f"level{'s' if len(summary.levels) > 1 else ''} {', '.join(map(str, summary.levels))}"
     say(
         f"Wrote {summary.path}: {summary.communities:,} communities and "
-        f"{summary.memberships:,} memberships of {levels}."
+        f"{summary.memberships:,} memberships of {levels}"
+        + ("." if summary.at is None else f", as they were after run {summary.at}.")
     )

@@ -6,7 +6,8 @@ from typer import Option
 from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.options import Json, Name
 from lfm_neo4j.cli.output import print_json, print_table, say
-from lfm_neo4j.cli.summary import print_largest, record_json
+from lfm_neo4j.cli.summary import counted, print_largest, record_json
+from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.records import Changes, RunRecord
 from lfm_neo4j.settings import DEFAULT_NAME
 
@@ -20,13 +21,73 @@ _MOVES = ("joins", "leaves")  # of members; format 1 did not count them
 def history(
     name: Name = DEFAULT_NAME,
     limit: Annotated[int, Option(metavar="N", help="How many runs to show.")] = 20,
+    node: Annotated[
+        str | None, Option(metavar="KEY", help="Tell this node's story. KEY may be LABEL:KEY.")
+    ] = None,
+    community: Annotated[int | None, Option(metavar="ID", help="Tell this community's story.")] = None,
+    after: Annotated[
+        int | None, Option(metavar="RUN", help="Tell the events after this run; 0 for all.")
+    ] = None,
+    erase: Annotated[
+        str | None, Option(metavar="KEY", help="Delete all that history keeps of this node.")
+    ] = None,
     connection: "Connection" = CONNECTION,
     as_json: Json = False,
 ) -> None:
     """Show what each run changed, newest first. --json lists the ids of all those communities.
 
-    Example: lfm-neo4j history --limit 5
+    With --node, --community or --after it tells the events themselves, oldest first.
+
+    Example: lfm-neo4j history --node alice
     """
+    tells = (node, community, after) != (None, None, None)
+    if erase is not None and tells:
+        raise InputError("--erase cannot go with --node, --community or --after. Give it alone.")
+    if erase is not None:
+        return _erase(connection, name, erase, as_json)
+    if tells:
+        return _tell(connection, name, node, community, after or 0, as_json)
+    return _list_runs(connection, name, limit, as_json)
+
+
+def _erase(connection: "Connection", name: str, key: str, as_json: bool) -> None:
+    from lfm_neo4j.commands.stories import erase_history
+
+    with connection.open() as driver:
+        erased = erase_history(driver, key, name, database=connection.database)
+    if as_json:
+        print_json({"name": name, "erased": erased})
+    else:
+        say(f"Erased {counted(erased, 'entry', 'entries')}. Today's result is as it was.")
+
+
+def _tell(
+    connection: "Connection", name: str, node: str | None, community: int | None, after: int, as_json: bool
+) -> None:
+    from lfm_neo4j.commands.stories import story
+    from lfm_neo4j.model.sentences import sentences
+
+    with connection.open() as driver:
+        told = story(driver, name, node=node, community=community, after=after, database=connection.database)
+    if as_json:
+        print_json(told)
+        return
+    if told.subject:
+        say(
+            f"The story of {told.subject}"
+            if community is None
+            else f"The story of #{community} ({told.subject})"
+        )
+    for line in told.notes if told.events else [*told.notes, "Nothing has happened."]:
+        say(line)
+    run = None
+    for event, sentence in sentences(told.events, community):
+        if run != (run := event.run):
+            say(f"\nRun {run}" + (f", {event.at:%Y-%m-%d %H:%M} UTC" if event.at else ""))
+        say(f"  {sentence}." if event.community is None else f"  Level {event.level}: {sentence}.")
+
+
+def _list_runs(connection: "Connection", name: str, limit: int, as_json: bool) -> None:
     from lfm_neo4j.commands.status import changed_communities
     from lfm_neo4j.commands.status import history as read_history
 

@@ -78,9 +78,13 @@ def jsonable(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime) else value
 
 
+def as_json_line(value: Any) -> str:
+    return json.dumps(jsonable(value), default=str)
+
+
 def print_json(value: Any) -> None:
     """One JSON object on one line."""
-    print(json.dumps(jsonable(value), default=str), flush=True)
+    print(as_json_line(value), flush=True)
 
 
 @contextmanager

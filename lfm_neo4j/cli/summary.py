@@ -184,6 +184,16 @@ def record_json(run: RunRecord, ids: bool = False) -> dict[str, Any]:
 
 
 def run_json(result: "RunResult") -> dict[str, Any]:
-    shown = ("changed", "dry_run", "memory", "notes", "query", "largest", "growth")
+    shown = (
+        "changed",
+        "dry_run",
+        "memory",
+        "notes",
+        "query",
+        "largest",
+        "growth",
+        "events",
+        "events_left_out",
+    )
     own = jsonable({name: getattr(result, name) for name in shown})
     return analysis_json(result.analysis) | record_json(result.run) | own

@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from lfm_neo4j.cli.alerts import Alert
 from lfm_neo4j.cli.connection import CONNECTION
 from lfm_neo4j.cli.options import RUN_OPTIONS, parse_duration
-from lfm_neo4j.cli.output import note, print_json, say
+from lfm_neo4j.cli.output import as_json_line, note, print_json, say
 from lfm_neo4j.cli.signals import stop_request
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.settings import RunOptions
@@ -32,6 +33,13 @@ def watch(
             "--live", help="Publish each change soon after it commits. --every then paces the full checks."
         ),
     ] = False,
+    on_change: Annotated[
+        str | None,
+        Option(
+            metavar="COMMAND",
+            help="Run this after each run that has events, with its JSON on standard input.",
+        ),
+    ] = None,
     keep_trying: Annotated[
         bool, Option("--keep-trying", help="Do not exit when the first run finds bad input, or no graph yet.")
     ] = False,
@@ -46,6 +54,12 @@ def watch(
     Example: lfm-neo4j watch --every 15m --label Person --type KNOWS
     """
     schedule = _schedule(every, cron, live)
+    secrets = connection.password, connection.bearer_token, connection.client_key_password
+    alert = None if on_change is None else Alert(on_change, secrets)
+    if alert and options.dry_run:
+        raise InputError(
+            "--on-change tells of what was published, and --dry-run publishes nothing. Leave one out."
+        )
     with stop_request(_GRACE) as stop:
         from lfm_neo4j.commands.watch import watch as attempts
 
@@ -62,7 +76,14 @@ def watch(
             else:
                 say(_as_line(attempt, said, live))
                 said = attempt.result.notes if attempt.result else said
+            if alert and attempt.result and attempt.result.events:
+                _send(alert, attempt, attempt.result.run.number)
     note("Stopped.")
+
+
+def _send(alert: Alert, attempt: "Attempt", run: int) -> None:
+    if failure := alert.send(as_json_line(_as_json(attempt))):
+        note(f"{failure} `lfm-neo4j history --after {run - 1} --json` has the events that it was given.")
 
 
 def _schedule(every: str | None, cron: str | None, live: bool) -> "Schedule":

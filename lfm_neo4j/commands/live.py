@@ -99,7 +99,7 @@ class Follower:
         db, prepared = self._db, prepare(self._db, self._options)
         if not self._started:
             prepared = replace(prepared, hints=prepared.hints + _notes_on_stamps(db, prepared))
-        journal, mirrors = Journal(db, prepared), []
+        journal, mirrors = Journal(db, prepared, self._started), []
         journal.end_phase("prepare")
 
         def read_graph(index: NodeIndex) -> Graph:
@@ -117,7 +117,7 @@ class Follower:
 
     def _follow(self, memory: _Memory, compute: Compute) -> RunResult | None:
         db, prepared = self._db, replace(memory.prepared, began=time.monotonic())
-        journal = Journal(db, prepared)
+        journal = Journal(db, prepared, live=True)
         with journal.recording_failure(None):
             graph = memory.mirror.graph() if memory.mirror.look() else None
             if graph is None or is_unchanged(journal, graph, words := node_words(graph)):

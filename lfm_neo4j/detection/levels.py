@@ -1,6 +1,6 @@
 """The core's covers as levels over the nodes of the graph, with all that is stored of them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,13 +8,17 @@ from numpy.typing import NDArray
 
 from lfm_neo4j.detection.core_graph import CoreGraph
 from lfm_neo4j.detection.start import packed_sketches
-from lfm_neo4j.model.arrays import Indices, joined, stretches
+from lfm_neo4j.model.arrays import Indices, joined, scramble, stretches
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.tables import ABSENT, MEMBERSHIP, PARENT, VIA, Table, table
 from lfm_neo4j.settings import TREE, Method
 
 if TYPE_CHECKING:
     from lfm_core import Cover, Hierarchy
+
+
+# The share of its inner links that the sketches suggest have changed, their weight, and a hash of them.
+INNER = np.dtype([("churn", "f8"), ("inner", "f8"), ("inner_digest", "i8")])
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Level:
     vias: Table
     evidence: NDArray[np.float64] | None = None  # this and the next are of each community
     sketches: NDArray[np.object_] | None = None
+    inner: Table = field(default_factory=lambda: np.empty(0, INNER))  # of each community
 
 
 def empty_level(alpha: float, method: Method) -> Level:
@@ -40,14 +45,18 @@ def empty_level(alpha: float, method: Method) -> Level:
     return Level(alpha, method.seed, 0.0, np.empty(0), tested, memberships, np.empty(0), parents, vias)
 
 
-def levels_of(found: "Hierarchy", core: CoreGraph, is_tree: bool) -> list[Level]:
+def levels_of(
+    found: "Hierarchy", core: CoreGraph, is_tree: bool, changed: NDArray[np.float64]
+) -> list[Level]:
     covers = found.levels
     pairs = zip(covers, [*covers[1:], None], strict=True)
-    levels = [_level(cover, above, core, is_tree) for cover, above in pairs]
+    levels = [_level(cover, above, core, is_tree, changed) for cover, above in pairs]
     return [replace(levels[0], sketches=packed_sketches(found, core)), *levels[1:]] if is_tree else levels
 
 
-def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool) -> Level:
+def _level(
+    cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool, changed: NDArray[np.float64]
+) -> Level:
     from lfm_core import shares
     from lfm_core.results import inner_strengths
 
@@ -55,7 +64,8 @@ def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool
     home = cover.homes[cover.members] == ids
     columns = core.members[cover.members], cover.node_fitness, share, cover.core, home if is_tree else ABSENT
     # A hub has many links into every community, and would name them all. So its share counts too.
-    centrality = inner_strengths(cover) * share
+    strengths = inner_strengths(cover)
+    centrality = strengths * share
     return Level(
         alpha=float(cover.alpha),
         seed=int(cover.seed),
@@ -66,8 +76,22 @@ def _level(cover: "Cover", above: "Cover | None", core: CoreGraph, is_tree: bool
         centrality=np.where(home, centrality, -1 / (1 + centrality)),
         parents=np.empty(0, PARENT) if above is None else _parents(cover, above, is_tree),
         vias=_vias(cover, core),
+        inner=_inner_links(cover, core, strengths, changed[cover.members]),
         evidence=cover.evidence if is_tree else None,
     )
+
+
+def _inner_links(
+    cover: "Cover", core: CoreGraph, strengths: NDArray[np.float64], changed: NDArray[np.float64]
+) -> Table:
+    """`strengths` and `changed` are of each membership. With via nodes, all of a member's links count."""
+    starts = cover.offsets[:-1]
+    if len(core.vias) or not len(cover):
+        return table(INNER, np.bincount(_owners(cover), changed, len(cover)) / cover.sizes)
+    total, moved = np.add.reduceat(strengths, starts), np.add.reduceat(strengths * changed, starts)
+    rounded = strengths.astype(np.float32).view(np.uint32)  # so that the order of a sum plays no part
+    digests = np.add.reduceat(scramble(core.key_words[core.members][cover.members] + rounded), starts)
+    return table(INNER, moved / np.where(total > 0, total, 1), total / 2, digests.view(np.int64))
 
 
 def _owners(cover: "Cover") -> Indices:
@@ -119,6 +143,7 @@ def with_singletons(levels: list[Level], graph: Graph, is_tree: bool) -> list[Le
                 memberships=joined([level.memberships, added], MEMBERSHIP),
                 centrality=np.append(level.centrality, none),
                 parents=joined(parents, PARENT),
+                inner=joined([level.inner, table(INNER, none)], INNER),
                 evidence=np.append([] if level.evidence is None else level.evidence, none)
                 if is_tree
                 else None,

@@ -6,7 +6,7 @@ from lfm_neo4j.detection.core_graph import CoreGraph, to_core
 from lfm_neo4j.detection.drift import drift, link_sample
 from lfm_neo4j.detection.executor import Compute
 from lfm_neo4j.detection.levels import empty_level, levels_of, with_singletons
-from lfm_neo4j.detection.start import tree_start
+from lfm_neo4j.detection.start import changed_shares, tree_start
 from lfm_neo4j.detection.tables import as_tables, summaries
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.digests import Words
@@ -26,7 +26,7 @@ def detect(graph: Graph, words: Words, method: Method, previous: Previous, compu
     is_tree = method.hierarchy == TREE
     if len(graph.links):
         core, found = _search(graph, method, previous if last else None, compute)
-        levels = levels_of(found, core, is_tree)
+        levels = levels_of(found, core, is_tree, changed_shares(previous, found, core))
         sample = link_sample(graph.links, core.key_words) if method.swept and not is_tree else []
         sweep = _record_of_search(found, method, last, sample)
         primary = sweep.primary_level if sweep else found.primary_level

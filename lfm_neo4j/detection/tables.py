@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lfm_neo4j.detection.levels import Level
+from lfm_neo4j.detection.levels import INNER, Level
 from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.records import LevelSummary
@@ -28,7 +28,9 @@ def as_tables(levels: list[Level], primary: int, graph: Graph) -> Tables:
         )
         evidence = np.nan if level.evidence is None else level.evidence
         more = significant, np.array(_captions(level, graph), object), ABSENT, evidence, level.sketches
-        communities.append(table(COMMUNITY, *basics, 0, *more))
+        communities.append(
+            table(COMMUNITY, *basics, 0, *more, ABSENT, *(level.inner[name] for name in INNER.names or ()))
+        )
         memberships.append(_renumbered(level.memberships, first, node=graph.nodes[level.memberships["node"]]))
         vias.append(_renumbered(level.vias, first, node=graph.nodes[level.vias["node"]]))
         parents.append(_renumbered(level.parents, first, parent=first + count + level.parents["parent"]))

@@ -3,6 +3,7 @@
 import csv
 import json
 import logging
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -40,7 +41,9 @@ def write_csv(file: TextIO, result: StoredResult, levels: list[StoredLevel], nod
         list(zip(*(map(inert, each) for each in part.values()), strict=True)) for part in (first, last)
     )
     for level in levels:
-        for i, (community, members) in enumerate(zip(level.ids.tolist(), _memberships(level), strict=True)):
+        for i, (community, members) in enumerate(
+            zip(level.ids.tolist(), _memberships(result, level), strict=True)
+        ):
             vias = "; ".join(via.name for via in result.vias.get(community, ()))
             about = [_FLAGS[level.significant[i]]] * is_tree + [inert(level.captions[i] or "")] * detailed
             about += [inert(vias)] * is_two_sided
@@ -83,7 +86,7 @@ def write_lines(file: TextIO, result: StoredResult, levels: list[StoredLevel], n
     quoting: Any = csv.QUOTE_ALL if any("\r" in key for key in keys) else csv.QUOTE_MINIMAL
     writer = csv.writer(file, delimiter=" " if plain else "\t", quoting=quoting, lineterminator="\n")
     for level in levels:
-        writer.writerows([keys[node] for node, *_ in members] for members in _memberships(level))
+        writer.writerows([keys[node] for node, *_ in members] for members in _memberships(result, level))
 
 
 def _naming(nodes: Nodes) -> dict[str, list[Any]]:
@@ -93,13 +96,20 @@ def _naming(nodes: Nodes) -> dict[str, list[Any]]:
     return naming | ({"label": nodes.labels} if nodes.has_labels else {})
 
 
-def _memberships(level: StoredLevel) -> Iterator[Iterator[tuple[int, float, float, bool, bool]]]:
+def _memberships(result: StoredResult, level: StoredLevel) -> Iterator[Iterator[tuple[Any, ...]]]:
     """For each community, its members' position, fitness, share, and whether they are core and at home."""
     columns = [
         each.tolist() for each in (level.members, level.node_fitness, level.share, level.core, level.home)
     ]
+    if result.at is not None:
+        unknown = 3 if result.analysis.settings.hierarchy == TREE else 4
+        columns[1 : 1 + unknown] = [[None] * len(level.members)] * unknown
     for start, end in pairwise(level.offsets.tolist()):
         yield zip(*(column[start:end] for column in columns), strict=True)
+
+
+def _known(number: float) -> float | None:
+    return None if math.isnan(number) else float(number)
 
 
 def _opened(head: dict[str, Any], name: str) -> str:
@@ -110,9 +120,9 @@ def _opened(head: dict[str, Any], name: str) -> str:
 def _communities(result: StoredResult, level: StoredLevel, nodes: Nodes) -> Iterator[dict[str, Any]]:
     parents = defaultdict(list)
     for child, parent, containment in result.parents:
-        parents[child].append({"id": parent, "containment": containment})
+        parents[child].append({"id": parent, "containment": _known(containment)})
     naming = _naming(nodes)
-    for i, (id_, rows) in enumerate(zip(level.ids.tolist(), _memberships(level), strict=True)):
+    for i, (id_, rows) in enumerate(zip(level.ids.tolist(), _memberships(result, level), strict=True)):
         members = [
             {name: column[node] for name, column in naming.items()}
             | {"fitness": node_fitness, "share": share, "core": core, "home": home}
@@ -122,11 +132,12 @@ def _communities(result: StoredResult, level: StoredLevel, nodes: Nodes) -> Iter
         yield {
             "id": id_,
             "size": len(members),
-            "fitness": float(level.fitness[i]),
+            "fitness": _known(level.fitness[i]),
             "caption": level.captions[i],
             "significant": level.significant[i],
             "changed": level.changed[i],
             "evidence": level.evidence[i] if level.evidence else None,
+            "churn": level.churn[i] if level.churn else None,
             **({"via": vias} if result.analysis.settings.selection.via else {}),
             "parents": parents[id_],
             "members": members,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lfm_neo4j.matching.ageing import carry_on
 from lfm_neo4j.matching.ids import Communities, assign_ids
 from lfm_neo4j.matching.lag import let_communities_lag, let_fitness_lag, let_shares_lag, near_fitness
 from lfm_neo4j.model.arrays import Indices
@@ -11,15 +12,28 @@ from lfm_neo4j.model.digests import digests
 from lfm_neo4j.model.edits import Edits, Pairing, difference
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.results import Detected, Plan, Previous
-from lfm_neo4j.model.tables import ABSENT, Table, Tables, having, linked_ids
+from lfm_neo4j.model.tables import Table, Tables, having, linked_ids
 from lfm_neo4j.settings import ALL, DEFAULT_TOLERANCE, NONE, Settings
 
-_REVISIONS_PER_SWAP = 2  # it is raised as the swap begins, and again when it has ended
-FIGURES = ("fitness", "evidence", "significant", "caption", "digest", "sketches")  # what a refit writes
+# What a refit writes.
+FIGURES = (
+    "fitness",
+    "evidence",
+    "significant",
+    "caption",
+    "digest",
+    "sketches",
+    "churn",
+    "inner",
+    "inner_digest",
+)
 
 
-def match(found: Detected, previous: Previous, settings: Settings) -> Plan:
-    """Give the detected communities their ids, and find what differs from the stored result."""
+def match(found: Detected, previous: Previous, settings: Settings, now: int = 0) -> Plan:
+    """Give the detected communities their ids, and find what differs from the stored result.
+
+    `now` is the time of the run, in milliseconds.
+    """
     stored, analysis = previous.stored, previous.analysis
     old = Communities(stored.communities, previous.members)
     result, ids, changes = assign_ids(old, found.tables, _levels_continued(found, previous), previous.next_id)
@@ -29,8 +43,7 @@ def match(found: Detected, previous: Previous, settings: Settings) -> Plan:
     result = replace(result, vias=having(result.vias, linked))
 
     members = Pairing(previous.members, result.memberships, ("id", "node"))
-    joins, leaves = _joins_and_leaves(members, stored.communities, result, kept)
-    _date_changes(result, previous, kept[joins + leaves == 0])
+    joins, leaves = carry_on(result, members, previous, found, kept, now)
     links, memberships, spared = _membership_edits(members, previous, result, linked, settings)
     memberships = memberships.where(lambda rows: np.isin(rows["id"], kept))
     refreshed, memberships = memberships.split(memberships.only_in("fitness") & (settings.tolerance > 0))
@@ -48,6 +61,9 @@ def match(found: Detected, previous: Previous, settings: Settings) -> Plan:
         np.setdiff1d(kept, previous.intact),
         np.intersect1d(np.setxor1d(linked, was_linked), kept),
     ]
+    if analysis and analysis.history_from is None:  # earlier formats list guests only at the finest level
+        above = np.intersect1d(result.communities["id"][result.communities["level"] > 0], kept)
+        relisted.append(np.intersect1d(result.memberships["id"][result.memberships["home"] == 0], above))
     described = np.unique(np.concatenate(relisted))
 
     lists = MemberLists.of(result.primary_memberships)
@@ -116,26 +132,3 @@ def _let_listed_fitness_lag(lists: MemberLists, result: Tables, tolerance: float
     pairing = Pairing(lists.as_table(), result.memberships[rows], ("id", "node"))
     let_fitness_lag(pairing, max(tolerance, 1e-12))  # rounding is no change
     result.memberships[rows] = pairing.new
-
-
-def _joins_and_leaves(
-    members: Pairing, stored: Table, result: Tables, kept: Indices
-) -> tuple[Indices, Indices]:
-    """For each community that lives on, how many members are new in it, and how many are gone."""
-    rows = result.rows(kept)
-    joins = np.bincount(result.rows(members.new["id"][~members.paired]), minlength=len(result.communities))[
-        rows
-    ]
-    stayed = result.communities["size"][rows] - joins
-    return joins, np.maximum(having(stored, kept)["size"] - stayed, 0)  # with the members that were deleted
-
-
-def _date_changes(result: Tables, previous: Previous, unchanged: Indices) -> None:
-    """Set `changed` to the coming revision, but for the ids `unchanged`.
-
-    Format 1 did not store it. All that is known there is that the members are those of the stored revision.
-    """
-    revision = previous.analysis.revision if previous.analysis else 0
-    stored = having(previous.stored.communities, unchanged)["changed"]
-    result.communities["changed"] = revision + _REVISIONS_PER_SWAP
-    result.communities["changed"][result.rows(unchanged)] = np.where(stored == ABSENT, revision, stored)

@@ -94,6 +94,7 @@ class RunRecord:
     changes: Changes
     error: str | None = None
     afresh: str | None = None  # why the run searched afresh, and did not go on from the stored levels
+    live: bool = False  # one of the many small runs of a live watch
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,7 @@ class Analysis:
     weighted: bool = False
     unsplit: list[int] = field(default_factory=list)  # the finest communities that are above --max-size
     seal: Seal | None = field(default=None, repr=False, compare=False)
+    history_from: int | None = field(default=None, compare=False)  # the run after which events are kept
 
     @property
     def significant(self) -> bool | None:

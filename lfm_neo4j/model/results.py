@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.edits import Edits
+from lfm_neo4j.model.events import EVENT
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.records import Analysis, Changes, Key, LevelSummary, Sweep
-from lfm_neo4j.model.tables import Table, Tables
+from lfm_neo4j.model.tables import MEMBERSHIP, Table, Tables
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,13 @@ class Detected:
 
 @dataclass(frozen=True)
 class StoredKeys:
-    """The members' identities, as the communities list them. All four are aligned."""
+    """The members' identities, as the communities list them. The fields are aligned."""
 
     keys: list[Key]
     rows: Indices  # of the community
     labels: NDArray[np.object_]  # None where format 1 did not say
     is_home: NDArray[np.bool_]  # in a tree. Above its finest level, format 2 says so of all
+    since: Indices
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,30 @@ class Stored(Tables):
 
 
 @dataclass(frozen=True)
+class Listed:
+    """What some communities list of their members, where that had to be read."""
+
+    ids: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
+    members: Table = field(default_factory=lambda: np.zeros(0, MEMBERSHIP))  # −1 for a node outside the graph
+    keys: NDArray[np.object_] = field(
+        default_factory=lambda: np.zeros(0, object)
+    )  # aligned, as are the labels
+    labels: NDArray[np.object_] = field(default_factory=lambda: np.zeros(0, object))
+
+
+@dataclass(frozen=True)
 class Previous:
     """All that the database holds of an analysis as a run begins."""
 
     analysis: Analysis | None
     stored: Stored  # its memberships are the relationships that are there
-    members: Table  # of each community, as nodes of today's graph. Only `id`, `node` and `home` count
+    members: Table  # of each community, as nodes of today's graph. Only the nodes, homes and times count
     intact: Indices  # the ids of the communities whose keys and memberships are as they were written
     next_id: int
     lists: MemberLists  # the properties that nodes have
     carriers: Indices  # the members of the primary level
     whole: bool  # whether `carriers` are sure to be all the nodes that have those properties
+    listed: Listed = field(default_factory=Listed)
 
 
 @dataclass(frozen=True)
@@ -91,6 +106,7 @@ class Plan:
     lists: MemberLists
     stale: Indices  # the positions in `lists` that differ from what the node has
     strays: Indices  # the nodes that are members no longer
+    events: Table = field(default_factory=lambda: np.zeros(0, EVENT))
 
     @property
     def empty(self) -> bool:

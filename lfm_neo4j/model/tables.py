@@ -1,6 +1,7 @@
 """A result as tables, whether it was just found or read from the database."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from lfm_neo4j.settings import ALL, PRIMARY
 
 Table = NDArray[np.void]
 ABSENT = -1  # a flag or a number that is not stored
+_NOTHING = {"i": ABSENT, "f": np.nan, "O": None}
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 COMMUNITY = np.dtype(
     [
@@ -26,11 +29,17 @@ COMMUNITY = np.dtype(
         ("changed", "i8"),  # the revision at which its members last changed
         ("evidence", "f8"),  # NaN outside a tree
         ("sketches", "O"),  # bytes at the finest level of a tree, and else None
+        ("born", "i8"),  # in milliseconds since 1970, as is a membership's `since`
+        ("churn", "f8"),
+        ("inner", "f8"),  # the weight of its inner links; NaN with via nodes
+        ("inner_digest", "i8"),
     ]
 )
 MEMBER = np.dtype([("id", "i8"), ("node", "i8")])
 # `home` is 1 or 0 in a tree, and else ABSENT.
-MEMBERSHIP = np.dtype([*MEMBER.descr, ("fitness", "f8"), ("share", "f8"), ("core", "?"), ("home", "i1")])
+MEMBERSHIP = np.dtype(
+    [*MEMBER.descr, ("fitness", "f8"), ("share", "f8"), ("core", "?"), ("home", "i1"), ("since", "i8")]
+)
 VIA = np.dtype([*MEMBER.descr, ("rank", "i8"), ("members", "i8"), ("score", "f8")])
 PARENT = np.dtype([("id", "i8"), ("parent", "i8"), ("containment", "f8")])
 
@@ -57,11 +66,19 @@ class Tables:
 
 
 def table(dtype: np.dtype[np.void], *columns: Any) -> Table:
-    """The first column sets the length. A later one may be a single value."""
+    """The first column sets the length. A later one may be a single value, and the last may be absent."""
     made = np.empty(len(columns[0]), dtype)
-    for name, column in zip(dtype.names or (), columns, strict=True):
-        made[name] = column
+    for place, name in enumerate(dtype.names or ()):
+        made[name] = columns[place] if place < len(columns) else _NOTHING[dtype[name].kind]
     return made
+
+
+def as_time(milliseconds: int | None) -> datetime | None:
+    return None if milliseconds in (None, ABSENT) else _EPOCH + timedelta(milliseconds=milliseconds or 0)
+
+
+def as_milliseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(milliseconds=1)
 
 
 def by_id(rows: Table) -> Table:

@@ -13,6 +13,7 @@ from lfm_neo4j.publishing.communities import CommunityWriter
 from lfm_neo4j.publishing.leftovers import Leftovers, Pair, delete_or_retire, delete_our_links, find_leftovers
 from lfm_neo4j.publishing.twins import empty_twins, swap_back
 from lfm_neo4j.storage.communities import read_stored
+from lfm_neo4j.storage.history import delete_staged_events
 from lfm_neo4j.storage.lease import Lease
 
 PAIRS_PER_BATCH = 1_000  # their additions pass through the client, and may be large
@@ -26,6 +27,7 @@ def clear_up(lease: Lease, progress: Progress) -> int:
     A node without additions is deleted. One with additions takes the place of its twin again, or is retired
     if the community has ended.
     """
+    delete_staged_events(lease)
     retired = done = 0
     rounds: Counter[int] = Counter()
     while (found := find_leftovers(lease.db, lease.analysis, _AT_ONCE)).nodes:

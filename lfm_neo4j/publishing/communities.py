@@ -13,7 +13,7 @@ from lfm_neo4j.database.columns import Columns, Count
 from lfm_neo4j.database.connection import Transaction
 from lfm_neo4j.database.cypher import seek
 from lfm_neo4j.database.locks import Locks
-from lfm_neo4j.model.arrays import joined, stretches
+from lfm_neo4j.model.arrays import Indices, joined, stretches
 from lfm_neo4j.model.edits import Edits
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.tables import ABSENT, Table, as_booleans
@@ -30,22 +30,27 @@ def _community(node: str, element_id: str, number: str) -> str:
     return seek(node, element_id, condition)
 
 
+# Most rows share a few times, so each is made once. A row has the place of its own.
+_TIMES = "WITH [t IN $rows.times | CASE WHEN t >= 0 THEN datetime({epochMillis: t}) END] AS times"
 _EACH_ROW = "UNWIND range(0, size($rows.id) - 1) AS i"
 _EACH_COMMUNITY = f"{_EACH_ROW} {_community('c', '$rows.community[i]', '$rows.id[i]')}"
 _FIT = """fitness: $rows.fitness[i], lfmCaption: $rows.caption[i], lfmDigest: $rows.digest[i],
-lfmSignificant: $rows.significant[i], lfmEvidence: $rows.evidence[i], lfmSketches: $rows.sketches[i]"""
+lfmSignificant: $rows.significant[i], lfmEvidence: $rows.evidence[i], lfmSketches: $rows.sketches[i],
+lfmChurn: $rows.churn[i], lfmInner: $rows.inner[i], lfmInnerDigest: $rows.inner_digest[i]"""
 _DESCRIPTION = f"""level: $rows.level[i], primary: $rows.primary[i], alpha: $rows.alpha[i],
 size: $rows.size[i], lfmChanged: $rows.changed[i], {_FIT},
 lfmKeys: $rows.keys[i], lfmTextKeys: $rows.textKeys[i], lfmLabels: $rows.labels[i],
-lfmGuests: $rows.guests[i]"""
+lfmGuests: $rows.guests[i], lfmLate: $rows.late[i], lfmLateSince: $rows.lateSince[i],
+lfmBorn: times[$rows.time[i]]"""
 
 _STAGE = f"""
+{_TIMES}
 {_EACH_ROW}
 CREATE (c:LFMStaged {{analysis: $analysis, id: $rows.id[i], {_DESCRIPTION}}})
 RETURN collect(elementId(c))
 """
 
-_DESCRIBE = f"{_EACH_COMMUNITY} SET c += {{{_DESCRIPTION}}} RETURN count(*)"
+_DESCRIBE = f"{_TIMES} {_EACH_COMMUNITY} SET c += {{{_DESCRIPTION}}} RETURN count(*)"
 _REFIT = f"{_EACH_COMMUNITY} SET c += {{{_FIT}}} RETURN count(*)"
 
 _EACH_MEMBER = f"""
@@ -55,10 +60,12 @@ UNWIND range($rows.start[g], $rows.stop[g] - 1) AS i
 """
 
 _ADD_MEMBERSHIPS = f"""
+{_TIMES}
 {_EACH_MEMBER}
 {seek("m", "$rows.member[i]", "%s")}
 CREATE (m)-[:IN_COMMUNITY {{
-  fitness: $rows.fitness[i], share: $rows.share[i], core: $rows.core[i], lfmHome: $rows.home[i]
+  fitness: $rows.fitness[i], share: $rows.share[i], core: $rows.core[i], lfmHome: $rows.home[i],
+  lfmSince: times[$rows.time[i]]
 }}]->(c)
 RETURN count(*)
 """
@@ -72,7 +79,8 @@ MATCH (m)-[r:IN_COMMUNITY]->(c) WHERE {our_membership("r")}
 """
 _UPDATE_MEMBERSHIPS = f"""
 {_EACH_MEMBERSHIP}
-SET r.fitness = $rows.fitness[i], r.share = $rows.share[i], r.core = $rows.core[i], r.lfmHome = $rows.home[i]
+SET r.fitness = $rows.fitness[i], r.share = $rows.share[i], r.core = $rows.core[i], r.lfmHome = $rows.home[i],
+  r.lfmSince = CASE WHEN $rows.since[i] >= 0 THEN datetime({{epochMillis: $rows.since[i]}}) END
 RETURN count(*)
 """
 _UPDATE_FITNESS = f"{_EACH_MEMBERSHIP} SET r.fitness = $rows.fitness[i] RETURN count(*)"
@@ -127,9 +135,18 @@ def _columns(rows: Table, *names: str) -> dict[str, Any]:
     return {name: rows[name].tolist() for name in names or rows.dtype.names or ()}
 
 
+def _times(milliseconds: Indices) -> dict[str, Any]:
+    times, places = np.unique(milliseconds, return_inverse=True)
+    return {"times": times.tolist(), "time": places.tolist()}
+
+
 def _described(rows: Table) -> dict[str, Any]:
-    evidence = np.where(np.isnan(rows["evidence"]), None, rows["evidence"])  # type: ignore[call-overload]
-    return _columns(rows) | {"significant": as_booleans(rows["significant"]), "evidence": evidence.tolist()}
+    def stored(name: str, absent: Any) -> list[Any]:
+        return np.where(absent, None, rows[name]).tolist()  # type: ignore[call-overload]
+
+    numbers = {name: stored(name, np.isnan(rows[name])) for name in ("evidence", "inner")}
+    numbers["inner_digest"] = stored("inner_digest", np.isnan(rows["inner"]))
+    return _columns(rows) | numbers | _times(rows["born"]) | {"significant": as_booleans(rows["significant"])}
 
 
 def _worth_a_walk(rows: Table, stored: Table) -> NDArray[np.bool_]:
@@ -239,13 +256,17 @@ class CommunityWriter:
 
     def _members(self, rows: Table) -> dict[str, Any]:
         starts, stops = stretches(rows["id"])
-        return _columns(rows, "fitness", "share", "core") | {
-            "home": None if (rows["home"] == ABSENT).all() else as_booleans(rows["home"]),
-            "id": rows["id"][starts].tolist(),
-            "start": starts.tolist(),
-            "stop": stops.tolist(),
-            "member": self.index.element_ids(rows["node"]),
-        }
+        return (
+            _columns(rows, "fitness", "share", "core", "since")
+            | _times(rows["since"])
+            | {
+                "home": None if (rows["home"] == ABSENT).all() else as_booleans(rows["home"]),
+                "id": rows["id"][starts].tolist(),
+                "start": starts.tolist(),
+                "stop": stops.tolist(),
+                "member": self.index.element_ids(rows["node"]),
+            }
+        )
 
     def _fitness_by_member(self, rows: Table) -> dict[str, Any]:
         starts, stops = stretches(rows["id"])
@@ -267,7 +288,7 @@ class CommunityWriter:
         def describe(rows: Table) -> dict[str, Any]:
             assert self.finder is not None
             first, last = np.searchsorted(ids, [rows["id"][0], rows["id"][-1] + 1])
-            lists = self.finder.key_lists(memberships[first:last], rows["id"].copy())
+            lists = self.finder.key_lists(memberships[first:last], rows["id"].copy(), rows["born"])
             return _described(rows) | lists
 
         return describe

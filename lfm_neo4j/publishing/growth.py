@@ -6,6 +6,7 @@ import numpy as np
 
 from lfm_neo4j.model.results import Plan
 from lfm_neo4j.model.tables import having
+from lfm_neo4j.storage.history import as_nodes
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Growth:
 def growth_of(plan: Plan) -> Growth:
     """The peak is that of a swap which edits all that lives on in place. Twins come on top of it."""
     old, new = plan.previous.stored, plan.result
-    records = 1 + (plan.previous.analysis is None)
+    records = 1 + (plan.previous.analysis is None) + len(as_nodes(plan.events))
     old_links = len(old.memberships) + len(old.parents) + len(old.vias)
     links = len(plan.links) + len(new.parents) + len(new.vias) - old_links
 

@@ -1,5 +1,6 @@
 """Finding a node again after the read, when its element id may have been reused."""
 
+from collections import defaultdict
 from itertools import repeat
 from typing import Any
 
@@ -42,12 +43,12 @@ class NodeFinder:
         same = f"{self._key_of(properties, node)} = {key}"
         return f"{same if self._keyed.all() else f'({key} IS NULL OR {same})'} AND {selected}"
 
-    def key_lists(self, memberships: Table, ids: Indices) -> dict[str, list[Any]]:
+    def key_lists(self, memberships: Table, ids: Indices, born: Indices) -> dict[str, list[Any]]:
         """What each of the communities `ids` stores of its members, to know them again after a reload.
 
         `keys` has the integer keys and `textKeys` the others, as a list property holds values of one type.
         For the two in a row, `labels` has each one's label, or one for all, and `guests` the positions of
-        those whose home is elsewhere.
+        those whose home is elsewhere. `late` has the positions of those who came after it was `born`.
         """
         rows = having(memberships, ids)
         positions = self._positions[rows["node"]]
@@ -64,8 +65,11 @@ class NodeFinder:
         )
         guests = np.flatnonzero(rows["home"][order] == 0)
         guest_cuts = np.searchsorted(guests, cuts[::2]).tolist()
+        since = rows["since"][order]
+        late = np.flatnonzero(since != born[places[order] // 2])
+        late_cuts = np.searchsorted(late, cuts[::2]).tolist()
 
-        lists: dict[str, list[Any]] = {"keys": [], "textKeys": [], "labels": [], "guests": []}
+        lists: dict[str, list[Any]] = defaultdict(list)
         for i in range(len(ids)):
             first, middle, last = cuts[2 * i : 2 * i + 3]
             own = labels[first:last]
@@ -74,4 +78,7 @@ class NodeFinder:
             lists["textKeys"].append(listed[middle:last] or None)
             lists["labels"].append((own if len(set(own)) > 1 else own[:1]) or None)
             lists["guests"].append(own_guests.tolist() or None)
+            own_late = late[late_cuts[i] : late_cuts[i + 1]]
+            lists["late"].append((own_late - first).tolist() or None)
+            lists["lateSince"].append(since[own_late].tolist() or None)
         return lists

@@ -41,6 +41,7 @@ from lfm_neo4j.publishing.sharing import halves, rounds_of
 from lfm_neo4j.publishing.swap import rehearse_labels, swap_labels
 from lfm_neo4j.publishing.twins import copy_additions
 from lfm_neo4j.storage.additions import ids_with_additions
+from lfm_neo4j.storage.history import publish_events, stage_events
 from lfm_neo4j.storage.lease import Lease
 from lfm_neo4j.storage.members import MemberReader
 
@@ -140,6 +141,7 @@ class _Publisher:
         writer = CommunityWriter(name, dict(stored.element_ids), self.index, self.finder)
         staged, missed = self._stage(writer, arriving)
         self._copy_additions(writer, twinned, held)
+        events = stage_events(self.lease, plan.events)
         self.writer, self.twinned = writer, twinned
 
         def staying(rows: Table) -> np.ndarray:
@@ -168,12 +170,15 @@ class _Publisher:
                 self._refuse_if_most_are_gone(tx, written)
             old = [stored.element_ids[each] for each in leaving.tolist()]
             swap_labels(tx, name, old, [writer.element_ids[each] for each in arriving.tolist()])
+            publish_events(tx, events)
             return unmet, record(tx)
 
         self.swapped = rows > 0
         if self.swapped:
             self.progress("Publishing", 0, None)
-            self.lease.rehearse(jobs, partial(rehearse_labels, analysis=name), record)
+            self.lease.rehearse(
+                jobs, partial(rehearse_labels, analysis=name), partial(publish_events, staged=[""]), record
+            )
             unmet, recorded = self.lease.swap(swap, WRITE_TIMEOUT + rows / _ROWS_PER_SECOND, room > 0)
         else:
             unmet, recorded = self.lease.write(swap)

@@ -60,7 +60,7 @@ def _delete_nodes(lease: Lease, progress: Callable[[int], None]) -> None:
         return until_done(write, lease.batch)
 
     done = 0
-    for labels in (ANY_COMMUNITY, "LFMRun"):
+    for labels in (ANY_COMMUNITY, "LFMEvents|LFMStagedEvents|LFMRun"):
         while ids := lease.db.read(_SOME % labels, analysis=lease.analysis)[0][0]:
             delete(_UNLINK, ids)
             done += delete(_DELETE, ids)

@@ -1,6 +1,7 @@
 """Finding the node that a user names by its key: `alice`, `Person:alice`, or `Ann,Lee` for two properties."""
 
 import csv
+import difflib
 import logging
 from collections.abc import Sequence
 from numbers import Integral
@@ -15,7 +16,7 @@ from lfm_neo4j.model.records import Key
 from lfm_neo4j.reading.properties import NodeIndexes
 from lfm_neo4j.selection import ANY_LABEL, Selection
 from lfm_neo4j.storage.key_texts import as_key, spellings
-from lfm_neo4j.storage.selected import key_expression, node_filter, raw_key
+from lfm_neo4j.storage.selected import key_expression, node_filter, page_of_keys, raw_key
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +30,8 @@ WHERE NOT CASE WHEN own IS :: MAP NOT NULL THEN own.parts ELSE [own] END IS :: L
   AND (own IS :: FLOAT | BOOLEAN OR coalesce($text CONTAINS toStringOrNull(own), true))
 RETURN elementId(n), labels(n), {key}
 """
+
+_SOME_KEYS = "MATCH (n) WHERE {selected} WITH n LIMIT 100000 WITH collect(n) AS page RETURN {keys}"
 
 Found = dict[str, tuple[str, Key | None]]  # by element id: the label and the key
 
@@ -137,7 +140,7 @@ class _Lookup:
             for label, names in places
             if len(names) in (1, len(parts))
         ]
-        return self._find(conditions, whole=_spellings(key), parts=list(map(_spellings, parts)))
+        return self._find(conditions, whole=spellings_of(key), parts=list(map(spellings_of, parts)))
 
     def _find(self, conditions: list[tuple[str, str]], **parameters: Any) -> Found:
         shared = {
@@ -152,9 +155,29 @@ class _Lookup:
         return {node: (self._rules.label_of(labels), as_key(value)) for node, labels, value in rows}
 
 
-def _spellings(key: Key) -> list[Key]:
+def spellings_of(key: Key) -> list[Key]:
     """The key as text and as a number: a command line cannot tell 7 from "7"."""
     return [str(key), int(key)] if plain_integer(str(key)) else [key]
+
+
+def near_keys(db: Database, selection: Selection, rules: KeyRules, key: Key) -> str:
+    """A sentence that names the selected node whose key is most like this one, among some that it reads."""
+    statement = _SOME_KEYS.format(
+        selected=node_filter(selection, "n"), keys=page_of_keys(rules.properties, "page")
+    )
+    keys = [each for each in map(as_key, db.read(statement)[0][0] or ()) if each is not None]
+    numbers, texts = [each for each in keys if type(each) is int], {str(each).lower(): each for each in keys}
+    if plain_integer(str(key)) and numbers:
+        near: list[Key] = [min(numbers, key=lambda each: abs(each - int(key)))]
+    else:
+        near = [texts[each] for each in difflib.get_close_matches(str(key).lower(), texts, 1, 0.4)] or keys[
+            :1
+        ]
+    return f"The nearest key is {near[0]!r:.80}." if near else "Check the key and --name."
+
+
+class NoSuchNode(InputError):
+    """No selected node has the key."""
 
 
 def _not_found(rules: KeyRules, key: Key) -> InputError:
@@ -165,7 +188,7 @@ def _not_found(rules: KeyRules, key: Key) -> InputError:
         )
     name = one_property(rules.properties)
     what = repr(name) if name else f"key ({describe(rules.properties)})"
-    return InputError(
+    return NoSuchNode(
         f"No selected node has the {what} {key!r:.80}. "
         "Check KEY and the selection, or name another property with --key."
     )

@@ -8,13 +8,17 @@ import neo4j
 
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.model.events import Event, as_events
 from lfm_neo4j.outputs import check_target, replacing
 from lfm_neo4j.progress import Progress, silent
+from lfm_neo4j.reading.event_names import with_names
 from lfm_neo4j.reading.named_nodes import Nodes, members_of, network_of, with_captions, with_keys
 from lfm_neo4j.report.maps import is_small
+from lfm_neo4j.report.payload import MOST_EVENTS
 from lfm_neo4j.report.render import render
 from lfm_neo4j.selection import ByLabel
 from lfm_neo4j.settings import DEFAULT_NAME
+from lfm_neo4j.storage.history import read_events
 from lfm_neo4j.storage.result import StoredResult, choose_levels, read_result
 
 log = logging.getLogger(__name__)
@@ -47,10 +51,18 @@ def write_report(
     if nodes.keys and not (nodes.has_keys or nodes.has_captions):
         log.warning("The analysis has no key, so nodes go by element ids. Name them with --caption.")
     progress("Drawing", 0, None)
-    page, left_out = render(result, nodes)
+    page, left_out = render(result, nodes, events=_latest_events(db, result))
     with replacing(path) as draft:
         draft.write_bytes(page)
     return ReportSummary(path, len(page), left_out)
+
+
+def _latest_events(db: Database, result: StoredResult) -> list[Event]:
+    analysis, until = result.analysis, result.last_run.number if result.last_run else 0
+    rows = read_events(db, analysis.name, until if analysis.history_from is None else analysis.history_from)
+    rows = rows[rows["run"] <= until]
+    rows = rows[rows["run"] >= rows["run"][-MOST_EVENTS:].min(initial=until)]
+    return with_names(db, analysis, as_events(rows, MOST_EVENTS))
 
 
 def _nodes_to_draw(db: Database, result: StoredResult) -> Nodes:

@@ -1,21 +1,26 @@
 """The data that the page's script reads."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from lfm_neo4j.model.events import Event
+from lfm_neo4j.model.sentences import sentences
 from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.layout import ASPECT
 from lfm_neo4j.report.listing import ListedLevel, Listing
 from lfm_neo4j.report.maps import community_map, network_map
 from lfm_neo4j.storage.result import StoredResult
 
+MOST_EVENTS = 3_000
 _LONGEST_NAME = 200
 
 
-def page_data(result: StoredResult, nodes: Nodes, listing: Listing) -> dict[str, Any]:
+def page_data(
+    result: StoredResult, nodes: Nodes, listing: Listing, events: Sequence[Event] = ()
+) -> dict[str, Any]:
     """Nodes are numbered by their place in `names`. With `nodes.links`, all of them are named and drawn."""
     named = listing.nodes if nodes.links is None else np.arange(len(nodes.keys))
     names, keys = nodes.names, nodes.distinct_keys
@@ -39,7 +44,29 @@ def page_data(result: StoredResult, nodes: Nodes, listing: Listing) -> dict[str,
         "communities": _communities(result, listing, named, captioned=not nodes.captions_given),
         "network": network_map(len(names), nodes.links, result.primary) if nodes.links else None,
         "aspect": ASPECT,
+        **_stories(events, nodes, named),
     }
+
+
+def _stories(events: Sequence[Event], nodes: Nodes, named: np.ndarray) -> dict[str, Any]:
+    """Newest first. A line is the date, the sentence, and the communities that it tells of."""
+
+    def line(event: Event, sentence: str) -> list[Any]:
+        when = f"Run {event.run}" + (f", {event.at:%Y-%m-%d}" if event.at else "")
+        level = "" if event.community is None else f"Level {event.level}: "
+        return [when, shortened(f"{level}{sentence}.", 600), event.community, event.other]
+
+    places = (
+        {(nodes.labels[node], nodes.keys[node]): place for place, node in enumerate(named.tolist())}
+        if events
+        else {}
+    )
+    own = defaultdict(list)
+    for event in reversed(events):
+        if (place := places.get((event.label, event.key))) is not None:
+            own[place].append(line(*next(sentences([event])))[:2])
+    lines = sorted(sentences(events), key=lambda told: -told[0].run)
+    return {"story": [line(*told) for told in lines], "nodeStories": own}
 
 
 def shortened(text: str, longest: int = _LONGEST_NAME) -> str:

@@ -1,16 +1,18 @@
 """From a stored result to the text of the page."""
 
+from collections.abc import Sequence
 from datetime import UTC
 
 import jinja2
 
+from lfm_neo4j.model.events import Event
 from lfm_neo4j.model.keys import describe
 from lfm_neo4j.model.records import Analysis
 from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.charts import draw_charts
 from lfm_neo4j.report.listing import listings
 from lfm_neo4j.report.maps import MOST_COMMUNITIES
-from lfm_neo4j.report.payload import page_data, shortened
+from lfm_neo4j.report.payload import MOST_EVENTS, page_data, shortened
 from lfm_neo4j.settings import SWEEP, TREE
 from lfm_neo4j.storage.result import StoredResult
 
@@ -27,7 +29,9 @@ _ENVIRONMENT.filters.update(
 )
 
 
-def render(result: StoredResult, nodes: Nodes, most_bytes: int = MOST_BYTES) -> tuple[bytes, str | None]:
+def render(
+    result: StoredResult, nodes: Nodes, most_bytes: int = MOST_BYTES, events: Sequence[Event] = ()
+) -> tuple[bytes, str | None]:
     """The fullest page within `most_bytes`, and what it leaves out."""
     template = _ENVIRONMENT.get_template("report.html")
     fixed = {
@@ -36,10 +40,13 @@ def render(result: StoredResult, nodes: Nodes, most_bytes: int = MOST_BYTES) -> 
         "run": result.last_run,
         "facts": _facts(result.analysis),
         "charts": draw_charts(result.analysis, result.primary.sizes),
+        "most_events": MOST_EVENTS,
         "most_on_map": MOST_COMMUNITIES,
     }
     for listing in listings(result):
-        page = template.render(fixed, listing=listing, data=page_data(result, nodes, listing)).encode()
+        page = template.render(
+            fixed, listing=listing, data=page_data(result, nodes, listing, events)
+        ).encode()
         if len(page) <= most_bytes:
             break
     return page, listing.left_out

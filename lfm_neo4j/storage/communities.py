@@ -25,7 +25,7 @@ from lfm_neo4j.model.tables import (
     having,
     table,
 )
-from lfm_neo4j.storage.names import our_parent_link, seek_ours
+from lfm_neo4j.storage.names import milliseconds, our_parent_link, seek_ours
 
 _MEMBERSHIPS_PER_QUERY = 100_000
 
@@ -38,8 +38,13 @@ RETURN [c IN page | elementId(c)], [c IN page | c.id], [c IN page | c.level], [c
        [c IN page | c.alpha], [c IN page | c.size], [c IN page | c.fitness], [c IN page | c.lfmDigest],
        [c IN page | c.lfmSignificant], [c IN page | c.lfmCaption], [c IN page | c.lfmChanged],
        [c IN page | c.lfmEvidence], [c IN page | c.lfmSketches],
-       [c IN page | CASE WHEN $withKeys THEN [c.lfmKeys, c.lfmTextKeys, c.lfmLabels, c.lfmGuests] END]
+       [c IN page | {milliseconds("c.lfmBorn")}], [c IN page | c.lfmChurn], [c IN page | c.lfmInner],
+       [c IN page | c.lfmInnerDigest], [c IN page | CASE WHEN $withKeys
+         THEN [c.lfmKeys, c.lfmTextKeys, c.lfmLabels, c.lfmGuests, c.lfmLate, c.lfmLateSince] END]
 """
+
+_OF_A_MEMBERSHIP = f"""[r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core],
+  [r IN page | r.lfmHome], [r IN page | {milliseconds("r.lfmSince")}]"""
 
 _MEMBERSHIPS = f"""
 UNWIND range(0, size($rows.ids) - 1) AS row
@@ -49,7 +54,7 @@ WITH collect(row) AS rows, collect(r) AS links
 UNWIND range(0, size(rows) - 1, $pageSize) AS first
 WITH rows[first..first + $pageSize] AS rows, links[first..first + $pageSize] AS page
 RETURN rows, [r IN page | elementId(startNode(r))],
-       [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core], [r IN page | r.lfmHome]
+  {_OF_A_MEMBERSHIP}
 """
 
 _OF_MEMBERS = f"""
@@ -58,7 +63,7 @@ MATCH (m) WHERE elementId(m) = id
 MATCH (m)-[n:IN_COMMUNITY]->(c) WHERE c:LFMCommunity AND c.analysis = $analysis
 {IN_PAGES}
 RETURN [r IN page | elementId(endNode(r))], [r IN page | elementId(startNode(r))],
-       [r IN page | r.fitness], [r IN page | r.share], [r IN page | r.core], [r IN page | r.lfmHome]
+  {_OF_A_MEMBERSHIP}
 """
 
 _VIAS = f"""
@@ -93,8 +98,8 @@ def read_stored(
         found = pages(
             (_LIVE if only is None else _GIVEN) + _COMMUNITIES, rows=Columns(ids=only), withKeys=with_keys
         )
-        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 14
-        communities = _communities(*columns[1:13])
+        columns = [list(chain.from_iterable(column)) for column in zip(*found, strict=True)] or [[]] * 18
+        communities = _communities(*columns[1:17])
         order = np.argsort(communities["id"])
         communities = communities[order]
         element_ids = [columns[0][row] for row in order.tolist()]
@@ -102,7 +107,7 @@ def read_stored(
         where = dict(zip(ids.tolist(), element_ids, strict=True))
         wanted = communities if with_members else communities[:0]
         memberships = _read_memberships(pages, wanted, where, index)
-        keys = _keys(columns[13] if with_keys else [], np.argsort(order))
+        keys = _keys(columns[17] if with_keys else [], np.argsort(order), communities)
         whole = pages if only is None and len(ids) else lambda _: iter(())
         id_of = dict(zip(element_ids, ids.tolist(), strict=True))
         parents, vias = _parents(whole(_PARENTS), id_of), _vias(whole(_VIAS), id_of, index)
@@ -174,7 +179,7 @@ def _communities(
     # An altered flag has no value of its own to show in, so it spoils another that is then mended with it.
     alphas = np.where([type(each) is bool for each in primary], floats(alpha), np.nan)
     basics = integers(level), flags, alphas, integers(size), floats(fitness), integers(digest)
-    significant, caption, changed, evidence, sketches = others
+    significant, caption, changed, evidence, sketches, born, churn, inner, inner_digest = others
     more = (
         as_flags(significant),
         _only(str, caption),
@@ -182,7 +187,16 @@ def _communities(
         floats(evidence),
         _only(bytes, sketches),
     )
-    return table(COMMUNITY, numbers, *basics, *more)
+    return table(
+        COMMUNITY,
+        numbers,
+        *basics,
+        *more,
+        integers(born),
+        floats(churn),
+        floats(inner),
+        integers(inner_digest),
+    )
 
 
 def _only(kind: type, values: list[Any]) -> np.ndarray:
@@ -197,9 +211,12 @@ def _parts(sizes: Indices, most: int) -> list[slice]:
 
 def _memberships(ids: Indices, index: NodeIndex, rows: Any, members: Any, *values: Any) -> Table:
     home = as_flags(values[3]) if any(values[3]) or False in values[3] else ABSENT
+    since = values[4]
     fitness, share, core = values = values[:3]
     flags = core if set(map(type, core)) == {bool} else [each is True for each in core]
-    found = table(MEMBERSHIP, ids[rows], index.numbers(members), floats(fitness), floats(share), flags, home)
+    found = table(
+        MEMBERSHIP, ids[rows], index.numbers(members), floats(fitness), floats(share), flags, home, since
+    )
     if flags is core and not np.isnan(found["fitness"] + found["share"]).any():
         return found
     return found[[None not in row for row in zip(*values, strict=True)]]  # as in `our_membership`
@@ -224,19 +241,27 @@ def _parents(pages: Iterator[Any], id_of: dict[str, int]) -> Table:
     return by_id(np.array(links, PARENT))
 
 
-def _keys(lists: list[list[Any]], rows: Indices) -> StoredKeys:
-    """`lists` has the four properties of each community, which users may have altered."""
+def _keys(lists: list[list[Any]], rows: Indices, communities: Table) -> StoredKeys:
+    """`lists` has the six properties of each community, which users may have altered."""
     keys: list[Key] = []
     labels: list[Any] = []
     guests: list[int] = []
+    late: dict[int, int] = {}
     counts = []
-    for four in lists:
-        numbers, texts, own_labels, own_guests = (each if type(each) is list else [] for each in four)
+    for six in lists:
+        numbers, texts, own_labels, own_guests, places, times = (
+            each if type(each) is list else [] for each in six
+        )
         count = len(numbers) + len(texts)
         guests += (len(keys) + place for place in own_guests if type(place) is int and 0 <= place < count)
+        pairs = zip(places, times, strict=False)
+        late |= {
+            len(keys) + at: time for at, time in pairs if type(at) is type(time) is int and 0 <= at < count
+        }
         keys += numbers + texts
         labels += own_labels if len(own_labels) == count else (own_labels[:1] or [None]) * count
         counts.append(count)
-    is_home = np.ones(len(keys), bool)
-    is_home[guests] = False
-    return StoredKeys(keys, np.repeat(rows[: len(counts)], counts), np.array(labels, object), is_home)
+    owners, is_home = np.repeat(rows[: len(counts)], counts), np.ones(len(keys), bool)
+    since = communities["born"][owners]
+    is_home[guests], since[list(late)] = False, list(late.values())
+    return StoredKeys(keys, owners, np.array(labels, object), is_home, since)

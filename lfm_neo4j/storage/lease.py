@@ -60,7 +60,13 @@ REMOVE l:$(labels(l))
 SET l = {analysis: $analysis}, l:LFMLease
 RETURN 1
 """
-_DISPENSABLE = (HIDDEN, "LFMRun", "LFMRetired", "LFMAnalysis", "LFMCommunity")  # the least missed first
+_DISPENSABLE = (
+    HIDDEN,
+    "LFMRun|LFMEvents|LFMStagedEvents",
+    "LFMRetired",
+    "LFMAnalysis",
+    "LFMCommunity",
+)  # the least missed first
 
 _OURS = f"""
 MATCH (l:LFMLease {{analysis: $analysis}})

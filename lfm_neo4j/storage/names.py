@@ -6,7 +6,17 @@ from typing import NamedTuple
 from lfm_neo4j.database.cypher import quote, seek
 from lfm_neo4j.settings import DEFAULT_NAME
 
-OUR_LABELS = ("LFMCommunity", "LFMStaged", "LFMReplaced", "LFMRetired", "LFMAnalysis", "LFMRun", "LFMLease")
+OUR_LABELS = (
+    "LFMCommunity",
+    "LFMStaged",
+    "LFMReplaced",
+    "LFMRetired",
+    "LFMAnalysis",
+    "LFMRun",
+    "LFMLease",
+    "LFMEvents",
+    "LFMStagedEvents",
+)
 # Users may have relationships of the first two types too.
 OUR_TYPES = ("IN_COMMUNITY", "PARENT_COMMUNITY", "LFM_TYPICAL_OF")
 ANY_OF_OURS = "|".join(OUR_LABELS)
@@ -16,13 +26,15 @@ ANY_COMMUNITY = f"LFMCommunity|{HIDDEN}|LFMRetired"
 DESCRIPTION = (
     *("level", "primary", "alpha", "size", "fitness", "lfmSignificant", "lfmCaption", "lfmChanged"),
     *("lfmDigest", "lfmKeys", "lfmTextKeys", "lfmLabels", "lfmGuests", "lfmEvidence", "lfmSketches"),
+    *("lfmBorn", "lfmChurn", "lfmInner", "lfmInnerDigest", "lfmLate", "lfmLateSince"),
 )
 OUR_PROPERTIES = ("analysis", "id", *DESCRIPTION, "retiredAt", "lfmCopied")
 
 
 _ON_RECORDS = """name formatVersion revision settings key nodes links significant primaryLevel settled nextId
 linkSample number startedAt finishedAt status error counts timings born ended grew shrank kept split splitFrom
-splitInto merged mergedFrom mergedInto holder since expiresAt token step swapping"""
+splitInto merged mergedFrom mergedInto holder since expiresAt token step swapping
+run at rows label kinds keys communities levels others"""
 _ON_LINKS = "share core containment rank members score"
 
 
@@ -30,6 +42,11 @@ def is_our_property(name: str) -> bool:
     """Whether we write a property of this name anywhere. Users may have one of that name too."""
     listed = name in OUR_PROPERTIES or name in f"{_ON_RECORDS} {_ON_LINKS}".split()
     return listed or bool(re.match("lfm|(levels|curve|histogram)[A-Z]", name))
+
+
+def milliseconds(value: str) -> str:
+    """An expression: a stored time as milliseconds since 1970, or −1 for anything else."""
+    return f"CASE WHEN {value} IS :: ZONED DATETIME NOT NULL THEN {value}.epochMillis ELSE -1 END"
 
 
 def not_ours(node: str) -> str:

@@ -16,7 +16,7 @@ from lfm_neo4j.model.digests import Words, digests
 from lfm_neo4j.model.graph import Graph, NodeIndex
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.records import Analysis
-from lfm_neo4j.model.results import Plan, Previous, Stored
+from lfm_neo4j.model.results import Listed, Plan, Previous, Stored
 from lfm_neo4j.model.tables import ABSENT, MEMBERSHIP, Table, by_id, having, linked_ids, table
 from lfm_neo4j.settings import ALL, NONE, TREE
 from lfm_neo4j.storage.cache import Remembered
@@ -80,15 +80,16 @@ def read_previous(
         same = digests(replace(stored, memberships=members), words, linked) == stored.communities["digest"]
         return stored.communities["id"][same]
 
-    members, sound = known, intact(known)
+    members, sound, listed = known, intact(known), Listed()
     if len(unclear := np.setdiff1d(stored.communities["id"], sound)):
-        members = _best_known(known, _read_listed(db, outline, graph, unclear), unclear, graph, stored)
+        listed = _read_listed(db, outline, graph, unclear)
+        members = _best_known(known, listed.members[listed.members["node"] >= 0], unclear, graph, stored)
         sound = sound if outline.memberships == ALL else intact(members)
-    listed = links if outline.memberships != NONE else known if len(known) else members
-    primary = having(listed, outline.primary_ids)
+    rows = links if outline.memberships != NONE else known if len(known) else members
+    primary = having(rows, outline.primary_ids)
     lists, analysis = MemberLists.of(primary), outline.analysis
     whole = analysis is not None and analysis.settled and len(primary) == analysis.primary.memberships
-    return Previous(analysis, stored, members, sound, outline.next_id, lists, lists.nodes, whole)
+    return Previous(analysis, stored, members, sound, outline.next_id, lists, lists.nodes, whole, listed)
 
 
 def confirmed(
@@ -119,8 +120,7 @@ def _recall(db: Database, outline: Outline, words: Words, remembered: Remembered
     return known, known if outline.memberships == ALL else having(known, linked)
 
 
-def _read_listed(db: Database, outline: Outline, graph: Graph, ids: Indices) -> Table:
-    """The members that those communities list by their keys, as far as the graph has them."""
+def _read_listed(db: Database, outline: Outline, graph: Graph, ids: Indices) -> Listed:
     only = [outline.stored.element_ids[each] for each in ids.tolist()]
     listing = read_stored(db, outline.name, graph.index, with_members=False, with_keys=True, only=only)
     id_of = dict(zip(only, ids.tolist(), strict=True))
@@ -130,7 +130,8 @@ def _read_listed(db: Database, outline: Outline, graph: Graph, ids: Indices) -> 
     keys, analysis = listing.keys, outline.analysis
     nodes = np.append(graph.nodes, -1)[find_keys(keys, graph, analysis)]
     home = keys.is_home if analysis and analysis.settings.hierarchy == TREE else ABSENT
-    return table(MEMBERSHIP, own[keys.rows], nodes, np.nan, np.nan, False, home)[nodes >= 0]
+    members = table(MEMBERSHIP, own[keys.rows], nodes, np.nan, np.nan, False, home, keys.since)
+    return Listed(ids, members, np.array(keys.keys, object), keys.labels)
 
 
 def _best_known(known: Table, listed: Table, unclear: Indices, graph: Graph, stored: Stored) -> Table:

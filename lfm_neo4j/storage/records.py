@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from dataclasses import MISSING, asdict, fields
+from dataclasses import MISSING, asdict, fields, replace
 from datetime import datetime
 from typing import Any, get_args
 
@@ -30,8 +30,9 @@ _ANALYSIS = "MATCH (a:LFMAnalysis {name: $analysis}) RETURN properties(a)"
 _NAMES = "MATCH (a:LFMAnalysis) RETURN a.name ORDER BY a.name LIMIT 12"
 _SAVE_ANALYSIS = """
 MERGE (a:LFMAnalysis {name: $analysis})
-SET a += $properties, a.revision = coalesce(a.revision, 1)
-RETURN a.revision
+SET a += $properties, a.revision = coalesce(a.revision, 1),
+    a.lfmHistoryFrom = coalesce(a.lfmHistoryFrom, $run)
+RETURN a.revision, a.lfmHistoryFrom
 """
 _HIGHEST_ID = f"""
 MATCH (c:{ANY_COMMUNITY}) WHERE c.analysis = $analysis AND c.id IS :: INTEGER NOT NULL
@@ -39,7 +40,7 @@ RETURN coalesce(max(c.id), -1)
 """
 
 _COUNTS = f"""
-MATCH (n:{ANY_COMMUNITY}|LFMRun) WHERE n.analysis = $analysis
+MATCH (n:{ANY_COMMUNITY}|LFMRun|LFMEvents|LFMStagedEvents) WHERE n.analysis = $analysis
 RETURN count(n), count(CASE WHEN n:LFMCommunity THEN 1 END), count(CASE WHEN n:LFMRetired THEN 1 END),
        count(CASE WHEN n:LFMRun THEN 1 END)
 """
@@ -68,14 +69,15 @@ SET r += $properties, r.finishedAt = datetime.realtime()
 RETURN r.finishedAt
 """
 
-# The latest good run stays, and so does a record that users have linked, labelled or written on.
+_NUMBERS = """
+MATCH (r:LFMRun {analysis: $analysis})
+RETURN r.number, r.status <> 'failed', CASE WHEN r.lfmLive THEN r.finishedAt.epochSeconds / 86400 END
+ORDER BY r.number DESC
+"""
+# A record that users have linked, labelled or written on stays.
 _PRUNE = """
 MATCH (r:LFMRun {analysis: $analysis})
-WITH r ORDER BY r.number DESC
-WITH collect(r) AS runs
-WITH runs[$keep..] AS old, head([r IN runs WHERE r.status <> 'failed']) AS good
-UNWIND old AS r
-WITH r WHERE (good IS NULL OR r <> good) AND size(labels(r)) = 1 AND NOT EXISTS { (r)--() }
+WHERE r.number IN $numbers AND size(labels(r)) = 1 AND NOT EXISTS { (r)--() }
   AND all(name IN keys(r) WHERE name IN $ours)
 DELETE r
 """
@@ -191,6 +193,7 @@ def _analysis(stored: dict[str, Any]) -> Analysis:
         captions=json.loads(stored.get("lfmCaptions", "{}")),
         weighted=stored.get("lfmWeighted", bool(settings.selection.weight)),
         unsplit=stored.get("lfmUnsplit", []),
+        history_from=stored.get("lfmHistoryFrom"),
         seal=_seal(stored.get("lfmSeal")),
     )
 
@@ -202,8 +205,8 @@ def _seal(text: Any) -> Seal | None:
         return None
 
 
-def save_analysis(tx: Transaction, analysis: Analysis) -> int:
-    """Store all but the revision, which only a swap raises. Returns the revision."""
+def save_analysis(tx: Transaction, analysis: Analysis, run: int) -> Analysis:
+    """Store all but the revision, which only a swap raises. History begins with `run` at the latest."""
     sweep = analysis.sweep
     properties = {
         "formatVersion": FORMAT_VERSION,
@@ -226,7 +229,10 @@ def save_analysis(tx: Transaction, analysis: Analysis) -> int:
         **_as_columns("curve", CurvePoint, sweep.curve if sweep else None),
         **_as_columns("histogram", HistogramPeak, sweep.histogram if sweep else None),
     }
-    return tx.run(_SAVE_ANALYSIS, analysis=analysis.name, properties=properties).single(strict=True)[0]
+    revision, begins = tx.run(_SAVE_ANALYSIS, analysis=analysis.name, properties=properties, run=run).single(
+        strict=True
+    )
+    return replace(analysis, revision=revision, history_from=begins)
 
 
 def clock(db: Database, name: str) -> tuple[datetime, int]:
@@ -263,6 +269,7 @@ def _run(stored: dict[str, Any]) -> RunRecord:
         timings=json.loads(stored["timings"]),
         changes=Changes(**events, kept=stored["kept"]),
         error=stored.get("error"),
+        live=stored.get("lfmLive", False),
         afresh=stored.get("lfmAfresh"),
     )
 
@@ -278,6 +285,7 @@ def save_run(tx: Transaction, name: str, run: RunRecord) -> datetime:
         "timings": json.dumps(run.timings),
         "error": run.error,
         "lfmAfresh": run.afresh,
+        "lfmLive": run.live or None,
         "kept": run.changes.kept,
         **{event: list(getattr(run.changes, event)) for event in (*_EVENTS, *_PARTS)},
     }
@@ -289,8 +297,25 @@ def save_run(tx: Transaction, name: str, run: RunRecord) -> datetime:
         0
     ]
     ours = [*properties, "analysis", "number", "finishedAt"]
-    tx.run(_PRUNE, analysis=name, keep=min(run.settings.keep_runs, _MOST_RUNS), ours=ours).consume()
+    runs, keep = tx.run(_NUMBERS, analysis=name).values(), run.settings.keep_runs
+    if old := list({row[0] for row in runs[keep:]}.difference(_counted(runs)[:keep])):
+        tx.run(_PRUNE, analysis=name, numbers=old, ours=ours).consume()
     return finished.to_native()
+
+
+def _counted(runs: list[Any]) -> list[int]:
+    """The good runs that count for --keep-runs, newest first. Of a live watch, each day's last does."""
+    counted: dict[Any, int] = {}
+    for number, good, day in runs:
+        if good:
+            counted.setdefault(("run", number) if day is None else day, number)
+    return list(counted.values())
+
+
+def oldest_run(db: Database, name: str, keep: int) -> int:
+    """The first whose events are to be kept."""
+    counted = _counted(db.read(_NUMBERS, analysis=name))
+    return counted[keep - 1] if len(counted) >= keep else 0
 
 
 def save_failure(tx: Transaction, name: str, run: RunRecord) -> None:

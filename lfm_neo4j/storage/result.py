@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import neo4j
@@ -16,10 +16,12 @@ from lfm_neo4j.model.arrays import distinct, stretches
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.records import Analysis, Key, LevelSummary, RunRecord
 from lfm_neo4j.model.tables import ABSENT, Table, Tables, as_booleans, having
-from lfm_neo4j.settings import ALL, DEFAULT_NAME, NONE
+from lfm_neo4j.settings import ALL, DEFAULT_NAME, NONE, TREE
 from lfm_neo4j.storage.communities import read_stored
+from lfm_neo4j.storage.history import read_events
 from lfm_neo4j.storage.lease import consistently
 from lfm_neo4j.storage.naming import read_naming
+from lfm_neo4j.storage.past import Past, When, find_run
 from lfm_neo4j.storage.records import last_good_run, require_analysis
 
 _VIAS = """
@@ -68,6 +70,7 @@ class StoredLevel:
     significant: list[bool | None] = field(default_factory=list)  # None where it was not tested
     changed: list[int | None] = field(default_factory=list)  # the revision of the last change of members
     evidence: list[float | None] = field(default_factory=list)  # likewise; None outside a tree
+    churn: list[float | None] = field(default_factory=list)  # likewise
 
     @property
     def sizes(self) -> NDArray[np.int64]:
@@ -86,6 +89,8 @@ class StoredResult:
     labels: list[str] = field(default_factory=list)  # likewise: with its key, a member's identity
     captions: list[str | None] = field(default_factory=list)  # likewise
     vias: dict[int, list[TypicalVia]] = field(default_factory=dict)  # by community id, the best first
+    # The run, for a past result. Then only members, homes, parents and significance are known.
+    at: int | None = None
 
     @property
     def primary(self) -> StoredLevel:
@@ -98,19 +103,27 @@ def read_result(
     *,
     database: str | None = None,
     properties: Sequence[str] = (),
+    at: When | None = None,
 ) -> StoredResult:
     """Read one revision of an analysis, with the given `properties` of its members.
 
     Under `--memberships primary` the other levels come without communities. Under `none` this is refused.
+
+    `at` is a run's number, a date or a time, and gives the members, homes and parents as they were then. What
+    was not kept is NaN, None or empty: fitness, shares, captions and element ids. `core` is false throughout.
     """
     db = Database(driver, database)
+    if at is not None:
+        if properties:
+            raise InputError("The members' properties are today's, so they cannot go with a past result.")
+        return consistently(db, name, lambda: _read_past(db, require_analysis(db, name), at))
     return consistently(db, name, lambda: _read(db, name, list(properties)))
 
 
 def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
     analysis = require_analysis(db, name)
     if analysis.settings.memberships == NONE:
-        raise _left_out(analysis, "its memberships")
+        raise left_out(analysis, "its memberships")
     index = NodeIndex()
     stored = read_stored(db, name, index)
     members = distinct(stored.memberships["node"])
@@ -142,7 +155,60 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
     )
 
 
-def _left_out(analysis: Analysis, what: str) -> InputError:
+def _read_past(db: Database, analysis: Analysis, at: When) -> StoredResult:
+    run, past = find_run(db, analysis, at), Past.today(db, analysis)
+    if not all(each.complete for each in past.communities.values()):
+        raise InputError(
+            f"--at needs a key on every member, and some of {analysis.name!r} have none. Run it with --key: "
+            "history follows the members from then on."
+        )
+    past.undo(read_events(db, analysis.name, run.number))
+    members = {member for community in past.communities.values() for member in community.members}
+    ordered = sorted(members, key=lambda member: (type(member[1]) is str, member[1], member[0]))
+    stored = past.as_tables(
+        {member: place for place, member in enumerate(ordered)}, run.settings.hierarchy == TREE
+    )
+    pairs = enumerate(zip(run.settings.alphas, run.settings.seeds, strict=True))
+    summaries = [
+        _summary(stored, level, alpha, seed, past.primary, run.counts["nodes"])
+        for level, (alpha, seed) in pairs
+    ]
+    then = {name: run.counts[name] for name in ("nodes", "links")} | {"revision": run.revision}
+    settings = replace(run.settings, memberships=ALL)
+    analysis = replace(analysis, settings=settings, levels=summaries, sweep=None, unsplit=[], **then)  # type: ignore[arg-type]
+    levels = [_level(stored, summary, homes_known=settings.hierarchy == TREE) for summary in summaries]
+    labels, keys = [label for label, _ in ordered], [key for _, key in ordered]
+    unknown: list[Any] = [None] * len(keys)
+    return StoredResult(
+        analysis, run, levels, _parents(stored), keys, [""] * len(keys), {}, labels, unknown, at=run.number
+    )
+
+
+def _summary(stored: Tables, level: int, alpha: float, seed: int, primary: int, nodes: int) -> LevelSummary:
+    communities = stored.communities[stored.communities["level"] == level]
+    held, flags = (
+        np.bincount(having(stored.memberships, communities["id"])["node"]),
+        communities["significant"],
+    )
+    sizes = communities["size"] if len(communities) else np.zeros(1, np.int64)
+    spread = int(sizes.min()), float(np.median(sizes)), int(sizes.max())
+    assigned, passed = int((held > 0).sum()), None if ABSENT in flags else int(flags.sum())
+    shared = int((held > 1).sum()) / max(assigned, 1), nodes - assigned
+    return LevelSummary(
+        level,
+        alpha,
+        seed,
+        level == primary,
+        len(communities),
+        int(held.sum()),
+        *spread,
+        *shared,
+        np.nan,
+        passed,
+    )
+
+
+def left_out(analysis: Analysis, what: str) -> InputError:
     return InputError(
         f"This needs {what}, and the analysis {analysis.name!r} is stored with --memberships "
         f"{analysis.settings.memberships}, which leaves them out. Run it with --memberships all first."
@@ -169,7 +235,7 @@ def _has_members(stored: Tables) -> NDArray[np.bool_]:
     return np.isin(stored.communities["id"], stored.memberships["id"])
 
 
-def _level(stored: Tables, summary: LevelSummary) -> StoredLevel:
+def _level(stored: Tables, summary: LevelSummary, homes_known: bool = True) -> StoredLevel:
     communities = stored.communities[(stored.communities["level"] == summary.level) & _has_members(stored)]
     ids = communities["id"].copy()
     rows = having(stored.memberships, ids)
@@ -186,10 +252,11 @@ def _level(stored: Tables, summary: LevelSummary) -> StoredLevel:
         node_fitness=rows["fitness"].copy(),
         share=rows["share"].copy(),
         core=rows["core"].copy(),
-        home=_homes(rows),
+        home=_homes(rows) & homes_known,
         captions=communities["caption"].tolist(),
         significant=as_booleans(communities["significant"]),
         changed=[None if each == ABSENT else each for each in communities["changed"].tolist()],
+        churn=[None if np.isnan(each) else each for each in communities["churn"].tolist()],
         evidence=[None if np.isnan(each) else each for each in communities["evidence"].tolist()],
     )
 
@@ -218,5 +285,5 @@ def choose_levels(result: StoredResult, wanted: int | str, flag: str) -> list[St
         )
     chosen = choices[str(wanted).lower()]
     if result.analysis.settings.memberships != ALL and not all(level.primary for level in chosen):
-        raise _left_out(result.analysis, "the memberships of other levels than the primary one")
+        raise left_out(result.analysis, "the memberships of other levels than the primary one")
     return chosen

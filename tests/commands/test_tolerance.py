@@ -24,7 +24,7 @@ def planted(rng):
     return [(a, b) for a, b in pairs if rng.random() < odds[(a // 8 != b // 8) + (a // 32 != b // 32)]]
 
 
-def change(driver, rng, step):
+def change(driver, rng, step, rekey=True):
     """New links, a newcomer, lost links, a deleted node and a new key."""
     keys = one(driver, "MATCH (n:N) WITH n ORDER BY n.id RETURN collect(n.id)")
     host = rng.choice(keys[:-4])
@@ -34,7 +34,7 @@ def change(driver, rng, step):
     ask(driver, "MATCH (:N {id: $key})-[r:L]-(m) WITH r ORDER BY m.id LIMIT 2 DELETE r", key=thinned)
     if step % 2:
         ask(driver, "MATCH (n:N {id: $key}) DETACH DELETE n", key=gone)
-    if step % 3:
+    if step % 3 and rekey:
         ask(driver, "MATCH (n:N {id: $key}) SET n.id = $new", key=renamed, new=2000 + step)
 
 
@@ -153,7 +153,7 @@ def test_fewer_relationships_give_the_same_communities(driver, monkeypatch, choi
         assert done.run.changes == whole.run.changes
         assert one(driver, linked) == [True] * (choice == "primary")
         assert not run(driver, alpha=()).changed
-        change(driver, rng, step)
+        change(driver, rng, step, rekey=False)  # only a relationship can tell who a node with a new key was
 
     run(driver, alpha=())
     before = member_properties(driver)

@@ -69,11 +69,15 @@ def check_summaries(ask, result, driver):
     ids = {id_ for level in result.levels for id_ in level.ids.tolist()}
     assert ask("Keeping a summary on a community") == [{"community": 1}]
     assert {row["community"] for row in ask("Summaries to write or renew")} == ids - {1}
+    new = {row["community"]: (row["isNew"], set(row["newcomers"])) for row in ask("New this week")}
+    assert new == {id_: (True, set(members)) for id_, members in communities(result).items()}
 
     driver.execute_query(
         "MATCH (n:Node)-[r:LINK]-() WHERE n.id IN $ids DELETE r", ids=communities(result, 0)[1]
     )
     after = lfm_neo4j.run(driver, lfm_neo4j.RunOptions(force=True))
+    past = {(row["kind"], row["community"]) for row in ask("One node's past")}
+    assert past == {(each.kind, each.community) for each in after.events if each.key == 3}
     latest, first = ask("What changed")
     assert set(first["born"]) == ids
     assert 1 in latest["ended"]

@@ -42,7 +42,7 @@ def test_graphrag_summaries(follow):
     assert sorted(len(row["entities"]) for row in finest) == [1] + [8] * 12
     assert sorted(len(row["parts"]) for row in written if row["level"] == 1) == [1, 4, 4, 4]
     holding = [row["community"] for row in written if "Entity 0" in row["entities"]]
-    assert [row["community"] for row in stale] == holding
+    assert [row["community"] for row in stale] == holding[:1]
     assert all(row["stale"].startswith("About Entity") for row in stale)
 
 

@@ -11,10 +11,12 @@ from lfm_neo4j.model.tables import COMMUNITY, MEMBERSHIP, PARENT, Tables
 def tables(*levels, first=0):
     groups = [(level, sorted(group)) for level, cover in enumerate(levels) for group in cover]
     communities = [
-        (i, level, True, 1, len(group), 1, 0, 1, "", 0, 0, None)
+        (i, level, True, 1, len(group), 1, 0, 1, "", 0, 0, None, 0, 0, 0, 0)
         for i, (level, group) in enumerate(groups, first)
     ]
-    memberships = [(i, node, 1, 1, True, 1) for i, (_, group) in enumerate(groups, first) for node in group]
+    memberships = [
+        (i, node, 1, 1, True, 1, 0) for i, (_, group) in enumerate(groups, first) for node in group
+    ]
     return Tables(np.array(communities, COMMUNITY), np.array(memberships, MEMBERSHIP), np.array([], PARENT))
 
 

@@ -1,6 +1,7 @@
 """Which communities keep the lists of their members' keys, and which numbers may lag. With no server."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from lfm_neo4j.model.digests import digests
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.results import Detected, Previous, Stored
 from lfm_neo4j.model.tables import ABSENT, COMMUNITY, MEMBERSHIP, PARENT, Tables, table
-from lfm_neo4j.settings import Settings
+from lfm_neo4j.settings import Selection, Settings
 
 WORDS = np.arange(1, 8, dtype=np.uint64) * 1000
 
@@ -29,7 +30,9 @@ def planned(old, new, intact=(0,), tolerance=0.0):
         MemberLists.of(old.memberships),
     )
     previous = Previous(None, stored, old.memberships, np.array(intact, int), 1, lists, lists.nodes, True)
-    return match(Detected(None, new, [], None, WORDS, 0.0), previous, Settings(tolerance=tolerance))
+    graph = SimpleNamespace(selection=Selection(), links=SimpleNamespace(weights=None))
+    new.communities["churn"] = old.communities["churn"] = 0
+    return match(Detected(graph, new, [], None, WORDS, 0.0), previous, Settings(tolerance=tolerance), ABSENT)
 
 
 @pytest.mark.parametrize(

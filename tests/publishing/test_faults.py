@@ -62,6 +62,7 @@ def test_the_client_dies_at_each_transaction_and_again_while_it_recovers(driver,
             break
         outcomes.append(result(driver) == new)
         assert result(driver) == (new if outcomes[-1] else told.old), number
+        assert bool(lfm_neo4j.story(driver).events) == outcomes[-1], number
         live = [row[:4] for row in story.additions(driver)]
         assert live == [row[:4] for row in told.additions if row[0] in {*result(driver)} or row[:4] in live]
 
@@ -160,3 +161,27 @@ def test_transactions_shrink_until_the_server_takes_them(driver, new, monkeypatc
     story.run(driver)
     assert len(refused) > 3
     told.assert_ended(new)
+
+
+def test_a_run_that_dies_while_fitness_follows_the_swap_leaves_the_new_members(driver, monkeypatch):
+    monkeypatch.setattr(batching, "BATCH_SIZE", 4)
+    put(driver, cliques(*blocks(3)))
+    run(driver, tolerance=0.01)
+    put(driver, [(50, node) for node in range(6)])
+
+    def progress(phase, done, total):
+        if phase == "Refreshing fitness" and done:
+            raise Died
+
+    with pytest.raises(Died):
+        run(driver, progress=progress)
+    assert sorted(each["size"] for each in result(driver).values()) == [6, 6, 7]
+    assert all(each["size"] == len(each["members"]) for each in result(driver).values())
+    assert not lfm_neo4j.status(driver).analysis.settled
+    assert run(driver).run.counts["memberships_written"] == 2
+    run(driver, name="fresh")
+    members = [
+        sorted(each["members"] for each in result(driver, name).values()) for name in ("default", "fresh")
+    ]
+    assert members[0] == members[1]
+    assert_tidy(driver)

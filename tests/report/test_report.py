@@ -71,3 +71,22 @@ def test_bad_input_leaves_the_old_page(cli, driver, tmp_path):
     driver.execute_query("MATCH (:Node)-[r:LINK]->() DELETE r")
     assert "The map shows communities only" in cli("report", path).text
     assert path.read_text().startswith("<!doctype html>")
+
+
+def test_the_changes_and_the_panels_tell_what_happened(cli, driver, visit, tmp_path):
+    analysed_club(driver, alpha=1.0)
+    driver.execute_query(
+        "CREATE (n:Node {id: 35, name: $name}) WITH n "
+        "MATCH (m:Node) WHERE m.id IN [6, 7, 17] CREATE (n)-[:LINK]->(m)",
+        name="<b>Newcomer</b>",
+    )
+    (joined,) = (each for each in lfm_neo4j.run(driver).events if each.key == 35)
+    assert cli("report", tmp_path / "club.html").code == 0
+    page, sentence = visit(tmp_path / "club.html"), f"<b>Newcomer</b> joined #{joined.community} ("
+    expect(page.locator("#story")).to_contain_text(sentence)
+    page.fill("#search", "newcomer")
+    page.locator("#results .name").click()
+    expect(page.locator("#inspected")).to_contain_text(sentence)
+    page.locator("#inspected .row").first.click()
+    expect(page.locator("#inspected")).to_contain_text(f"Community #{joined.community}")
+    expect(page.locator("#inspected")).to_contain_text(sentence)

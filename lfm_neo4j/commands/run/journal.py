@@ -7,25 +7,33 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from lfm_neo4j.commands.example_queries import query_to_try
 from lfm_neo4j.commands.run.largest import largest_communities
 from lfm_neo4j.commands.run.memory import MemoryEstimate
-from lfm_neo4j.commands.run.notes import standing_notes, why_afresh
+from lfm_neo4j.commands.run.notes import searched_afresh, standing_notes, why_afresh
 from lfm_neo4j.commands.run.preparation import Preparation
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.errors import InputError, LeaseError, LFMError, ShrinkError
+from lfm_neo4j.matching import events_of
 from lfm_neo4j.model.digests import outline_digest
+from lfm_neo4j.model.events import EVENT, Event, as_events, count_events
 from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.records import Analysis, Changes, ListedCommunity, RunRecord, Seal
 from lfm_neo4j.model.results import Detected, Plan
-from lfm_neo4j.model.tables import Tables
+from lfm_neo4j.model.tables import Tables, as_milliseconds
 from lfm_neo4j.publishing import COUNTED, Growth, Published, growth_of
+from lfm_neo4j.reading.event_names import with_names
 from lfm_neo4j.settings import Settings
 from lfm_neo4j.storage.checksums import member_sums, membership_sums
+from lfm_neo4j.storage.history import prune_history
 from lfm_neo4j.storage.lease import Lease, hold
-from lfm_neo4j.storage.records import clock, is_stored, save_analysis, save_failure, save_run
+from lfm_neo4j.storage.records import clock, is_stored, oldest_run, save_analysis, save_failure, save_run
 
 log = logging.getLogger(__name__)
+
+MOST_EVENTS = 10_000  # in the result of a run
 
 
 @dataclass(frozen=True)
@@ -39,13 +47,15 @@ class RunResult:
     query: str  # Cypher to try next
     largest: list[ListedCommunity] = field(default_factory=list)  # of the primary level
     growth: Growth | None = None  # in a dry run: the nodes and relationships that a real one would add
+    events: list[Event] = field(default_factory=list)
+    events_left_out: int = 0  # beyond the first so many, which `story` has
 
 
 class Journal:
     _outcome: RunRecord
 
-    def __init__(self, db: Database, prepared: Preparation) -> None:
-        self._db = db
+    def __init__(self, db: Database, prepared: Preparation, live: bool = False) -> None:
+        self._db, self._live, self._events = db, live, np.empty(0, EVENT)
         self._notes: list[str] = []
         self._timings: dict[str, float] = {}
         self._phase_began = prepared.began
@@ -58,12 +68,16 @@ class Journal:
         self.prepared = prepared
         now, number = clock(self._db, prepared.options.name)
         revision = prepared.last.revision if prepared.last else 0
-        self._record = RunRecord(number, "failed", now, now, revision, prepared.settings, {}, {}, Changes())
+        self._record = RunRecord(
+            number, "failed", now, now, revision, prepared.settings, {}, {}, Changes(), live=self._live
+        )
+        self.began = as_milliseconds(now)
 
     def renumber(self) -> None:
         """For a plan that was made before the lease was taken: another run may have left a record since."""
         self._record = replace(self._record, number=clock(self._db, self.prepared.options.name)[1])
         self._outcome = replace(self._outcome, number=self._record.number)
+        self._events["run"] = self._record.number
 
     def end_phase(self, phase: str, notes: Sequence[str] = ()) -> None:
         now = time.monotonic()
@@ -79,8 +93,8 @@ class Journal:
         """With the α and the seeds that were used."""
         return replace(self.prepared.settings, alphas=found.alphas, seeds=found.seeds)
 
-    def describe(self, found: Detected, plan: Plan) -> None:
-        """Make the records of the result that is about to be published."""
+    def describe(self, found: Detected, plan: Plan) -> Plan:
+        """Make the records of the result that is about to be published. Returns the plan with its events."""
         graph, settings = found.graph, self.settings_of(found)
         self._largest = largest_communities(plan.result, graph)
         self._analysis = Analysis(
@@ -114,6 +128,9 @@ class Journal:
         self._outcome = replace(
             self._record, settings=settings, afresh=why_afresh(found, self.prepared), **outcome
         )
+        self._events = events_of(plan, searched_afresh(found, self.prepared))
+        self._events["run"], self._events["at"] = self._record.number, self.began
+        return replace(plan, events=self._events)
 
     def save_unsettled(self, tx: Transaction) -> None:
         """For the transaction that publishes. The member properties are still to follow."""
@@ -123,7 +140,10 @@ class Journal:
         counts = self._outcome.counts | published.counts
         counts["retired"] += self.retired
         record = self._timed(replace(self._outcome, counts=counts), "succeeded")
-        return self._result(*lease.write(lambda tx: _save(tx, self._analysis, record)), published.changed)
+        analysis, record = lease.write(lambda tx: _save(tx, self._analysis, record))
+        oldest = oldest_run(self._db, analysis.name, analysis.settings.keep_runs)
+        prune_history(lease, analysis.history_from or 0, oldest)
+        return self._result(analysis, record, published.changed)
 
     def end_unchanged(self, lease: Lease | None, graph: Graph, stored: Tables) -> RunResult:
         """For a graph whose result is stored already. Without a lease, nothing is recorded."""
@@ -177,11 +197,13 @@ class Journal:
     def _result(self, analysis: Analysis, record: RunRecord, changed: bool) -> RunResult:
         dry_run, memory = self.prepared.options.dry_run, self.prepared.memory
         query = query_to_try(analysis)
-        return RunResult(analysis, record, changed, dry_run, memory, self._notes, query, self._largest)
+        events = with_names(self._db, analysis, as_events(self._events, MOST_EVENTS))
+        told = self._largest, None, events, count_events(self._events) - len(events)
+        return RunResult(analysis, record, changed, dry_run, memory, self._notes, query, *told)
 
 
 def _save(tx: Transaction, analysis: Analysis, record: RunRecord) -> tuple[Analysis, RunRecord]:
-    revision = save_analysis(tx, analysis)
-    record = replace(record, revision=revision)
+    analysis = save_analysis(tx, analysis, record.number)
+    record = replace(record, revision=analysis.revision)
     finished_at = save_run(tx, analysis.name, record)
-    return replace(analysis, revision=revision), replace(record, finished_at=finished_at)
+    return analysis, replace(record, finished_at=finished_at)

@@ -101,6 +101,11 @@ def refuse_keyless(graph: Graph, settings: Settings) -> None:
         )
 
 
+def searched_afresh(found: Detected, prepared: Preparation) -> bool:
+    """Whether a tree or a sweep made no use of the stored levels."""
+    return bool(found.afresh) or (prepared.method.swept and not prepared.method.alphas)
+
+
 def why_afresh(found: Detected, prepared: Preparation) -> str | None:
     """Why a run did not go on from the stored tree."""
     last = prepared.last

@@ -99,7 +99,7 @@ def plan_from(
     found = detect(graph, words, prepared.method, previous, compute)
     journal.end_phase("detect", notes_on_result(found, prepared, journal.settings_of(found)))
 
-    plan = match(found, confirm() if confirm else previous, prepared.settings)
-    journal.describe(found, plan)
+    plan = match(found, confirm() if confirm else previous, prepared.settings, journal.began)
+    plan = journal.describe(found, plan)
     journal.end_phase("match", notes_on_plan(plan, prepared))
     return plan

@@ -43,6 +43,13 @@ function showBridges(level) {
     bridges.length ? paged({}, bridges, 8, (node) => bridge(node, level)) : note("No node is shared at this level."));
 }
 
+/** Lines of history, each run under its date. */
+function storyList(lines, step) {
+  if (!lines?.length) return [];
+  const line = ([when, sentence], place) => html("div", {}, lines[place - 1]?.[0] !== when && note(when), html("p", {}, sentence));
+  return [html("h4", {}, "What happened, newest first"), paged({ class: "story" }, lines, step, line)];
+}
+
 function communityDetails(community) {
   const parents = community.parents.filter(([id]) => byId.has(id));
   return [
@@ -54,6 +61,7 @@ function communityDetails(community) {
     parents.length > 0 && html("h4", {}, "Lies within"),
     parents.map(([id, percent]) => communityRow(byId.get(id), `${percent}%`)),
     childList(community, communityRow),
+    storyList(data.story.filter((line) => line.slice(2).includes(community.id)), 5),
   ];
 }
 
@@ -68,6 +76,7 @@ function nodeDetails(node) {
     data.keys && note(`Key: ${data.keys[node]}`),
     levels.length ? levels : note("In no community."),
     data.trimmed && note("It may also be in communities where this page does not list it."),
+    storyList(data.nodeStories[node], 5),
   ];
 }
 

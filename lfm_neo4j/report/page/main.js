@@ -57,3 +57,4 @@ window.addEventListener("resize", () => {
 showTree();
 if ($("tiers")) showTiers();
 showLevel(state.level);
+$("story").prepend(...storyList(data.story, 12));
