@@ -10,7 +10,7 @@ from .. import checks
 from ..errors import InputError
 from ..graph.network import as_network
 from ..parallel.workers import Progress, Workers
-from ..results import Cover, Hierarchy
+from ..results import Hierarchy
 from .covers import Kept, covers
 from .graph import NONE, chosen, filled, label_sums, majorities, ratio, singletons
 from .growing import MAX_LEVELS, Grower, Settings
@@ -21,7 +21,7 @@ from .one_sided import OneSided
 from .revising import Change, revised
 from .sketches import link_change
 
-MOSTLY = 0.5
+MOSTLY = 0.5  # a graph that is newer than this gets a fresh tree
 
 
 def find_tree(
@@ -85,69 +85,60 @@ def tree_of(model_of: Callable[[Held, float], Model], grower: Grower, start: Any
     same = bool(earlier and memo and memo.digest == model.digest(earlier.homes))
     afresh = _why_afresh(model, earlier, memo, named, same) if earlier else ""
 
-    kept, drift = None, 0.0
     if earlier and memo and not afresh:
-        facts = zip(earlier.homes, memo.resolutions, memo.alphas, strict=True)
-        levels = [
-            Level(*fact, at, at == memo.primary, [primary, at] == memo.pin) for at, fact in enumerate(facts)
-        ]
-        if memo.vertices == NONE:  # format 1 has no resolutions
-            levels = _with_resolutions(model, levels, bool(settings.max_size))
-        if same:
-            kept, drift, housed = Kept(earlier, None), memo.drift, earlier.homes[0] >= 0
-            levels = [replace(level, homes=filled(level.homes)) for level in levels]
-        else:
-            change, drift = _change(model, earlier, memo)
-            blind = (
-                earlier.sketches is None and memo.vertices == NONE
-            )  # the guests of format 1 stay if they can
-            changed = model.graph.with_neighbours(~change.known) if blind else change.shares > 0
-            kept, levels = Kept(earlier, changed), revised(model, grower, levels, change)
+        levels, kept, drift = _continued(model, grower, earlier, memo, same, primary)
     else:
         model, levels = _searched(model_of, model_of(Held(), 1.0) if memo else model, grower)
-    if not (kept and same):
-        housed = model.housed(levels[0].homes, settings.min_size)
-        levels = [
-            replace(level, homes=chosen(housed, level.homes, singletons(len(housed)))) for level in levels
-        ]
+        kept, drift = None, 0.0
+    if kept and same:
+        housed = kept.earlier.homes[0] >= 0
+    else:
+        housed, nodes = model.housed(levels[0].homes, settings.min_size), singletons(len(model.graph))
+        levels = [replace(level, homes=chosen(housed, level.homes, nodes)) for level in levels]
         levels = distinct(model, levels, 1.0)
 
     found = covers(model, levels, housed, kept, settings, grower.workers)
     own = next(at for at, level in enumerate(levels) if level.primary)
     shown, pin = _primary_level(levels, primary, own)
     memo = Memo(
-        named,
-        memo.digest
-        if memo and kept and same
-        else model.digest([np.where(housed, level.homes, NONE) for level in levels]),
-        [level.resolution for level in levels],
-        [level.alpha for level in levels],
-        own,
-        model.power,
-        round(model.inner_share(levels[own].homes), 3),
-        len(housed),
-        drift,
-        pin,
-        model.held.figures,
+        settings=named,
+        digest=model.digest([np.where(housed, level.homes, NONE) for level in levels]),
+        resolutions=[level.resolution for level in levels],
+        alphas=[level.alpha for level in levels],
+        primary=own,
+        power=model.power,
+        inside=round(model.inner_share(levels[own].homes), 3),
+        vertices=len(housed),
+        drift=drift,
+        pin=pin,
+        held=model.held.figures,
     )
     unsplit = np.flatnonzero(label_sums(found[0].homes) > (settings.max_size or np.inf)).tolist()
     significant = model.is_significant(found)
+    notes = model.notes(found[shown], significant) + _notes(model, pin, len(unsplit), settings.max_size)
     sketches = np.empty_like(model.sketches)
     sketches[model.vertices] = model.sketches
+    continues = [level.continues for level in levels]
     return Hierarchy(
-        found,
-        shown,
-        significant,
-        unsplit=unsplit,
-        notes=[
-            *model.notes(found[shown], significant),
-            *_notes(model, found, primary, pin, len(unsplit), settings),
-        ],
-        memo=memo.text(),
-        sketches=sketches,
-        afresh=afresh,
-        continues=[level.continues for level in levels],
+        found, shown, significant, [], [], unsplit, notes, memo.text(), sketches, afresh, continues
     )
+
+
+def _continued(
+    model: Model, grower: Grower, earlier: Earlier, memo: Memo, same: bool, primary: int | str | None
+) -> tuple[list[Level], Kept, float]:
+    """The earlier levels, revised unless the graph is the `same`; what else carries over; and the drift."""
+    facts = enumerate(zip(earlier.homes, memo.resolutions, memo.alphas, strict=True))
+    levels = [Level(*fact, at, at == memo.primary, [primary, at] == memo.pin) for at, fact in facts]
+    is_format_1 = memo.vertices == NONE
+    if is_format_1:
+        levels = _with_resolutions(model, levels, bool(grower.settings.max_size))
+    if same:
+        return [replace(each, homes=filled(each.homes)) for each in levels], Kept(earlier, None), memo.drift
+    change, drift = _change(model, earlier, memo)
+    # Format 1 has no sketches to say which guests are in doubt, so they stay, except beside new nodes.
+    changed = model.graph.with_neighbours(~change.known) if is_format_1 else change.shares > 0
+    return revised(model, grower, levels, change), Kept(earlier, changed), drift
 
 
 def _searched(
@@ -240,22 +231,15 @@ def _primary_level(levels: list[Level], primary: int | str | None, own: int) -> 
     return level, [primary, level]
 
 
-def _notes(
-    model: Model,
-    levels: list[Cover],
-    primary: int | str | None,
-    pin: list[int],
-    unsplit: int,
-    settings: Settings,
-) -> list[str]:
+def _notes(model: Model, pin: list[int], unsplit: int, max_size: int | None) -> list[str]:
     notes = []
     if pin and pin[0] != pin[1]:
-        notes.append(f"Level {primary} was asked for as the primary one. It is now level {pin[1]}.")
+        notes.append(f"Level {pin[0]} was asked for as the primary one. It is now level {pin[1]}.")
     if unsplit:
         noun = "nodes" if model.sides == 1 else model.noun
         subject = "One community is" if unsplit == 1 else f"{unsplit:,} communities are"
         notes.append(
-            f"{subject} the home of more than {settings.max_size:,} {noun} and cannot be split: "
+            f"{subject} the home of more than {max_size:,} {noun} and cannot be split: "
             "the links inside show no parts, as in a star or a clique."
         )
     return notes

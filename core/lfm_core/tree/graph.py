@@ -170,9 +170,7 @@ def meet(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def majorities(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """For each label, the other label that most of its nodes have; of equals the first, and −1 if none has
-    any.
-    """
+    """For each label, the other label that most of its nodes have: the first of equals, or −1 if none."""
     most, mixed = np.full(label_count(labels), NONE, LABEL), np.zeros(label_count(labels) + 1, bool)
     loops.note_others(labels.astype(LABEL, copy=False), others.astype(LABEL, copy=False), most, mixed)
     if mixed.any():

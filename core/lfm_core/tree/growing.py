@@ -17,21 +17,13 @@ from ..graph.keys import WORD
 from ..graph.network import Network
 from ..kernel import partition
 from ..parallel.workers import Workers
-from .graph import (
-    LABEL,
-    NONE,
-    Graph,
-    filled,
-    label_count,
-    row_sums,
-    singletons,
-)
+from .graph import LABEL, NONE, Graph, filled, label_count, row_sums, singletons
 from .model import Model
 
 MAX_LEVELS = 6
 NATURAL = {1.0: "paper", 1.5: "density"}  # the α and the fitness of the natural levels
 SAMPLED_LINKS, SWAPS = 50_000, 6  # for the test of clustering; and the swaps that each link is offered
-LIFT, ERRORS = 1.05, 3.0
+LIFT, ERRORS = 1.05, 3.0  # by which the real clustering must exceed that of the shuffle
 STEPS_A_LINK, ALWAYS_AFFORDABLE = 200, 8_000_000  # of the kernel, for one cover
 
 

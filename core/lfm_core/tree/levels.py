@@ -75,9 +75,7 @@ class _Ladder:
     def offers(self, lowest: float = 0.0) -> list[_Offer]:
         """At resolutions that halve and double from the one that fits the cover. The best is first."""
         (coarsest, finest), offers = self._room, list[_Offer]()
-        first = 2.0 ** round(
-            math.log2(max(self.gap.fitted(self.start)[1] if self._has_groups else 1.0, lowest, 1e-3))
-        )
+        first = 2.0 ** round(math.log2(max(self.gap.fitted(self.start)[1], lowest, 1e-3)))
         coarsest = max(coarsest, scale_of(self.gap.graph.pieces(self.gap.scopes), self._sizes))
         for resolution, step in ((first, 0.5), (2 * first, 2.0)):
             misses = 0
@@ -108,10 +106,6 @@ class _Ladder:
         return _Offer(labels, resolution, scale, saving, saving or min(savings.sum(), 0.0))
 
     @cached_property
-    def _has_groups(self) -> bool:
-        return label_count(self.start) < len(self.start)
-
-    @cached_property
     def _sizes(self) -> np.ndarray:
         return label_sums(self.gap.units, self.model.main)
 
@@ -130,7 +124,7 @@ class _Ladder:
         """The most modular of a few tries: from LFM's cover and, in a small graph, from single units."""
         graph, objective, found = self.gap.graph, Objective(rates), []
         if (tries := self._tries) == 1:
-            return improved(graph, self.start, objective, shuffle=None if self._has_groups else self.seed)
+            return improved(graph, self.start, objective)
         for turn in range(tries):
             labels = singletons(len(graph)) if turn else self.start
             for again in range(2):
@@ -169,6 +163,8 @@ def anchor_of(model: Model, grower: Grower) -> Anchor:
     those of the proposal with most evidence that are significant, and clearer than the community around them.
     """
     grown, nodes = grower.of_nodes(model, model.graph, "corrected", 1.0), singletons(len(model.graph))
+    if label_count(grown) == len(nodes):  # the cover was given up
+        grown = improved(model.graph, nodes, Objective(np.full(len(nodes), 1 / model.total)), shuffle=0)
     ladder = _Ladder(model, model.gap(nodes, model.roots), grown, grower.settings.seed, is_anchor=True)
     best, *offers = ladder.offers()
     if best.saving > 0:

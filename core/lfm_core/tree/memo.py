@@ -62,9 +62,7 @@ class Memo:
     inside: float = 0.0  # the share of the link weight inside the homes of that level
     vertices: int = NONE  # unknown in a memo of format 1
     drift: float = 0.0  # the share of the link weight that has changed since the levels were last reviewed
-    pin: list[int] = field(
-        default_factory=list
-    )  # a number that the caller gave as `primary`, and its level now
+    pin: list[int] = field(default_factory=list)  # a number given as `primary`, and its level now
     held: dict[str, float] = field(default_factory=dict)
 
     def text(self) -> str:
@@ -96,6 +94,7 @@ class Memo:
             return None
         levels = range(len(memo.resolutions))
         sound = len(memo.alphas) == len(levels) and memo.primary in levels and 0 <= memo.power <= 1
+        sound = sound and (memo.resolutions[memo.primary] > 0 or memo.vertices == NONE)
         sound &= all(
             0 <= value < math.inf for value in (*memo.resolutions, *memo.alphas, *memo.held.values())
         )

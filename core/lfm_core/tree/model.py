@@ -55,9 +55,7 @@ class Gap(ABC):
         """
 
     def absorbed(self, labels: np.ndarray, free: np.ndarray | bool = True, bar: float = 1.0) -> np.ndarray:
-        """Each group with a `free` unit joins its absorber. One resolution for all may cut a large, loose
-        group.
-        """
+        """Each group with a `free` unit joins its absorber, since one resolution may cut a loose group."""
         for _ in range(MOST_ABSORBINGS):
             absorbers = np.where(
                 label_sums(labels, np.ones(len(labels)) * free) > 0, self.absorbers(labels, bar), NONE
@@ -80,9 +78,7 @@ class Gap(ABC):
         return np.bincount(scopes, sizes * np.log(units[scopes] / sizes), len(units))
 
     def fitted(self, labels: np.ndarray) -> tuple[float, float]:
-        """The gain of an inner link, and the resolution, at which modularity is the likelihood of these
-        groups.
-        """
+        """The gain of an inner link, and the resolution, at which modularity fits these groups."""
         (gain,), (cost,) = gains_and_costs(
             self.graph.volumes, [labels, self.scopes], self.main, self.graph.inner_weights
         )
@@ -256,8 +252,7 @@ def gains_and_costs(
     links = np.diff([0.0, *(inner_weights(labels) @ main for labels in chain)])
     pairs = np.diff([(volumes**2).sum(), *((label_sums(labels, volumes) ** 2).sum() for labels in chain)])
     usual = (links.sum() + 1) / (pairs.sum() + 1)
-    rates = (np.maximum(links, 0) + 1) / (
-        np.maximum(pairs, 0) + 1 / usual
-    )  # as if half a link more were seen
+    # One more link end at the usual rate keeps a level without links or pairs finite.
+    rates = (np.maximum(links, 0) + 1) / (np.maximum(pairs, 0) + 1 / usual)
     gains = np.maximum(-np.diff(np.log(rates)), 1e-3)
     return gains.tolist(), (rates[1:] * np.expm1(gains)).tolist()

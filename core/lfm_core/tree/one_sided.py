@@ -202,9 +202,7 @@ class _Gap(Gap):
         return links * _divergence(held, chance) - self.naming(labels) - np.log(np.maximum(links, 1.0)) / 2
 
     def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
-        """Two groups of nodes do not stand apart if, on their own links, parting them earns less than half
-        its price.
-        """
+        """Two groups of nodes stand apart if, on their own links, parting them earns half its price."""
         absorbers = np.full(label_count(labels), NONE, LABEL)
         if (self.graph.sizes > 1).any():
             return absorbers

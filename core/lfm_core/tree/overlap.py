@@ -15,7 +15,7 @@ from .model import Model
 
 NO_GUESTS = np.zeros(0, np.int64)
 ROUNDS = 2  # each knows the guests of the one before
-MARGIN = 1.0  # nats
+REBATE = 1.0  # nats by which a membership that a node had before is cheaper
 
 
 def guests_of(
@@ -37,7 +37,7 @@ def guests_of(
         for _ in range(ROUNDS):
             guests = _chosen(model, homes, guests, choosing, 0.0)
     else:
-        guests = _chosen(model, homes, earlier, choosing, MARGIN)
+        guests = _chosen(model, homes, earlier, choosing, REBATE)
     claims, kept = model.claims(homes), NO_GUESTS if earlier is None else earlier[~choosing[earlier >> 32]]
     return distinct_pairs(kept, guests, claims[choosing[claims >> 32]])
 

@@ -108,9 +108,7 @@ class TwoSided:
 
 
 def _distinct_pairs(pairs: np.ndarray, weights: Any) -> tuple[np.ndarray, np.ndarray, float]:
-    """The pairs that have any weight, sorted; their summed weights as shares of the heaviest; and that
-    weight.
-    """
+    """The pairs that have any weight, sorted; their sums as shares of the heaviest; and that sum."""
     unit = 1.0
     if weights is None:
         pairs, summed = np.unique_counts(pairs)

@@ -48,9 +48,7 @@ if TYPE_CHECKING:
 
 LIKED = 3.0  # nats of surprise from which a via node stands for a community
 MOST_LIKED = 8  # communities that one via node stands for, which keeps the search for guests linear
-NEARLY_ALL = (
-    0.9  # of a community: if these have a via node, and are half of all who do, it defines the community
-)
+NEARLY_ALL = 0.9  # of a community, have a via node that defines it
 SLACK = 1.0  # nats a member: what a group that was picked for its likeness foretells by luck
 CELLS_TO_FIT = 30_000
 
@@ -216,9 +214,7 @@ class TwoSidedModel(Model):
         return held.row[own].astype(np.int64), held.col[own].astype(np.int64)
 
     def network(self, memberships: Sequence[tuple[np.ndarray, np.ndarray]]) -> Network:
-        """The ties. A member without one into a community of its own is tied to its nearest there, to have a
-        share.
-        """
+        """The ties, and more: each member needs one into each of its communities, to have a share there."""
         ties = self._ties
         for members, communities in memberships:
             order = np.lexsort((communities, members))
@@ -261,9 +257,7 @@ class _Gap(Gap):
         return _by_scope(self.links, self.scopes)
 
     def savings(self, labels: np.ndarray) -> np.ndarray:
-        """How much better the others of its group foretell each unit's links than popularity does, less
-        naming.
-        """
+        """What the others of its group foretell of each unit's links, beyond popularity, less naming."""
         vias, scopes = _fitted(self._vias, labels, self.main), label_values(labels, self.scopes)
         return np.bincount(scopes, self._told(vias, labels)[0], label_count(self.scopes)) - self.naming(
             labels

@@ -128,3 +128,22 @@ def test_a_graph_without_links_has_one_empty_level(n):
 def test_bad_arguments(options, words):
     with pytest.raises(InputError, match=words):
         find_tree(ring_of_cliques(3, 4), **options)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_promises_hold_through_a_series_of_changes(seed):
+    rng, graph = np.random.default_rng(seed), ring_of_cliques(12, 6, leaves=seed % 2)
+    options = {
+        "max_size": [None, 5, 9][seed % 3],
+        "max_levels": [6, 1, 2, 6][seed % 4],
+        "min_size": 1 + seed % 5 // 2,
+    }
+    tree = find_tree(graph, **options)
+    for share in (0.005, 0.05, 0.3, 0.01):
+        count = 1 + int(share * graph.ecount())
+        graph.delete_edges(rng.permutation(graph.ecount())[:count].tolist())
+        graph.add_edges(rng.integers(graph.vcount(), size=(count, 2)).tolist())
+        tree = find_tree(graph.simplify(), start=tree, **options)
+        check_shape(tree, graph, options["max_size"])
+        assert len(tree.levels) <= options["max_levels"]
+        assert facts(find_tree(graph, start=tree, **options)) == facts(tree)

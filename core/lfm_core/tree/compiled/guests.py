@@ -125,10 +125,8 @@ def _pull(
             explained |= communities[place] == home
         strength, at_home = strength + weight, at_home + weight * explained
         for place in range(first, first if explained else last):
-            host, part = (
-                hosts[communities[place]],
-                weight * min(1.0, 2.0 / (last - first)),
-            )  # a hub says little of each
+            host = hosts[communities[place]]
+            part = weight * min(1.0, 2.0 / (last - first))  # a link to a hub says little of each
             touched[count] = communities[place]
             count += host.weight == 0.0
             host.weight += part

@@ -1,6 +1,4 @@
-"""Local moving under the objective of either model, and Leiden's refinement. `moving.Objective` has the
-formula.
-"""
+"""Local moving, and Leiden's refinement. `moving.Objective` has the formula."""
 
 import math
 from typing import NamedTuple
