@@ -1,7 +1,8 @@
 """Why a node is where it is, and what two nodes have in common, from their surroundings alone."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import neo4j
@@ -121,13 +122,13 @@ def _explain(db: Database, analysis: Analysis, key: Key, other: Key | None) -> E
 
 
 def _find(db: Database, analysis: Analysis, key: Key) -> str:
-    where = db, analysis.settings.selection, KeyRules(analysis.keys), key
-    try:
-        return find_node(*where)
-    except NoSuchNode:
-        raise InputError(
-            f"No node of the analysis {analysis.name!r} has the key {key!r:.80}. {near_keys(*where)}"
-        ) from None
+    """A member comes before a via node with the same key."""
+    selection, rules = analysis.settings.selection, KeyRules(analysis.keys)
+    for among in [replace(selection, via=()), *[selection] * bool(selection.via)]:
+        with suppress(NoSuchNode):
+            return find_node(db, among, rules, key)
+    near = near_keys(db, replace(selection, via=()), rules, key)
+    raise InputError(f"No node of the analysis {analysis.name!r} has the key {key!r:.80}. {near}")
 
 
 class _Node:

@@ -56,10 +56,10 @@ class Event:
 def as_events(rows: Table, most: int | None = None) -> list[Event]:
     """The rows that tell something, in order, with a member's changes of home made plain.
 
-    With `most`, those of members give way to those of communities.
+    With `most`, earlier runs give way to later ones, and within a run members to communities.
     """
     rows = np.concatenate([rows[~is_kind(rows, _BOOKKEEPING)], _changes_of_home(rows)])
-    rows = rows[np.argsort(np.not_equal(rows["key"], None), kind="stable")[:most]]  # type: ignore[call-overload]
+    rows = rows[np.lexsort((np.not_equal(rows["key"], None), -rows["run"]))[:most]]  # type: ignore[call-overload]
     ranks = [_ORDER.index(kind) if kind in _ORDER else len(_ORDER) for kind in rows["kind"].tolist()]
     return list(
         map(

@@ -35,6 +35,15 @@ def sentences(events: Sequence[Event], subject: int | None = None) -> Iterator[t
     def named(number: int | None, caption: str | None) -> str:
         return f"#{number} ({caption})" if caption and number != subject else f"#{number}"
 
+    # Who leaves a home and joins another has plainly changed home.
+    moves = {(e.run, e.kind, e.label, e.key, e.community) for e in events}
+    events = [
+        e
+        for e in events
+        if e.kind != kinds.CHANGED_HOME
+        or (e.run, kinds.JOINED, e.label, e.key, e.community) not in moves
+        or (e.run, kinds.LEFT, e.label, e.key, e.other) not in moves
+    ]
     for _, stretch in groupby(events, lambda event: alike(event)[:3]):
         for (*_, as_guests), group in groupby(sorted(stretch, key=alike), alike):
             first, *rest = group

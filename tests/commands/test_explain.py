@@ -43,6 +43,8 @@ def test_with_via_it_names_the_shared_nodes(cli, driver):
     assert [(tie.key, tie.members) for tie in level.home.ties] == [(100, 7), (101, 7)]
     assert (level.missed or level.others[0]).neighbours[0] == 102
     assert "0 and 9 share 1 node: 102." in cli("explain", 0, 9).text
+    ask(driver, "MATCH (v:V {id: 105}) SET v.id = 7")
+    assert lfm_neo4j.explain(driver, 7).levels
     assert "in no community" in lfm_neo4j.explain(driver, 100).notes[0]
 
 

@@ -47,7 +47,7 @@ function showBridges(level) {
 function storyList(lines, step) {
   if (!lines?.length) return [];
   const line = ([when, sentence], place) => html("div", {}, lines[place - 1]?.[0] !== when && note(when), html("p", {}, sentence));
-  return [html("h4", {}, "What happened, newest first"), paged({ class: "story" }, lines, step, line)];
+  return [html("h4", {}, "The latest events, newest first"), paged({ class: "story" }, lines, step, line)];
 }
 
 function communityDetails(community) {
