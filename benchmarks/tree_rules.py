@@ -47,7 +47,7 @@ RULES: dict[str, AbstractContextManager[Any]] = {
     "the test of clustering": patch.object(levels, "is_clustered", lambda *_: True),
     "guests": patch.object(overlap, "ROUNDS", 0),
     "the second round of guests": patch.object(overlap, "ROUNDS", 1),
-    "claims": patch.object(one_sided.OneSided, "targets", _without_claims),
+    "claims by link weight": patch.object(one_sided.OneSided, "targets", _without_claims),
     "evened weights": patch.object(one_sided, "EVEN_ENOUGH", 0.0),
 }
 HEAD = [

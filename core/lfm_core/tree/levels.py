@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..parallel.workers import Workers
 from .graph import (
     NONE,
     chosen,
@@ -71,6 +72,7 @@ class _Ladder:
     start: np.ndarray  # LFM's cover of the units
     seed: int
     is_anchor: bool = False
+    workers: Workers | None = None  # that try the next resolution beside the one at hand
 
     def offers(self, lowest: float = 0.0) -> list[_Offer]:
         """At resolutions that halve and double from the one that fits the cover. The best is first."""
@@ -78,9 +80,11 @@ class _Ladder:
         first = 2.0 ** round(math.log2(max(self.gap.fitted(self.start)[1], lowest, 1e-3)))
         coarsest = max(coarsest, scale_of(self.gap.graph.pieces(self.gap.scopes), self._sizes))
         for resolution, step in ((first, 0.5), (2 * first, 2.0)):
-            misses = 0
+            misses, ready = 0, list[_Offer]()
             while misses < min(self._tries, PATIENCE) and max(lowest, 1e-6) <= resolution < 1e12:
-                offers.append(offer := self.offer(resolution))
+                if not ready and self.workers and self.workers.several and self._tries == 1:
+                    ready = self.workers.map_locally(self.offer, [(resolution,), (resolution * step,)])
+                offers.append(offer := ready.pop(0) if ready else self.offer(resolution))
                 misses = 0 if offer.worth == -np.inf or offer is _best(offers) else misses + 1
                 if offer.scale <= coarsest * (1 + 1e-9) if step < 1 else offer.scale >= finest:
                     break
@@ -165,7 +169,7 @@ def anchor_of(model: Model, grower: Grower) -> Anchor:
     grown, nodes = grower.of_nodes(model, model.graph, "corrected", 1.0), singletons(len(model.graph))
     if label_count(grown) == len(nodes):  # the cover was given up
         grown = improved(model.graph, nodes, Objective(np.full(len(nodes), 1 / model.total)), shuffle=0)
-    ladder = _Ladder(model, model.gap(nodes, model.roots), grown, grower.settings.seed, is_anchor=True)
+    ladder = _Ladder(model, model.gap(nodes, model.roots), grown, grower.settings.seed, True, grower.workers)
     best, *offers = ladder.offers()
     if best.saving > 0:
         saving, level = ladder.level(best)
