@@ -166,9 +166,9 @@ class Follower:
 
 def _inheriting(options: RunOptions) -> RunOptions:
     """The options hold for the first run. Later ones go by what is stored, which a `run` may change."""
-    return RunOptions(
-        **{name: getattr(options, name) for name in ("name", "fitness", "workers", "scheduler", "force")}
-    )
+    own_code = not isinstance(options.fitness, str) or ":" in options.fitness  # which is never inherited
+    lasting = ["name", "workers", "scheduler", "force", *["fitness"] * own_code]
+    return RunOptions(**{name: getattr(options, name) for name in lasting})
 
 
 def _notes_on_stamps(db: Database, prepared: Preparation) -> list[str]:

@@ -57,10 +57,13 @@ MATCH (r:LFMRun {analysis: $analysis}) WHERE r.status <> $excluded
 WITH r ORDER BY r.number DESC LIMIT $limit
 RETURN properties(r)
 """
+# Users may have deleted the records, and history still goes by their numbers.
 _CLOCK = """
-OPTIONAL MATCH (r:LFMRun {analysis: $analysis})
-WITH coalesce(max(r.number), 0) AS last
-RETURN datetime.realtime(), last + 1
+OPTIONAL MATCH (r:LFMRun|LFMEvents) WHERE r.analysis = $analysis
+WITH max(CASE WHEN r:LFMRun THEN r.number ELSE r.run END) AS last
+OPTIONAL MATCH (a:LFMAnalysis {name: $analysis})
+RETURN datetime.realtime(), 1 + CASE WHEN last >= coalesce(a.lfmHistoryFrom, 0) THEN last
+  ELSE coalesce(a.lfmHistoryFrom, 0) END
 """
 _NOTE_ERROR = "MATCH (r:LFMRun {analysis: $analysis, number: $number}) SET r.error = $error RETURN r.number"
 _SAVE_RUN = """

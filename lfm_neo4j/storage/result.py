@@ -1,5 +1,6 @@
 """A stored analysis, read whole and consistently."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,8 @@ from lfm_neo4j.storage.lease import consistently
 from lfm_neo4j.storage.naming import read_naming
 from lfm_neo4j.storage.past import Past, When, find_run
 from lfm_neo4j.storage.records import last_good_run, require_analysis
+
+log = logging.getLogger(__name__)
 
 _VIAS = """
 MATCH (via)-[r:LFM_TYPICAL_OF]->(c:LFMCommunity {analysis: $analysis})
@@ -168,6 +171,12 @@ def _read_past(db: Database, analysis: Analysis, at: When) -> StoredResult:
     stored = past.as_tables(
         {member: place for place, member in enumerate(ordered)}, run.settings.hierarchy == TREE
     )
+    if (missing := run.counts["memberships"] - len(stored.memberships)) > 0:
+        log.warning(
+            "%d memberships of run %d are missing: a node's past was erased, or a community was deleted.",
+            missing,
+            run.number,
+        )
     pairs = enumerate(zip(run.settings.alphas, run.settings.seeds, strict=True))
     summaries = [
         _summary(stored, level, alpha, seed, past.primary, run.counts["nodes"])

@@ -152,7 +152,7 @@ def test_times_outlive_twins_and_a_reload(driver, monkeypatch):
     assert ask(driver, times) == expected
 
 
-def test_one_nodes_past_can_be_erased(cli, driver, parted):
+def test_one_nodes_past_can_be_erased(cli, driver, parted, caplog):
     _, _, c, d = parted
     ask(driver, "MATCH (:N {id: 201})-->(c:LFMCommunity) SET c.summary = 'mine'")
     ask(driver, "MATCH (n:N) WHERE n.id / 100 = 2 DETACH DELETE n")
@@ -167,6 +167,9 @@ def test_one_nodes_past_can_be_erased(cli, driver, parted):
     lfm_neo4j.erase_history(driver, 5)
     assert told(driver, node=5) == [(5, "joined", d, 5)]
     assert 5 not in lfm_neo4j.read_result(driver, at=2).keys
+    assert "2 memberships of run 2 are missing" in caplog.text
+    ask(driver, "MATCH (r:LFMRun) DELETE r")
+    assert run(driver).run.number == 6
 
 
 def test_history_is_bounded_and_says_where_it_begins(driver, monkeypatch):
