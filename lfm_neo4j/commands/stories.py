@@ -19,12 +19,7 @@ from lfm_neo4j.settings import DEFAULT_NAME, DEFAULT_WAIT, TREE
 from lfm_neo4j.storage.history import communities_listing, erase, publish_events, read_events, stage_events
 from lfm_neo4j.storage.lease import consistently, hold
 from lfm_neo4j.storage.past import Member, Past, history_begins
-from lfm_neo4j.storage.records import last_good_run, read_runs, require_analysis
-
-_NEAREST = """
-MATCH (c:LFMCommunity {analysis: $analysis}) WHERE c.id IS :: INTEGER NOT NULL
-RETURN c.id ORDER BY abs(toFloat(c.id) - $id) LIMIT 1
-"""
+from lfm_neo4j.storage.records import last_good_run, nearest_id, read_runs, require_analysis
 
 
 @dataclass(frozen=True)
@@ -142,9 +137,9 @@ def _of_community(db: Database, analysis: Analysis, number: int) -> tuple[str | 
     living = db.read(LIVING, analysis=name, ids=[number] * known)
     own = rows[rows["community"] == number] if known else rows[:0]
     if not (living or len(own)):
-        near = db.read(_NEAREST, analysis=name, id=float(number))
+        near = nearest_id(db, name, number)
         ended = " It may have ended before history begins." * (0 <= number < analysis.next_id)
-        cure = f"The nearest id is {near[0][0]}." if near else "It has no communities."
+        cure = f"The nearest id is {near}." if near is not None else "It has no communities."
         raise InputError(f"The analysis {name!r} has no community {number}.{ended} {cure}")
     born, ended_in = (own["run"][own["kind"] == kind] for kind in (kinds.BORN, kinds.ENDED))
     alive = (rows["run"] > born.max(initial=0)) & (

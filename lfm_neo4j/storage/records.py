@@ -39,6 +39,11 @@ MATCH (c:{ANY_COMMUNITY}) WHERE c.analysis = $analysis AND c.id IS :: INTEGER NO
 RETURN coalesce(max(c.id), -1)
 """
 
+_NEAREST = """
+MATCH (c:LFMCommunity {analysis: $analysis}) WHERE c.id IS :: INTEGER NOT NULL
+RETURN c.id ORDER BY abs(toFloat(c.id) - $id) LIMIT 1
+"""
+
 _COUNTS = f"""
 MATCH (n:{ANY_COMMUNITY}|LFMRun|LFMEvents|LFMStagedEvents) WHERE n.analysis = $analysis
 RETURN count(n), count(CASE WHEN n:LFMCommunity THEN 1 END), count(CASE WHEN n:LFMRetired THEN 1 END),
@@ -135,6 +140,11 @@ def not_found(db: Database, name: str) -> NotFoundError:
 def highest_id(db: Database, name: str) -> int:
     """Of all the communities that are still there, retired ones included."""
     return db.read(_HIGHEST_ID, analysis=name)[0][0]
+
+
+def nearest_id(db: Database, name: str, number: int) -> int | None:
+    """Of a community that lives."""
+    return next((row[0] for row in db.read(_NEAREST, analysis=name, id=float(number))), None)
 
 
 def count_nodes(db: Database, analysis: str) -> dict[str, int]:
