@@ -6,6 +6,7 @@ import sys
 from dataclasses import dataclass
 
 import pytest
+from hypothesis.internal.conjecture import providers
 
 from lfm_neo4j.sandbox import DEFAULT_VERSION
 from tests.database.servers import shared_server
@@ -18,6 +19,10 @@ QUICK_JAVA = (
     "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 )
 os.environ.setdefault("JAVA_TOOL_OPTIONS", QUICK_JAVA)
+
+# Hypothesis draws on the constants of whichever of our modules are imported, so a seeded test would get other
+# cases in each order of the tests.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -82,9 +82,14 @@ def test_a_raw_cover_is_the_plain_one_in_either_engine(function, case, alpha, ro
     for community in [*cover, natural_community(case.network, 0, alpha, fitness=function)]:
         members = set(community)
         assert plain.is_local_maximum(members, alpha)
-        assert community.fitness == pytest.approx(plain.fitness(members, alpha), rel=1e-9, abs=1e-300)
+        # The corrected fitness of the whole graph is 0, as the difference of two terms that are rounded.
+        total = math.fsum(plain.volume)
+        whole = math.fsum(plain.volume[node] for node in members) == total
+        rounding = 1e-14 * total ** (1 - alpha) if whole else 1e-300
+        assert community.fitness == pytest.approx(plain.fitness(members, alpha), rel=1e-9, abs=rounding)
         expected = [plain.node_fitness(node, members, alpha) for node in community]
-        assert community.node_fitness == pytest.approx(expected, rel=1e-9, abs=1e-11 * abs(community.fitness))
+        leeway = max(1e-11 * abs(community.fitness), rounding)
+        assert community.node_fitness == pytest.approx(expected, rel=1e-9, abs=leeway)
 
 
 @pytest.mark.parametrize("name", NAMED)
