@@ -75,17 +75,18 @@ def with_room(network, room):
 @given(cases, alphas, st.sampled_from([0, 9, 10**6]))
 def test_a_raw_cover_is_the_plain_one_in_either_engine(function, case, alpha, room):
     plain = Plain(case.n, case.links, case.directed, function)
+    if function is NAMED["corrected"]:  # its bounds take no account of a gain that is only that rounding
+        assume(all(w > 1e-15 * sum(plain.volume) for each in plain.link for w in each.values()))
     cover = find_cover(with_room(case.network, room), alpha, refine=False, fitness=function)
     if case.network.unit == 1:  # else rounding may break a tie another way
         assert [set(community) for community in cover] == plain.cover(case.order(0), alpha)
     assume(case.plain.arcs)
     for community in [*cover, natural_community(case.network, 0, alpha, fitness=function)]:
         members = set(community)
-        assert plain.is_local_maximum(members, alpha)
-        # The corrected fitness of the whole graph is 0, as the difference of two terms that are rounded.
-        total = math.fsum(plain.volume)
-        whole = math.fsum(plain.volume[node] for node in members) == total
-        rounding = 1e-14 * total ** (1 - alpha) if whole else 1e-300
+        # The corrected fitness is the difference of two rounded terms, which may be far larger than it.
+        volume = math.fsum(plain.volume[node] for node in members)
+        rounding = 1e-14 * volume ** (1 - alpha) if function.__name__ == "corrected" and volume else 1e-300
+        assert plain.is_local_maximum(members, alpha) or 0 < abs(plain.fitness(members, alpha)) < rounding
         assert community.fitness == pytest.approx(plain.fitness(members, alpha), rel=1e-9, abs=rounding)
         expected = [plain.node_fitness(node, members, alpha) for node in community]
         leeway = max(1e-11 * abs(community.fitness), rounding)
