@@ -9,6 +9,7 @@ from lfm_neo4j.model.results import Plan
 BYTES_PER_ROW = 2_500  # of the server's memory, with a margin for its other clients
 _LINK_COST = 4  # creating or deleting a relationship
 _NODE_COST = 4  # describing a community anew
+_KEYS_PER_ROW = 50  # of those that it then lists
 
 
 def edit_costs(plan: Plan) -> Indices:
@@ -20,7 +21,8 @@ def edit_costs(plan: Plan) -> Indices:
 
     links = each(edits.added["id"]) + each(edits.removed["id"])
     costs = each(edits.updated["id"]) + _LINK_COST * links
-    return costs + _NODE_COST * ((costs > 0) | (each(plan.described) > 0))
+    listing = each(plan.described) * (result.communities["size"] // _KEYS_PER_ROW)
+    return costs + listing + _NODE_COST * (costs + each(plan.described) + each(plan.refitted) > 0)
 
 
 def choose_twins(plan: Plan, costs: Indices, held: Indices, room: int) -> Indices:
