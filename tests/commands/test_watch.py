@@ -9,6 +9,8 @@ import lfm_neo4j
 from lfm_neo4j import Every, RunOptions, schedule
 from lfm_neo4j.commands.demo_graphs import karate_club
 from lfm_neo4j.database.connection import Connection
+from tests.processes import eventually
+from tests.stores import one
 
 QUICK = Every(0.01)
 OPTIONS = RunOptions(selection=lfm_neo4j.Selection(labels=["Node"]), alpha=[1.0])
@@ -69,9 +71,12 @@ def test_runs_leave_no_objects_threads_or_connections_behind(server, driver):
         assert all(attempt.result for attempt in islice(attempts, runs))
         return len(gc.get_objects()), threading.active_count()
 
+    def connections():
+        return set(one(driver, "CALL dbms.listConnections() YIELD connectionId RETURN collect(connectionId)"))
+
+    others = connections()  # this test's own driver may keep several
     with closing(lfm_neo4j.watch(connection, QUICK, OPTIONS)) as attempts:
         (objects, threads), (later_objects, later_threads) = held(attempts, 3), held(attempts, 12)
-        query = "CALL dbms.listConnections() YIELD connectionId RETURN count(*)"
-        assert driver.execute_query(query).records[0][0] == 1
+        eventually(lambda: connections() <= others)  # the server hears of a closed one a moment later
     assert later_objects - objects < 12
     assert later_threads <= threads + 1
