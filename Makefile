@@ -54,8 +54,8 @@ browser: .venv/.dev
 	$(PYTHON) -m venv .venv
 
 .venv/.sandbox: EXTRAS = sandbox
-.venv/.dev: EXTRAS = sandbox,cluster,dev
-.venv/.bench: EXTRAS = sandbox,cluster,bench
+.venv/.dev: EXTRAS = sandbox,cluster,notebook,dev
+.venv/.bench: EXTRAS = sandbox,cluster,frames,bench
 .venv/.sandbox .venv/.dev .venv/.bench: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$(EXTRAS)]"
 	@touch $@
