@@ -17,6 +17,7 @@ _EXPORTS = {
     "InputError": "errors",
     "LFMError": "errors",
     "LeaseError": "errors",
+    "MissingExtraError": "errors",
     "NotFoundError": "errors",
     "ShrinkError": "errors",
     "RunOptions": "settings",

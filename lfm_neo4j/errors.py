@@ -27,3 +27,7 @@ class DatabaseError(LFMError):
 
 class LeaseError(LFMError):
     """Another run holds the analysis, or has taken it over."""
+
+
+class MissingExtraError(LFMError, ImportError):
+    """A library is needed that only one of the optional extras installs."""
