@@ -3,6 +3,7 @@
 from typing import Any
 
 from .. import checks
+from ..graph.groups import by_index
 from ..graph.network import as_network
 from ..parallel.quota import worker_count
 from ..results import Community, Cover
@@ -14,13 +15,14 @@ from .translating import as_cover
 
 
 def natural_community(
-    graph: Any, node: int, alpha: float = 1.0, weights: Any = None, fitness: FitnessChoice = "paper"
+    graph: Any, node: Any, alpha: float = 1.0, weights: Any = None, fitness: FitnessChoice = "paper"
 ) -> Community:
     """The community that grows from one vertex: a local maximum of f = k_in / k_tot^α.
 
     The neighbour that raises f most joins; then, while a member's leaving raises f, the one that raises it
     most leaves. That may be `node` itself. A vertex with no link is its own community, of fitness 0.
-    `graph` is an igraph.Graph or, quicker for many calls, a Network. `fitness` is as in `find_cover`.
+    `graph`, `weights` and `fitness` are as in `find_cover`, and a Network is quicker for many calls. `node`
+    is a vertex index, or a name for a NetworkX graph or a frame.
 
     >>> import igraph
     >>> natural_community(igraph.Graph.Famous("Zachary"), 16).members.tolist()
@@ -28,7 +30,7 @@ def natural_community(
     """
     network = as_network(graph, weights)
     alpha = network.checked_alpha(alpha)
-    (start,) = network.nodes[checks.node_indices("node", [node], network.node_count)]
+    (start,) = network.nodes[network.indices("node", [node])]
     fitness = compiled_fitness(fitness)
     with engine_for(network, alpha, fitness) as engine:
         found = grow_one(engine, int(start), network.node_count)
@@ -49,6 +51,10 @@ def find_cover(
     seeds: Any = "nodes",
 ) -> Cover:
     """Overlapping communities at one resolution: low α gives large ones, high α small ones.
+
+    `graph` is an igraph.Graph, a NetworkX graph, a SciPy sparse matrix, a pandas frame with the columns
+    `source` and `target`, or a Network. `weights` names an attribute or a column, or has a number for each
+    link. The nodes of a NetworkX graph or a frame go by their names, in `start` and `seeds` too.
 
     The vertices are visited in an order that `seed` and the keys decide, and each that no community holds yet
     grows its natural community, which is kept if it holds that vertex. With `refine=False` that is all: the
@@ -73,6 +79,7 @@ def find_cover(
     alpha, seed = network.checked_alpha(alpha), checks.whole_number("seed", seed)
     min_size = checks.whole_number("min_size", min_size, 1)
     worker_count(workers)
+    seeds, start = by_index(network.names, seeds, "seeds"), by_index(network.names, start, "start")
     fitness, seeds = compiled_fitness(fitness), as_seeds(network, seeds)
     given = None if start is None else as_seeds(network, start, "start").given
     found = raw_cover(network, alpha, seed, given, fitness=fitness, seeds=seeds)

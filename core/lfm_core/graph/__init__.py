@@ -1,1 +1,1 @@
-"""The graph as every method takes it: its links, its keys, and groups of its nodes."""
+"""The graph as every method takes it: its links, its names and keys, and groups of its nodes."""

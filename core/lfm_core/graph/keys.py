@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from .names import Names
 
 WORD = 2**64
 
@@ -16,6 +17,7 @@ def sort_keys(keys: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The vertices by ascending key (integers, then text), and a 64-bit word for each key in that order."""
     if keys is None:
         return np.arange(count, dtype=np.uint32), np.arange(count, dtype=np.uint64)
+    keys = keys.keys() if isinstance(keys, Names) else keys
     if len(keys) != count:
         raise InputError(f"keys must hold one key for each of the {count} vertices, not {len(keys)}")
     if isinstance(keys, np.ndarray) and keys.dtype.kind in "iu":

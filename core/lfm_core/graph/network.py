@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar, cast
@@ -16,7 +16,9 @@ from ..kernel.covering import visiting_order
 from ..kernel.custom.box_set import BoxSet, new_box_set
 from ..kernel.small_set import SmallSet, new_small_set
 from ..kernel.state import Costs, Links, NodeSet, by_volume, new_node_set
+from . import inputs
 from .keys import WORD, sort_keys
+from .names import Names
 
 T = TypeVar("T")
 MOST_LINKS = 2**31 - 1  # offsets have 32 bits, and each link is listed twice
@@ -24,11 +26,12 @@ MOST_LINKS = 2**31 - 1  # offsets have 32 bits, and each link is listed twice
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """A graph in the form that the kernel reads. Make one with `from_igraph` or `from_arrays`.
+    """A graph in the form that the kernel reads. Make one with one of the `from_` methods.
 
     Parallel links add up. Self-loops and links of weight zero are left out. Inside, nodes are renumbered by
-    the keys and the links alone, so nothing depends on the order of the input. Results are always given in
-    the caller's vertex indices. A Network may be shared between threads, and pickled.
+    the keys and the links alone, so nothing depends on the order of the input. The arrays of a result hold
+    the caller's vertex indices. Where the caller has only names, as with NetworkX or a frame, the vertices
+    are numbered in the order of those. A Network may be shared between threads, and pickled.
     """
 
     links: Links
@@ -41,6 +44,8 @@ class Network:
     weighted: bool  # False where all links weigh the same
     unit: float  # the caller's weight for an inner weight of 1
     whole_strength: float | None = None  # if this is a part of a graph: that graph's `total_strength`
+    names: Names | None = None
+    notes: tuple[str, ...] = ()  # what was assumed about the input
     _idle: dict[Any, list[Any]] = field(default_factory=dict, init=False)
     _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
@@ -52,10 +57,51 @@ class Network:
         vertex attribute, or one unique integer or text for each vertex; by default its index.
         """
         if not hasattr(graph, "get_edgelist"):
-            raise InputError(f"graph must be an igraph.Graph or a Network, not {type(graph).__name__}")
+            raise inputs.refusal(graph, "an igraph.Graph")
         ends = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
         weights, keys = _attribute("weights", weights, graph.es), _attribute("keys", keys, graph.vs)
-        return cls.from_arrays(graph.vcount(), ends[0::2], ends[1::2], weights, graph.is_directed(), keys)
+        network = cls.from_arrays(graph.vcount(), ends[0::2], ends[1::2], weights, graph.is_directed(), keys)
+        if keys is None and "name" in graph.vs.attributes():
+            return replace(network, names=Names(graph.vs["name"]))
+        return network
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weights: Any = None) -> Self:
+        """Prepare a NetworkX graph of any kind, directed if it is. Its nodes are the names and the keys.
+
+        `weights` is the name of an edge attribute, which is 1 where it is missing, or a number for each
+        edge.
+        """
+        return cls._from_list(inputs.networkx_links(graph, weights))
+
+    @classmethod
+    def from_pandas(
+        cls,
+        frame: Any,
+        weights: Any = None,
+        *,
+        source: Hashable = "source",
+        target: Hashable = "target",
+        directed: bool = False,
+        nodes: Iterable[Hashable] = (),
+    ) -> Self:
+        """Prepare a frame with a row for each link. Its columns `source` and `target` hold names, the keys.
+
+        `weights` is the name of a column, or one number for each row. `nodes` adds names that have no link.
+        """
+        return cls._from_list(inputs.frame_links(frame, weights, source, target, directed, nodes))
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, *, directed: bool | None = None, names: Any = None) -> Self:
+        """Prepare a square sparse matrix, whose entries are the weights of the links from row to column.
+
+        By default it is directed unless it is symmetric. `names` has one for each row, and they are the keys.
+        """
+        return cls._from_list(inputs.matrix_links(matrix, None, directed, names))
+
+    @classmethod
+    def _from_list(cls, links: inputs.LinkList) -> Self:
+        return replace(cls.from_arrays(*links[:5], keys=links.names), notes=links.notes)
 
     @classmethod
     def from_arrays(
@@ -85,9 +131,19 @@ class Network:
         links, by_rank = _lay_out(count, pairs, merged if directed else 2 * merged, volumes)
         vertices = in_key_order[links.ranks]
         link_count = len(pairs) if link_count is None else link_count
-        return cls(
-            links, vertices, _inverse(vertices), by_rank, key_words, upward, link_count, weighted, unit
-        )
+        order = vertices, _inverse(vertices), by_rank, key_words
+        names = keys if keys is None or isinstance(keys, Names) else Names(keys)
+        return cls(links, *order, upward, link_count, weighted, unit, names=names)
+
+    def without_names(self) -> Self:
+        """For other processes, which need no names and might not be able to unpickle them."""
+        return self if self.names is None else replace(self, names=None)
+
+    def indices(self, argument: str, nodes: Any) -> np.ndarray:
+        """The vertex indices of nodes, which are given by name where the caller has only names."""
+        if self.names is not None and self.names.binding:
+            return self.names.indices(argument, nodes)
+        return checks.node_indices(argument, nodes, self.node_count)
 
     @property
     def node_count(self) -> int:
@@ -124,7 +180,10 @@ class Network:
         ends = self.vertices[self.by_rank][np.column_stack(self.pairs()[:2])]
         if self.upward is not None:
             ends = np.concatenate([ends[self.upward > 0], ends[self.upward < 1, ::-1]])
-        return igraph.Graph(n=self.node_count, edges=ends.tolist(), directed=self.directed)
+        graph = igraph.Graph(n=self.node_count, edges=ends.tolist(), directed=self.directed)
+        if self.names is not None and self.names.binding:
+            graph.vs["name"] = list(self.names)
+        return graph
 
     def part(self, kept: np.ndarray, weights: bool = True) -> tuple[Self, np.ndarray]:
         """The graph of the `kept` inner nodes, with the same keys; and our number for each of its nodes."""
@@ -211,11 +270,24 @@ class Network:
 
 
 def as_network(graph: Any, weights: Any) -> Network:
-    if not isinstance(graph, Network):
-        return Network.from_igraph(graph, weights)
-    if weights is not None:
-        raise InputError("a Network already has its weights: pass them to Network.from_igraph instead")
-    return graph
+    """Whatever the public functions take as a graph."""
+    if isinstance(graph, Network):
+        if weights is not None:
+            raise InputError("a Network already has its weights: pass them to Network.from_igraph instead")
+        return graph
+    match inputs.library_of(graph):
+        case "networkx":
+            return Network.from_networkx(graph, weights)
+        case "pandas":
+            return Network.from_pandas(graph, weights)
+        case "scipy":
+            return Network._from_list(inputs.matrix_links(graph, weights, None, None))
+    if not hasattr(graph, "get_edgelist"):
+        kinds = "a NetworkX graph, a SciPy sparse matrix, a frame of links, an igraph.Graph or a Network"
+        raise inputs.refusal(graph, kinds)
+    network = Network.from_igraph(graph, weights)
+    unused = weights is None and inputs.WEIGHT in graph.edge_attributes()
+    return replace(network, notes=(inputs.UNUSED_WEIGHTS,)) if unused else network
 
 
 def _attribute(argument: str, value: Any, sequence: Any) -> Any:

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..graph.groups import incidence
+from ..graph.groups import incidence, on_common_indices
 
 
 def overlapping_nmi(a: Any, b: Any, n: int) -> float:
     """How alike two covers of `n` nodes are, from 0 to 1: 1 − (H(X|Y) + H(Y|X)) / 2.
 
     Each side is a Cover, or any iterable of iterables of nodes from 0 to n − 1, and may leave nodes out.
+    Beside a Cover of a NetworkX graph or a frame, the nodes are given by their names.
     H(X|Y) is the mean, over the communities of one side, of the share of a community's entropy that its best
     match on the other side leaves unexplained. Every community counts alike, so a few stray pairs cost as
     much as a few lost giants. Empty groups are ignored. NetworKit computes another variant, McDaid's.
@@ -20,6 +21,7 @@ def overlapping_nmi(a: Any, b: Any, n: int) -> float:
     1.0
     """
     n = checks.whole_number("n", n, 0)
+    a, b = on_common_indices(a, b, n)
     x, y = (matrix[np.diff(matrix.indptr) > 0] for matrix in (incidence(a, n), incidence(b, n)))
     x_sizes, y_sizes = np.diff(x.indptr), np.diff(y.indptr)
     if len(x_sizes) == 0 or len(y_sizes) == 0:

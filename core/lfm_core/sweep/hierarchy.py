@@ -15,7 +15,7 @@ from ..cover.raw import Communities
 from ..cover.seeds import as_seeds
 from ..cover.translating import as_cover
 from ..errors import InputError
-from ..graph.groups import parent_links
+from ..graph.groups import by_index, parent_links
 from ..graph.network import Network, as_network
 from ..kernel import partition
 from ..parallel.workers import Map, Progress, Workers
@@ -45,7 +45,8 @@ def find_hierarchy(
     Each level is `find_cover` at its own `alpha` and `seed`. A graph with one scale, or with no more
     structure than chance, gets one level. The covers run on `workers` threads (by default one a core), or on
     `executor`: a Dask Client, or any concurrent.futures.Executor. The result is the same either way.
-    `progress` is told the tasks done and those known so far. `fitness` and `seeds` are as in `find_cover`.
+    `progress` is told the tasks done and those known so far. `graph`, `weights`, `fitness` and `seeds` are as
+    in `find_cover`.
 
     >>> import igraph
     >>> hierarchy = find_hierarchy(igraph.Graph.Famous("Zachary"))
@@ -55,9 +56,17 @@ def find_hierarchy(
     network, seed = as_network(graph, weights), checks.whole_number("seed", seed)
     max_levels = checks.whole_number("max_levels", max_levels, 1)
     min_size = checks.whole_number("min_size", min_size, 1)
-    recipe = Recipe(refine, min_size, compiled_fitness(fitness), as_seeds(network, seeds))
+    recipe = Recipe(
+        refine,
+        min_size,
+        compiled_fitness(fitness),
+        as_seeds(network, by_index(network.names, seeds, "seeds")),
+    )
     network.checked_alpha(plan.COARSE[-1])
-    with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
+    with (
+        Workers(network, workers, executor, progress) as runner,
+        runner.map_on(network.without_names()) as map_,
+    ):
         survey = Survey(network, recipe, seed, runner, map_)
         plan.explore(survey)
         if not survey.trials:  # every cover ran away: see one through
@@ -70,7 +79,9 @@ def find_hierarchy(
         levels = _covers(network, settings, recipe, map_, raws, rate=False)[0]
     primary = settings.index((chosen[0].alpha, chosen[0].seed))
     histogram = charts.histogram(network, recipe, rated)
-    return Hierarchy(levels, primary, significant, histogram, charts.curve(rated), notes=_notes(levels))
+    return Hierarchy(
+        levels, primary, significant, histogram, charts.curve(rated), notes=[*_notes(levels), *network.notes]
+    )
 
 
 def find_levels(
@@ -84,13 +95,14 @@ def find_levels(
     progress: Progress | None = None,
     fitness: FitnessChoice = "paper",
     grow_from: Any = "nodes",
+    weights: Any = None,
 ) -> Hierarchy:
     """One level for each α, with one random seed for all or one for each. Nothing is swept or tested.
 
-    The primary is the level that tells most about the links. `fitness` is as in `find_cover`, and
-    `grow_from` is what it calls `seeds`.
+    The primary is the level that tells most about the links. `graph`, `weights` and `fitness` are as in
+    `find_cover`, and `grow_from` is what it calls `seeds`.
     """
-    network = as_network(graph, None)
+    network = as_network(graph, weights)
     each: Any = [seeds] * len(alphas) if isinstance(seeds, numbers.Number) else seeds
     if not 0 < len(alphas) == len(each):
         raise InputError(f"give at least one alpha, and a seed for each: not {len(alphas)} and {len(each)}")
@@ -99,14 +111,18 @@ def find_levels(
         ((network.checked_alpha(a), checks.whole_number("seed", s)) for a, s in pairs), reverse=True
     )
     min_size = checks.whole_number("min_size", min_size, 1)
+    grow_from = by_index(network.names, grow_from, "grow_from")
     recipe = Recipe(refine, min_size, compiled_fitness(fitness), as_seeds(network, grow_from, "grow_from"))
-    with Workers(network, workers, executor, progress) as runner, runner.map_on(network) as map_:
+    with (
+        Workers(network, workers, executor, progress) as runner,
+        runner.map_on(network.without_names()) as map_,
+    ):
         levels, trials = _covers(network, settings, recipe, map_, {}, rate=len(settings) > 1)
     if not trials:
-        return Hierarchy(levels, 0)
+        return Hierarchy(levels, 0, notes=list(network.notes))
     worth = dict(zip(trials, worths(trials), strict=True))
     primary = trials.index(max(contenders(trials), key=worth.__getitem__))
-    return Hierarchy(levels, primary, notes=_notes(levels))
+    return Hierarchy(levels, primary, notes=[*_notes(levels), *network.notes])
 
 
 def _covers(

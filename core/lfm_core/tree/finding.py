@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import checks
 from ..errors import InputError
+from ..graph.groups import by_index
 from ..graph.network import as_network
 from ..parallel.workers import Progress, Workers
 from ..results import Hierarchy
@@ -18,6 +19,7 @@ from .levels import Level, anchor_of, distinct, levels_around
 from .memo import Earlier, Held, Memo, as_start, read_start
 from .model import Model
 from .one_sided import OneSided
+from .renaming import start_by_name
 from .revising import Change, revised
 from .sketches import link_change
 
@@ -47,13 +49,15 @@ def find_tree(
     of further communities. Each community has a `parent`, and its `evidence` says how far it is beyond
     chance.
 
+    `graph` and `weights` are as in `find_cover`, and `to_pandas()` gives the result by the nodes' names.
+
     `max_size` splits the finest communities until none is the home of more vertices. Those that cannot be
     split are listed in `unsplit`. `fitness` and `seeds` are as in `find_cover`. `primary` pins the primary
     level: a level's number, "finest" or "coarsest". `raw_weights` forbids evening out skewed weights.
 
-    `start`, an earlier tree or a `TreeStart`, is revised where the links have changed. The covers run on
-    `workers` threads or on `executor`, with the same result, and `progress` is told the tasks done and those
-    known so far.
+    `start`, an earlier tree or a `TreeStart`, is revised where the links have changed. Where nodes go by
+    their names, they may have come and gone since that tree. The covers run on `workers` threads or on
+    `executor`, with the same result, and `progress` is told the tasks done and those known so far.
 
     >>> import igraph
     >>> cliques = igraph.disjoint_union([igraph.Graph.Full(8)] * 3) + [(0, 8), (9, 16)]
@@ -62,15 +66,13 @@ def find_tree(
     ([8, 8, 8], True)
     """
     network = as_network(graph, weights)
+    seeds, start = by_index(network.names, seeds, "seeds"), start_by_name(start, network.names)
     settings = Settings.checked(network, seed, min_size, max_levels, max_size, fitness, seeds, raw_weights)
     with Workers(network, workers, executor, progress) as running:
         tree = tree_of(
             lambda held, power: OneSided(network, held, power), Grower(settings, running), start, primary
         )
-    if weights is None and "weight" in getattr(graph, "edge_attributes", list)():
-        tree.notes.append(
-            'The links have an attribute "weight", which was not used. To use it, give weights="weight".'
-        )
+    tree.notes.extend(network.notes)
     return tree
 
 
