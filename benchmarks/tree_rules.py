@@ -40,7 +40,7 @@ RULES: dict[str, AbstractContextManager[Any]] = {
     "absorbing": patch.object(model, "MOST_ABSORBINGS", 0),
     "further levels": patch.object(levels, "with_paying_levels", lambda _, __, found, **___: found),
     "bundled links": patch.object(
-        one_sided._Gap, "_votes", property(lambda gap: Graph.of(gap.graph.rows, gap.graph.words))
+        one_sided.LinkGap, "_votes", property(lambda gap: Graph.of(gap.graph.rows, gap.graph.words))
     ),
     "moves of nodes": patch.object(levels, "polished", lambda _, found: found),
     "natural levels": patch.object(levels, "with_natural_levels", lambda _, __, found: found),

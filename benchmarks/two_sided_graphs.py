@@ -25,7 +25,7 @@ class Sides:
         return TwoSided.from_arrays(self.member_count, self.via_count, self.members, self.vias, self.weights)
 
 
-def _simple(members: np.ndarray, vias: np.ndarray, count: int, groups: list[list[int]]) -> Sides:
+def simple(members: np.ndarray, vias: np.ndarray, count: int, groups: list[list[int]]) -> Sides:
     pairs = np.unique(members.astype(np.int64) << 32 | vias)
     return Sides(count, int(vias.max()) + 1, pairs >> 32, pairs & 0xFFFFFFFF, groups=groups)
 
@@ -48,7 +48,7 @@ def tastes(noise: float, seed: int = 0, users: int = 3000, groups: int = 40, mos
         rng.random(len(draws)) < noise, anything, 30 * group[draws] + rng.integers(30, size=len(draws))
     )
     parts = np.split(user[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1])
-    return _simple(user[draws], items, users, [sorted(part.tolist()) for part in parts])
+    return simple(user[draws], items, users, [sorted(part.tolist()) for part in parts])
 
 
 def nested_tastes(seed: int = 0, users: int = 1000, genres: int = 4) -> tuple[Sides, list[list[int]]]:
@@ -62,7 +62,7 @@ def nested_tastes(seed: int = 0, users: int = 1000, genres: int = 4) -> tuple[Si
     fine, coarse = (
         [np.flatnonzero(of == one).tolist() for one in np.unique(of)] for of in (taste, taste // 5)
     )
-    return _simple(np.arange(users).repeat(25), items.ravel(), users, fine), coarse
+    return simple(np.arange(users).repeat(25), items.ravel(), users, fine), coarse
 
 
 def rings(seed: int = 0, users: int = 2000, each: int = 3, shared: int = 1, regions: int = 0) -> Sides:
@@ -81,7 +81,7 @@ def rings(seed: int = 0, users: int = 2000, each: int = 3, shared: int = 1, regi
     most = rng.permutation(users)[: 3 * users // 4]
     members = np.concatenate([np.repeat(np.arange(users), identifiers.shape[1]), most])
     vias = np.concatenate([identifiers.ravel(), np.zeros_like(most)])
-    return _simple(members, vias, users, [sorted(ring.tolist()) for ring in groups])
+    return simple(members, vias, users, [sorted(ring.tolist()) for ring in groups])
 
 
 def public(

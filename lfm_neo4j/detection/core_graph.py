@@ -40,15 +40,19 @@ def to_core(graph: Graph) -> CoreGraph:
     vertex[members], vertex[vias] = np.arange(len(members)), np.arange(len(vias))
     keys, via_keys = (_keys([graph.keys[node] for node in side.tolist()]) for side in (members, vias))
     flipped = graph.is_via[links.sources]
-    ends = (
-        vertex[np.where(flipped, links.targets, links.sources)],
-        vertex[np.where(flipped, links.sources, links.targets)],
-    )
+    sources = vertex[np.where(flipped, links.targets, links.sources)]
+    targets = vertex[np.where(flipped, links.sources, links.targets)]
+
+    def of_kind(kind: NDArray[np.bool_]) -> tuple[Any, Any, Any]:
+        return sources[kind], targets[kind], None if links.weights is None else links.weights[kind]
+
+    to_via = flipped | graph.is_via[links.targets]
+    shared, direct = of_kind(to_via), of_kind(~to_via)
     prepared: Network | TwoSided
     if len(vias):
-        prepared = TwoSided.from_arrays(len(members), len(vias), *ends, links.weights, keys, via_keys)
+        prepared = TwoSided.from_arrays(len(members), len(vias), *shared, keys, via_keys, *direct)
     else:
-        prepared = Network.from_arrays(len(members), *ends, links.weights, graph.selection.directed, keys)
+        prepared = Network.from_arrays(len(members), *direct, graph.selection.directed, keys)
     return CoreGraph(prepared, members, vias, sort_keys(_keys(graph.keys), count)[1])
 
 

@@ -158,9 +158,9 @@ def is_clustered(model: Model, homes: np.ndarray, seed: int) -> bool:
     """
     import igraph
 
-    if model.sides > 1:  # ties are clustered even in a shuffle
+    if (graph := model.plain_links) is None:
         return False
-    graph, nodes = model.graph, np.flatnonzero(model.sampled(homes, SAMPLED_LINKS))
+    nodes = np.flatnonzero(model.sampled(homes, SAMPLED_LINKS))
     nodes, numbers = nodes[np.argsort(homes[nodes], kind="stable")], np.full(len(graph), NONE, LABEL)
     numbers[nodes] = np.arange(len(nodes))
     inner = graph.aggregated(numbers, homes)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from copy import copy
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -43,9 +44,16 @@ class Held:
     """
 
     def __init__(self, earlier: dict[str, float] | None = None):
-        self.figures = dict(earlier or {})
+        self.figures, self._prefix = dict(earlier or {}), ""
+
+    def under(self, prefix: str) -> Self:
+        """The same figures, for a part of a model whose names must not clash with those of the rest."""
+        part = copy(self)
+        part._prefix = prefix
+        return part
 
     def figure(self, name: str, value: float) -> float:
+        name = self._prefix + name
         if not math.isclose(self.figures.get(name, math.nan), value, rel_tol=DRIFT):
             self.figures[name] = value
         return self.figures[name]

@@ -1,4 +1,4 @@
-"""What the optimiser asks of a model of the links. `one_sided` and `two_sided.model` are the two answers."""
+"""What the optimiser asks of a model of the links. `one_sided` and `two_sided` have the answers."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -172,6 +172,11 @@ class Model(ABC):
 
     def is_significant(self, levels: Sequence[Cover]) -> bool:
         return any(level.significant is not None and level.significant.any() for level in levels)
+
+    @property
+    def plain_links(self) -> Graph | None:
+        """The links whose triangles speak for small dense groups, if there are any such."""
+        return self.graph
 
     def even_power(self) -> float:
         """A power of the weights that is worth a second search, or 1."""

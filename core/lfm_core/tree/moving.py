@@ -22,6 +22,7 @@ class Vias(NamedTuple):
     links: "csr_array"  # a row for each node
     shares: np.ndarray  # p: each via node's share of the links
     smoothing: float  # β
+    say: float = 1.0  # the factor on their term of the objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,8 @@ class Objective:
 
     - Links: Σ over levels l and their homes c of gains[l] · (weight inside c) − costs[l] · rate · V_c² / 2.
       With one level that is modularity at that rate.
-    - Via nodes: for each finest home, the Dirichlet-multinomial probability of its links to them.
+    - Via nodes: for each finest home, the Dirichlet-multinomial probability of its links to them, times
+      their `say`.
     - Naming: `naming` · Σ size · log(size) over the finest homes.
     """
 
@@ -69,7 +71,8 @@ def moved(
         np.empty(count, moves.NODE),
         np.zeros(firsts[-1] + (0 if objective.naming else count // 2 + 1), moves.HOME),
     )
-    nodes["volume"], nodes["size"], nodes["margin"] = graph.volumes, graph.sizes, margins
+    say = objective.vias.say if objective.vias else 1.0  # the loop has no such factor, so the rest is divided
+    nodes["volume"], nodes["size"], nodes["margin"] = graph.volumes, graph.sizes, margins / say
     nodes["load"] = graph.volumes * objective.rates
     for level, above in enumerate(levels[1:]):
         homes["parent"][firsts[level] : firsts[level + 1]] = (
@@ -81,10 +84,10 @@ def moved(
 
     vias, priors, smoothing = NO_ROWS, NO_ROWS.weights, 0.0
     if objective.vias:
-        links, shares, smoothing = objective.vias
+        links, shares, smoothing, _ = objective.vias
         vias, priors = as_rows(links), smoothing * shares
-    gains, costs = np.array(objective.gains), np.array(objective.costs)
-    terms = moves.Terms(gains, costs, objective.naming, float(objective.most), priors, smoothing)
+    gains, costs = np.array(objective.gains) / say, np.array(objective.costs) / say
+    terms = moves.Terms(gains, costs, objective.naming / say, float(objective.most), priors, smoothing)
     cells = np.zeros(2 ** (2 * len(vias.neighbours)).bit_length(), moves.CELL)
     waiting, touched = count if order is None else len(order), np.empty(count + 2, LABEL)
     gain = moves.move_nodes(
@@ -93,7 +96,7 @@ def moved(
     found = [renumbered(labels)]
     for _ in levels[1:]:
         found.append(renumbered(labels := homes["parent"][labels]))
-    return Moved(found, nodes["margin"].copy(), gain)
+    return Moved(found, nodes["margin"] * say, gain * say)
 
 
 def improved(

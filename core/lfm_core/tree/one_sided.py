@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..graph.groups import Groups
+from ..graph.groups import Groups, owners
 from ..graph.network import Network
-from ..kernel import partition
+from ..kernel import partition, results
 from ..results import Cover
 from .compiled import Rows
 from .compiled.guests import find_residents
@@ -45,13 +45,24 @@ def links_of_network(network: Network) -> Graph:
     return Graph.of(Rows(links.offsets, links.neighbours, weights), network.key_words[links.ranks])
 
 
+def evening_power(weights: np.ndarray) -> float:
+    """The highest power that leaves these weights even enough."""
+    logs = np.log(weights)
+    logs -= logs.max(initial=-np.inf)
+
+    def is_even(weights: np.ndarray) -> bool:
+        return bool(weights.sum() ** 2 >= EVEN_ENOUGH * len(weights) * (weights**2).sum())
+
+    return next(power for power in POWERS if is_even(np.exp(power * logs)))
+
+
 class OneSided(Model):
     sides, noun = 1, "vertices"
 
-    def __init__(self, network: Network, held: Held, power: float = 1.0):
+    def __init__(self, network: Network, held: Held, power: float = 1.0, roots: np.ndarray | None = None):
         self._network, self.given, self.held, self.power = network, links_of_network(network), held, power
         self.graph, self.vertices = self.given, network.vertices
-        self.roots = self.given.pieces(np.zeros(len(self.given), LABEL))
+        self.roots = self.given.pieces(np.zeros(len(self.given), LABEL)) if roots is None else roots
         self.whole = self.given.degrees == 0
         self.unit = network.unit
         if len(network.links.weights):
@@ -69,21 +80,14 @@ class OneSided(Model):
         return self.given.with_weights(weights * factor), heaviest / factor
 
     def even_power(self) -> float:
-        """The highest power that leaves the weights even enough."""
         if not len(self._network.links.weights):
             return 1.0
-        logs = np.log(self.given.rows.weights[self.given.at_links(self.main)])
-        logs -= logs.max()
-
-        def is_even(weights: np.ndarray) -> bool:
-            return bool(weights.sum() ** 2 >= EVEN_ENOUGH * len(weights) * (weights**2).sum())
-
-        return next(power for power in POWERS if is_even(np.exp(power * logs)))
+        return evening_power(self.given.rows.weights[self.given.at_links(self.main)])
 
     def gap(self, fine: np.ndarray, coarse: np.ndarray, within: np.ndarray | None = None) -> Gap:
         units = fine if within is None else renumbered(np.where(within, fine, NONE))
         scopes, main = renumbered(label_values(units, coarse)), label_values(units, self.main)
-        return _Gap(self.graph.aggregated(units, coarse), scopes, main, units, self.total, self.graph)
+        return LinkGap(self.graph.aggregated(units, coarse), scopes, main, units, self.total, self.graph)
 
     def find_pieces(self, homes: np.ndarray) -> np.ndarray:
         return self.graph.pieces(homes)
@@ -149,6 +153,16 @@ class OneSided(Model):
             surprises = np.maximum(surprises, _surprise(inner / 2, volumes - inner, totals[roots] / 2))
         return surprises - math.log(len(self._looks)) - log_choices(self._node_counts[roots], sizes)
 
+    def surprises(self, groups: Groups) -> np.ndarray:
+        """The evidence of groups that may overlap, in the whole graph and before the price of naming."""
+        members, found = groups.members.astype(np.uint32), np.zeros(len(groups.offsets) - 1)
+        group = owners(groups.offsets)
+        for look, totals in self._looks:
+            ends = results.inner_links(look.as_network().links, groups.offsets, members) / 2
+            inner, volumes = (np.bincount(group, each, len(found)) for each in (ends, look.volumes[members]))
+            found = np.maximum(found, _surprise(inner / 2, volumes - inner, totals[-1] / 2))
+        return found - math.log(len(self._looks))
+
     @cached_property
     def _node_counts(self) -> np.ndarray:
         return self._held_totals("nodes", 1.0 * ~self.whole)
@@ -188,7 +202,7 @@ def _surprise(inner: np.ndarray, crossing: np.ndarray, links: np.ndarray) -> np.
 
 
 @dataclass(frozen=True, eq=False)
-class _Gap(Gap):
+class LinkGap(Gap):
     nodes: Graph
 
     def savings(self, labels: np.ndarray) -> np.ndarray:

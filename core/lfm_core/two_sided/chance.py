@@ -93,6 +93,10 @@ class Chance:
         The cost is the logarithm of how many such choices there are. So a shuffle holds a group with evidence
         e, wherever one searches, with a probability of about exp(−e) at most.
         """
+        return np.asarray(self.surprises(groups) - self._naming(groups))
+
+    def surprises(self, groups: Groups) -> np.ndarray:
+        """The evidence before the cost of naming the members."""
         m = self.links.shape[1]
         excess, sizes = self.excess(groups), np.diff(groups.offsets)
         starts = offsets_of(np.bincount(excess.groups, minlength=len(sizes)))[excess.groups]
@@ -100,15 +104,20 @@ class Chance:
         running = np.concatenate([[0.0], np.cumsum(excess.surprises - np.log((m - named + 1) / named))])
         best = np.zeros(len(sizes))
         np.maximum.at(best, excess.groups, running[1:] - running[starts])
-        return best - self._naming(groups)
+        return best
 
     def _naming(self, groups: Groups) -> np.ndarray:
         """The cost of naming the members. Busy ones are likelier to meet, but there are fewer of them."""
-        from scipy.special import entr
-
         n, sizes = max(len(self.activities), 1), np.diff(groups.offsets)
         busy = np.bincount(owners(groups.offsets), self.activities[groups.members], len(sizes))
-        return n * (entr(sizes / n) + entr(1 - sizes / n)) - np.maximum(busy, 0.0)
+        return np.asarray(naming_cost(n, sizes) - np.maximum(busy, 0.0))
+
+
+def naming_cost(count: float, sizes: np.ndarray) -> np.ndarray:
+    """The nats that it takes to name a set of each size among so many members."""
+    from scipy.special import entr
+
+    return np.asarray(count * (entr(sizes / count) + entr(np.maximum(1 - sizes / count, 0))))
 
 
 def _classes(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

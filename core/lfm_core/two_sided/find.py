@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..tree.growing import Grower, Settings
 from ..tree.memo import Held
 from ..tree.significance import LEAST_EVIDENCE
 from .graph import TwoSided
+from .mixed import MixedModel
 from .model import TwoSidedModel
 
 MAX_LEVELS = {"tree": 6, "sweep": 4}
@@ -47,7 +49,8 @@ def find_two_sided(
 
     The covers are over the members alone. Their `network` holds the ties, which link each member to the few
     others that are most like it, and fitness and shares are measured on those. A member that shares nothing
-    telling with anybody has no community.
+    telling with anybody has no community. Direct links between members are ties too, and are shuffled among
+    themselves.
 
     By default the levels are a tree, and the arguments are those of `find_tree`. With `alphas` they are the
     covers of the ties at those α and `level_seeds`, as from `find_levels`; and with `hierarchy="sweep"` those
@@ -75,7 +78,7 @@ def find_two_sided(
         settings = Settings.checked(members, seed, min_size, most, max_size, fitness, seeds, raw_weights)
         with Workers(replace(members, link_count=graph.link_count), workers, executor, progress) as running:
             return tree_of(
-                lambda held, _: TwoSidedModel(graph, held, raw_weights),
+                partial(_model_of, graph, raw_weights),
                 Grower(settings, running),
                 start,
                 primary,
@@ -84,7 +87,7 @@ def find_two_sided(
         raise InputError("max_size limits the tree's communities: give neither alphas nor hierarchy='sweep'")
     if primary is not None:
         raise InputError("primary chooses among the tree's levels: give neither alphas nor hierarchy='sweep'")
-    model = TwoSidedModel(graph, Held(), raw_weights)
+    model = _model_of(graph, raw_weights, Held(), 1.0)
     network = model.network([])
     if len(alphas):
         each = level_seeds if len(level_seeds) else seed
@@ -95,6 +98,10 @@ def find_two_sided(
         network, None, seed, most, min_size, workers, refine, executor, progress, fitness, seeds
     )
     return _judged(model, graph.rows, swept)
+
+
+def _model_of(graph: TwoSided, raw_weights: bool, held: Held, power: float) -> TwoSidedModel:
+    return TwoSidedModel(graph, held, raw_weights) if graph.direct is None else MixedModel(graph, held, power)
 
 
 def _judged(model: TwoSidedModel, rows: np.ndarray, swept: Hierarchy) -> Hierarchy:

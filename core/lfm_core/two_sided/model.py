@@ -55,6 +55,7 @@ CELLS_TO_FIT = 30_000
 
 class TwoSidedModel(Model):
     sides, noun = 2, "members"
+    _why_alone = "they share no via node with another, or only ones that tell too little"
 
     def __init__(self, sides: TwoSided, held: Held, raw_weights: bool):
         self._sides, self.vertices, self.held, power = (
@@ -65,16 +66,27 @@ class TwoSidedModel(Model):
         )
         self._profiles = Profiles.of(sides, held.figure("members", float(sides.member_count)), power)
         self._ties = self._profiles.ties()
-        self.graph = _graph_of(self._ties, sides.words)
-        self._links, rows = sides.links.copy(), owners(sides.links.indptr)
-        weights = self._links.data**power
-        self._links.data = weights * np.bincount(rows)[rows] / np.bincount(rows, weights)[rows]
+        self.graph = self._proposing_graph()
+        self._links = sides.links.copy()
+        self._links.data = self._draws(sides.links.data**power, owners(sides.links.indptr))
         self._chance = Chance.of(sides.links, sides.degrees)
 
         components = self.graph.pieces(np.zeros(len(self.graph), LABEL))
         rings = self._rings(components)
         self.whole = (rings >= 0) | (self.graph.degrees == 0)
         self.roots = chosen(self.whole, chosen(rings >= 0, rings, components), np.zeros_like(components))
+
+    def _proposing_graph(self) -> Graph:
+        return _graph_of(self._ties, self._sides.words)
+
+    def _draws(self, weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """What each link counts for in the likelihood. Those of a member add up to their number."""
+        return np.asarray(weights * np.bincount(rows)[rows] / np.bincount(rows, weights)[rows])
+
+    @property
+    def plain_links(self) -> Graph | None:
+        """Ties are clustered even in a shuffle."""
+        return None
 
     def _rings(self, components: np.ndarray) -> np.ndarray:
         """For each member of a ring its via node, and −1 for the others.
@@ -122,7 +134,7 @@ class TwoSidedModel(Model):
         fine = numbered(within) if are_members and within is not None else fine
         scopes, main = renumbered(label_values(fine, coarse)), label_values(fine, self.main)
         if are_members:
-            return _Gap(
+            return ViaGap(
                 self.graph.aggregated(fine, coarse),
                 scopes,
                 main,
@@ -142,7 +154,7 @@ class TwoSidedModel(Model):
         graph = _graph_of(ties, label_values(fine, self.graph.words))
         graph = Graph(graph.rows, graph.volumes, label_sums(fine), graph.words)
         links = csr_array((np.ones(len(units)), (units, vias)), shape=shape)
-        return _Gap(graph, scopes, main, fine, float(graph.volumes.sum()) or 1.0, links)
+        return ViaGap(graph, scopes, main, fine, float(graph.volumes.sum()) or 1.0, links)
 
     def objective(self, levels: Sequence[np.ndarray]) -> Objective:
         """The ties count too, which keeps a member near those that are most like it."""
@@ -230,8 +242,7 @@ class TwoSidedModel(Model):
         notes = []
         if alone := len(primary.unassigned):
             notes.append(
-                f"{alone:,} of the {primary.node_count:,} members are in no community: they share no via "
-                "node with another, or only ones that tell too little."
+                f"{alone:,} of the {primary.node_count:,} members are in no community: {self._why_alone}."
             )
         held = self._chance.held(Groups(primary.offsets, self._sides.rows[primary.members]))
         exact = held.row[
@@ -249,7 +260,7 @@ class TwoSidedModel(Model):
 
 
 @dataclass(frozen=True, eq=False)
-class _Gap(Gap):
+class ViaGap(Gap):
     links: "csr_array"  # from the units to the via nodes
 
     @cached_property
@@ -258,10 +269,12 @@ class _Gap(Gap):
 
     def savings(self, labels: np.ndarray) -> np.ndarray:
         """What the others of its group foretell of each unit's links, beyond popularity, less naming."""
-        vias, scopes = _fitted(self._vias, labels, self.main), label_values(labels, self.scopes)
-        return np.bincount(scopes, self._told(vias, labels)[0], label_count(self.scopes)) - self.naming(
-            labels
-        )
+        scopes = label_values(labels, self.scopes)
+        return np.bincount(scopes, self.told(labels), label_count(self.scopes)) - self.naming(labels)
+
+    def told(self, labels: np.ndarray) -> np.ndarray:
+        """The nats that each group foretells."""
+        return self._told(_fitted(self._vias, labels, self.main), labels)[0]
 
     def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
         return self._told(_fitted(self._vias, labels, self.main), labels, bar)[1]

@@ -47,6 +47,7 @@ class Profiles:
     lengths: np.ndarray
     floors: np.ndarray  # the least dot product, before scaling, that can tie each
     words: np.ndarray
+    heaviest: np.ndarray  # of each member's links, which its vector is measured against
 
     @classmethod
     def of(cls, graph: TwoSided, crowd: float | None = None, power: float = POWER) -> Self:
@@ -55,13 +56,14 @@ class Profiles:
         crowd = UNSEEN + (count if crowd is None else crowd)
         rows = owners(graph.links.indptr)
         holders = np.bincount(columns, weights) ** 2 / np.bincount(columns, weights**2)  # if unweighted, all
-        values = (weights / _row_maxima(count, rows, weights)[rows]) ** power
+        heaviest = _row_maxima(count, rows, weights)
+        values = (weights / heaviest[rows]) ** power
         values *= np.log(np.maximum(crowd / holders, 1 + 1e-3))[columns]
         lengths = np.sqrt(np.bincount(rows, values**2, count))
         units = as_lists(count, rows, columns, values / lengths[rows])
         of_a_ring = math.log(crowd / (SHORTLIST + 0.5)) ** 2
         floors = np.minimum(LEAST_OF_RAREST * _row_maxima(count, rows, values) ** 2, of_a_ring)
-        return cls(units, transposed(units), lengths, np.maximum(floors, LEAST_SHARED), graph.words)
+        return cls(units, transposed(units), lengths, np.maximum(floors, LEAST_SHARED), graph.words, heaviest)
 
     def ties(self) -> Ties:
         """Without those that rest on what most members have, or on far less than one of the two has to share.

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 
 from benchmarks import generators, two_sided_graphs
+from benchmarks.mixed import planted
 from lfm_core import InputError, Network, TwoSided, find_tree, link_change, link_sketches
 from lfm_core.tree.graph import renumbered, singletons
 from lfm_core.tree.memo import Held
 from lfm_core.tree.moving import Objective, improved, moved
 from lfm_core.tree.one_sided import OneSided
+from lfm_core.two_sided.mixed import MixedModel
 from lfm_core.two_sided.model import TwoSidedModel
 
 from .promises import ring_of_cliques
@@ -29,6 +31,13 @@ def two_sided():
     return TwoSidedModel(sides.graph(), Held(), False)
 
 
+def mixed():
+    """The direct links are the heavier ones, so that the via nodes have less than their full say."""
+    accounts = planted(accounts=200)
+    weights = np.random.default_rng(0).uniform(1, 4, accounts.payments.shape[1])
+    return MixedModel(accounts.graph(weights), Held())
+
+
 def plain_objective(graph, levels, objective):
     sources, (_, targets, weights) = graph.at_links(np.arange(len(graph))), graph.rows
     total = objective.naming * sum(size * math.log(size) for size in np.bincount(levels[0]))
@@ -36,17 +45,17 @@ def plain_objective(graph, levels, objective):
         inside = weights[homes[sources] == homes[targets]].sum()
         total += (gain * inside - cost * (np.bincount(homes, graph.volumes) ** 2).sum()) / 2
     if objective.vias:
-        links, shares, smoothing = objective.vias
+        links, shares, smoothing, say = objective.vias
         for home in range(levels[0].max() + 1):
             counts = links[levels[0] == home].sum(axis=0)
-            total += math.lgamma(smoothing) - math.lgamma(smoothing + counts.sum())
+            total += say * (math.lgamma(smoothing) - math.lgamma(smoothing + counts.sum()))
             priors = zip(smoothing * shares, counts, strict=True)
-            total += sum(math.lgamma(prior + count) - math.lgamma(prior) for prior, count in priors)
+            total += say * sum(math.lgamma(prior + count) - math.lgamma(prior) for prior, count in priors)
     return total
 
 
 @pytest.mark.parametrize("depth", [1, 2])
-@pytest.mark.parametrize("make", [one_sided, two_sided])
+@pytest.mark.parametrize("make", [one_sided, two_sided, mixed])
 def test_the_predicted_gain_of_the_moves_is_the_recomputed_one(make, depth):
     model = make()
     graph, plain = model.graph, np.full(len(model.graph), 1 / model.total)
