@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 TESTS = 3  # of a group: on its direct links, on its via nodes, and on both
-FULL = 4.0
-CAP = NEAREST
+MOST_SHARED = 4.0  # rare via nodes: no tie weighs more than so many direct links
+MOST_TIES = 2 * NEAREST  # a member that chooses more others spreads the weight of so many over them
 FAINT = 0.02  # of all weight: a kind of tie with less gets a note
 
 
@@ -75,20 +75,15 @@ class MixedModel(TwoSidedModel):
     def _weighed(self, ties: Ties) -> "csr_array":
         """Two members that have a via node to themselves are tied as by a direct link of the same weight.
 
-        A more common via node gives less. A member's via nodes count for at most FULL rare ones, and its
-        choices for at most NEAREST. Each end's choice gives half of a tie.
+        A more common via node gives less, and several give more.
         """
-        from scipy.sparse import csr_array
+        return _both_ways(ties, np.sqrt(np.minimum(self._rare_vias, MOST_SHARED) * self._heaviest))
 
-        count = len(self._heaviest)
-        rarest = math.log((UNSEEN + self.held.figure("members", float(count))) / 2)
-        lengths = np.minimum(self._profiles.lengths / rarest, math.sqrt(FULL)) * np.sqrt(self._heaviest)
-        choices = np.maximum(np.bincount(ties.choosers, minlength=count) / CAP, 1)
-        halves = ties.cosines * (lengths / choices / 2)[ties.choosers] * lengths[ties.chosen]
-        one_way = csr_array(
-            (halves, (ties.choosers.astype(LABEL), ties.chosen.astype(LABEL))), (count, count)
-        )
-        return (one_way + one_way.T).tocsr()
+    @cached_property
+    def _rare_vias(self) -> np.ndarray:
+        """How many via nodes of two members would tell as much as all those of each member."""
+        crowd = UNSEEN + self.held.figure("members", float(len(self._sides.words)))
+        return np.asarray((self._profiles.lengths / math.log(crowd / 2)) ** 2)
 
     @cached_property
     def _says(self) -> tuple[float, float]:
@@ -108,8 +103,13 @@ class MixedModel(TwoSidedModel):
 
     @cached_property
     def plain_links(self) -> Graph:
-        """The direct links, and the ties among those who have a via node of few members."""
-        few = self._chance.links @ (self._chance.degrees <= SHORTLIST) > 0
+        """The direct links, and the ties among those who have few via nodes, and one of few members.
+
+        Such ties are a fact, as a household is. Those of the rest are only the nearest of many.
+        """
+        few = (self._chance.links @ (self._chance.degrees <= SHORTLIST) > 0) & (
+            self._rare_vias <= MOST_SHARED
+        )
         among = self._tie_links.multiply(few).multiply(few[:, None]).tocsr()
         return _graph(self._given + among, self._sides.words)
 
@@ -123,12 +123,22 @@ class MixedModel(TwoSidedModel):
         shared = super().gap(fine, coarse, within)
         assert isinstance(shared, ViaGap)
         units, graph = shared.units, shared.graph
-        if label_count(fine) == len(fine):
+        if label_count(fine) == len(fine):  # blends are looked for among the ties alone
             shared = replace(shared, graph=self._tie_graph.aggregated(units, coarse))
-        else:
-            graph = self.graph.aggregated(units, coarse)
-        direct = self._direct.gap(units, coarse)
-        return _Gap(graph, shared.scopes, shared.main, units, self.total, self.graph, direct, shared)
+        total, direct = max(self.total, shared.total), self._direct.gap(units, coarse)
+        return _Gap(graph, shared.scopes, shared.main, units, total, self.graph, direct, shared)
+
+    def _graph_above(self, ties: Ties, fine: np.ndarray, coarse: np.ndarray) -> Graph:
+        """The links and ties between their members, and their own ties.
+
+        A home that is just like those it chooses is tied to them as strongly as its members are tied in all.
+        """
+        from scipy.sparse import csr_array
+
+        below = self.graph.aggregated(fine, coarse)
+        own = _both_ways(ties, np.sqrt(label_sums(fine, self._tie_graph.volumes) * self._scale / MOST_TIES))
+        both = csr_array(below.rows[::-1], own.shape) + own
+        return replace(below, rows=as_rows(both), volumes=below.volumes + own.sum(axis=1))
 
     @cached_property
     def _tie_graph(self) -> Graph:
@@ -229,7 +239,7 @@ class _Gap(LinkGap):
     def savings(self, labels: np.ndarray) -> np.ndarray:
         """What the groups tell of each kind of link, less naming. A kind that does not fit costs nothing."""
         naming, scopes = self.naming(labels), label_values(labels, self.scopes)
-        shared = np.bincount(scopes, np.maximum(self.shared.told(labels), 0), len(naming))
+        shared = np.bincount(scopes, np.maximum(self.shared.told_in_turn(labels), 0), len(naming))
         return np.asarray(np.maximum(self.direct.savings(labels), -naming) + shared)
 
     def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
@@ -240,6 +250,17 @@ class _Gap(LinkGap):
         held = inner / 2 * np.log(np.maximum(lifts, 1)) > SLACK * label_sums(labels)
         blends = self.shared.absorbers(labels, bar)
         return np.where(held | (blends < 0), super().absorbers(labels, bar), blends)
+
+
+def _both_ways(ties: Ties, lengths: np.ndarray) -> "csr_array":
+    """Each tie as its cosine times the lengths at its ends. Either end's choice gives half of that."""
+    from scipy.sparse import csr_array
+
+    count = len(lengths)
+    spread = np.maximum(np.bincount(ties.choosers, minlength=count) / MOST_TIES, 1)
+    halves = ties.cosines * (lengths / spread / 2)[ties.choosers] * lengths[ties.chosen]
+    one_way = csr_array((halves, (ties.choosers.astype(LABEL), ties.chosen.astype(LABEL))), (count, count))
+    return (one_way + one_way.T).tocsr()
 
 
 def _evened(weights: np.ndarray, power: float) -> np.ndarray:

@@ -151,10 +151,13 @@ class TwoSidedModel(Model):
         above = TwoSided.from_arrays(len(scopes), len(columns), units, apart, surprises)
         ties = Profiles.of(above).ties()
         ties = ties._replace(choosers=above.members[ties.choosers], chosen=above.members[ties.chosen])
-        graph = _graph_of(ties, label_values(fine, self.graph.words))
-        graph = Graph(graph.rows, graph.volumes, label_sums(fine), graph.words)
+        graph = self._graph_above(ties, fine, coarse)
         links = csr_array((np.ones(len(units)), (units, vias)), shape=shape)
         return ViaGap(graph, scopes, main, fine, float(graph.volumes.sum()) or 1.0, links)
+
+    def _graph_above(self, ties: Ties, fine: np.ndarray, coarse: np.ndarray) -> Graph:
+        """Of the `fine` homes, which have these ties."""
+        return replace(_graph_of(ties, label_values(fine, self.graph.words)), sizes=label_sums(fine))
 
     def objective(self, levels: Sequence[np.ndarray]) -> Objective:
         """The ties count too, which keeps a member near those that are most like it."""
@@ -269,12 +272,26 @@ class ViaGap(Gap):
 
     def savings(self, labels: np.ndarray) -> np.ndarray:
         """What the others of its group foretell of each unit's links, beyond popularity, less naming."""
-        scopes = label_values(labels, self.scopes)
-        return np.bincount(scopes, self.told(labels), label_count(self.scopes)) - self.naming(labels)
+        vias, scopes = _fitted(self._vias, labels, self.main), label_values(labels, self.scopes)
+        told = np.bincount(scopes, self._told(vias, labels)[0], label_count(self.scopes))
+        return np.asarray(told - self.naming(labels))
 
-    def told(self, labels: np.ndarray) -> np.ndarray:
-        """The nats that each group foretells."""
-        return self._told(_fitted(self._vias, labels, self.main), labels)[0]
+    def told_in_turn(self, labels: np.ndarray) -> np.ndarray:
+        """What each group foretells, if each link is foretold only by those before it.
+
+        That is its Dirichlet-multinomial log likelihood ratio. Two who have a via node to themselves then
+        earn its rarity once, and not twice.
+        """
+        from scipy.special import gammaln
+
+        vias = _fitted(self._vias, labels, self.main)
+        counts, smoothing = summed_rows(vias.links, labels), vias.smoothing
+        priors, draws = smoothing * vias.shares[counts.indices], counts.sum(axis=1)
+        several = np.maximum(counts.data, 1)
+        hits = gammaln(priors + several) - gammaln(priors) - several * np.log(priors)
+        misses = gammaln(smoothing + draws) - gammaln(smoothing) - draws * math.log(smoothing)
+        told = np.bincount(owners(counts.indptr), hits, len(draws)) - misses
+        return np.asarray(np.minimum(told, self._told(vias, labels)[0]))
 
     def absorbers(self, labels: np.ndarray, bar: float) -> np.ndarray:
         return self._told(_fitted(self._vias, labels, self.main), labels, bar)[1]
