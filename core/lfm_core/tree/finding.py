@@ -211,7 +211,7 @@ def _change(model: Model, earlier: Earlier, memo: Memo) -> tuple[Change, float]:
     if shares.all() and memo.vertices == NONE:  # a memo of format 1, of whose change nothing is known
         return Change(shares, model.sketches, known, 0.0), 0.0
     drift = memo.drift + float(ratio(shares @ volumes, volumes.sum()))
-    change = Change(shares, model.sketches, known, drift if model.main_links else 0.0)
+    change = Change(shares, model.sketches, known, drift if model.main_links else 0.0, earlier.steady)
     return change, 0.0 if change.review else change.drift
 
 

@@ -28,6 +28,8 @@ class TreeStart(NamedTuple):
     earlier `Hierarchy.sketches`, with 0 for a new vertex. `guests` has two arrays for each level: vertices,
     and the home numbers of the communities that they are guests of. `significant` has for each level the home
     numbers of the significant communities.
+
+    `steady` is for callers who pay for each community that changes. A review then takes only the clear gains.
     """
 
     homes: Any
@@ -35,6 +37,7 @@ class TreeStart(NamedTuple):
     sketches: Any = None
     guests: Any = None
     significant: Any = None
+    steady: bool = False
 
 
 class Held:
@@ -133,6 +136,7 @@ class Earlier(NamedTuple):
     sketches: np.ndarray | None
     guests: list[np.ndarray] | None  # node << 32 | home
     significant: list[np.ndarray] | None  # for each home
+    steady: bool
 
 
 def as_start(start: Any) -> TreeStart:
@@ -185,7 +189,7 @@ def read_start(start: TreeStart, vertices: np.ndarray, noun: str) -> Earlier:
             )
             for numbers, labels, wanted in zip(given, homes, start.significant, strict=True)
         ]
-    return Earlier(homes, sketches, guests, significant)
+    return Earlier(homes, sketches, guests, significant, bool(start.steady))
 
 
 def _whole_numbers(values: Any, fault: str, count: int | None = None) -> np.ndarray:

@@ -57,6 +57,7 @@ class Change:
     sketches: np.ndarray  # of the graph as it is now
     known: np.ndarray  # the nodes that had a home
     drift: float  # the share of the link weight that has changed since the levels were last reviewed
+    steady: bool = False  # whether a review keeps to its highest margin
 
     @property
     def review(self) -> bool:
@@ -145,10 +146,8 @@ class _Revision:
     max_size: int | None
 
     def of(self, levels: list[Level]) -> list[Level]:
-        margins, steps = (
-            np.array(REVIEW_MARGINS if self.change.review else [MARGIN]),
-            np.zeros(len(levels), int),
-        )
+        margins = np.array(REVIEW_MARGINS if self.change.review else [MARGIN])
+        steps = np.full(len(levels), len(margins) - 1 if self.change.steady else 0)
         while True:
             homes, rising = self._moved(levels, margins[steps]), steps + 1 < len(margins)
             if rising.any():
