@@ -1,6 +1,6 @@
-"""One node's community in a graph that is read piece by piece."""
+"""The community of one node, or of a few, in a graph that is read piece by piece."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Real
 from typing import NamedTuple
@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from . import checks
+from .cover.detect import grow_set, starting_set
 from .cover.fitness import FitnessChoice, compiled_fitness
-from .cover.raw import engine_for, grow_one
+from .cover.raw import engine_for
 from .cover.translating import as_cover
 from .errors import InputError, TooLarge
 from .graph.network import Network
@@ -27,7 +28,7 @@ class Patch(NamedTuple):
 
 
 def local_community(
-    start: int,
+    start: int | Iterable[int],
     read: Callable[[np.ndarray], Patch],
     alpha: float = 1.0,
     directed: bool = False,
@@ -37,14 +38,16 @@ def local_community(
 ) -> Community:
     """What `natural_community` gives on the whole graph, from the surroundings of `start` alone.
 
-    `read(nodes)` reads the links of at least those nodes, and returns all that it has read so far. It is
-    called once a round, for the nodes that growth has come next to. Raises TooLarge past `max_size`.
+    `start` is one node or several. `read(nodes)` reads the links of at least those nodes, and returns all
+    that it has read so far. It is called once a round, for the nodes that growth has come next to.
+    Raises TooLarge past `max_size`.
     A `fitness` that uses the summed strength of the whole graph, as "corrected" does, needs it as `total`.
     """
     checks.positive_alpha(alpha)
     max_size = checks.whole_number("max_size", max_size, 1)
-    fitness, wanted = compiled_fitness(fitness), np.array([start])
-    if fitness and fitness.snapshot.reads_argument(3) and not (isinstance(total, Real) and total > 0):
+    starts = wanted = np.unique([checks.whole_number("start", n, 0) for n in starting_set("start", start)])
+    fitness = compiled_fitness(fitness)
+    if fitness and needs_total(fitness) and not (isinstance(total, Real) and total > 0):
         raise InputError(
             f"the fitness function {fitness.name} needs the summed strength of the whole graph (twice its "
             f"links' weight; once if directed): give that as total, not {total!r}"
@@ -57,12 +60,18 @@ def local_community(
         if fitness and total:
             network, barred = (replace(one, whole_strength=float(total)) for one in (network, barred))
         with engine_for(barred, network.checked_alpha(alpha), fitness) as engine:
-            found = grow_one(engine, int(network.nodes[start]), max_size)
+            found = grow_set(barred, engine, network.nodes[starts], max_size)
             seen = engine.group.seen[: engine.group.sums["seen"]]
             wanted = network.vertices[seen[unread[seen]]].astype(np.int64)
     if found is None:
         raise TooLarge(f"the community outgrew {max_size:,} members: use a higher alpha, or allow more")
     return as_cover(network, found, alpha, 0, fitness=fitness).communities[0]
+
+
+def needs_total(fitness: FitnessChoice) -> bool:
+    """Whether the function reads the summed strength of the whole graph."""
+    chosen = compiled_fitness(fitness)
+    return chosen is not None and chosen.snapshot.reads_argument(3)
 
 
 def _network_of(patch: Patch, directed: bool) -> tuple[Network, np.ndarray]:

@@ -2,14 +2,20 @@
 
 from typing import Any
 
+import numpy as np
+
 from .. import checks
+from ..errors import InputError
 from ..graph.groups import by_index
-from ..graph.network import as_network
+from ..graph.network import Network, as_network
+from ..kernel import covering
+from ..kernel.cover_state import new_cover_state
+from ..kernel.state import NONE
 from ..parallel.quota import worker_count
 from ..results import Community, Cover
 from .finishing import finished
 from .fitness import FitnessChoice, compiled_fitness
-from .raw import engine_for, grow_one, raw_cover
+from .raw import Communities, Engine, engine_for, grow_one, raw_cover
 from .seeds import as_seeds
 from .translating import as_cover
 
@@ -17,25 +23,53 @@ from .translating import as_cover
 def natural_community(
     graph: Any, node: Any, alpha: float = 1.0, weights: Any = None, fitness: FitnessChoice = "paper"
 ) -> Community:
-    """The community that grows from one vertex: a local maximum of f = k_in / k_tot^α.
+    """The community that grows from one vertex, or from several: a local maximum of f = k_in / k_tot^α.
 
     The neighbour that raises f most joins; then, while a member's leaving raises f, the one that raises it
     most leaves. That may be `node` itself. A vertex with no link is its own community, of fitness 0.
     `graph`, `weights` and `fitness` are as in `find_cover`, and a Network is quicker for many calls. `node`
     is a vertex index, or a name for a NetworkX graph or a frame.
 
+    A list or a set of vertices grows as a starting set of `find_cover` does. Any of them may be expelled,
+    and where they lie far apart, the community may be in several pieces.
+
     >>> import igraph
     >>> natural_community(igraph.Graph.Famous("Zachary"), 16).members.tolist()
     [4, 5, 6, 10, 16]
+    >>> natural_community(igraph.Graph.Famous("Zachary"), [24, 25]).members.tolist()
+    [24, 25, 28, 31]
     """
     network = as_network(graph, weights)
     alpha = network.checked_alpha(alpha)
-    (start,) = network.nodes[network.indices("node", [node])]
+    names = network.names  # a tuple may be one of them
+    is_name = isinstance(node, tuple | frozenset) and names and names.binding and names.find([node])[0] >= 0
+    nodes = [node] if is_name else starting_set("node", node)
+    starts = network.nodes[np.unique(network.indices("node", nodes))]
     fitness = compiled_fitness(fitness)
     with engine_for(network, alpha, fitness) as engine:
-        found = grow_one(engine, int(start), network.node_count)
+        found = grow_set(network, engine, starts, network.node_count)
     assert found is not None
     return as_cover(network, found, alpha, 0, fitness=fitness).communities[0]
+
+
+def starting_set(argument: str, nodes: Any) -> list[Any]:
+    """One node, or a collection of nodes, as a list that is not empty."""
+    several = np.iterable(nodes) and not isinstance(nodes, str | bytes)
+    if not (listed := list(nodes) if several else [nodes]):
+        raise InputError(f"{argument} is empty: give at least one node to grow from")
+    return listed
+
+
+def grow_set(network: Network, engine: Engine, starts: np.ndarray, max_size: int) -> Communities | None:
+    """The natural community of these distinct inner nodes, or None if it outgrows `max_size` on the way."""
+    if len(starts) == 1:
+        return grow_one(engine, int(starts[0]), max_size)
+    # A cover of this one set, with no work allowed, fills the engine and pauses after one move at most.
+    cover = new_cover_state(network.node_count, starts[:0], (np.array([0, len(starts)]), starts), None)
+    with network.small_set(engine.form.costs) as small:
+        covering.advance(small, engine.group, cover, engine.form.exponent, -1)
+    engine.check()
+    return None if engine.group.sums["size"] > max_size else grow_one(engine, NONE, max_size)
 
 
 def find_cover(
