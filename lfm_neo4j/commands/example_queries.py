@@ -94,11 +94,12 @@ def ask_examples(db: Database, analysis: Analysis) -> list[Answer]:
 def _name_of(analysis: Analysis, node: str, labels: Sequence[str]) -> str:
     """An expression that names the variable `node`, which has one of `labels`: by caption, else by key."""
 
-    def properties(label: str) -> Sequence[str]:
-        return KeyRules(analysis.captions).of(label) or KeyRules(analysis.keys).of(label)
+    def expressions(label: str) -> list[str]:
+        """Several properties together, or the first for a node that lacks another."""
+        properties = KeyRules(analysis.captions).of(label) or KeyRules(analysis.keys).of(label)
+        parts = [f"{node}.{readable(each)}" for each in properties]
+        return [" + ' ' + ".join(f"toStringOrNull({part})" for part in parts)] * (len(parts) > 1) + parts[:1]
 
     every = labels or [*analysis.captions, *analysis.keys]
-    names = list(
-        dict.fromkeys(f"{node}.{readable(each[-1])}" for label in every if (each := properties(label)))
-    )
+    names = list(dict.fromkeys(each for label in every for each in expressions(label)))
     return f"coalesce({', '.join(names)})" if len(names) > 1 else names[0] if names else node

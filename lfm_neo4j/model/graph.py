@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lfm_neo4j.model.arrays import Indices
-from lfm_neo4j.model.keys import Identities, as_caption, one_property
+from lfm_neo4j.model.keys import Identities, as_caption, one_property, unnamed
 from lfm_neo4j.model.records import Key, Properties
 from lfm_neo4j.settings import Selection
 
@@ -80,7 +80,7 @@ class Graph:
         return positions
 
     def names(self, positions: Indices) -> list[str]:
-        """The caption; else the key, after the label if there are several; else the label and a number."""
+        """The caption; else the key, after the label if there are several; else a short stand-in."""
         labels = self.identities.labels
         via = set(self.selection.via)
         several = {label: len(via if label in via else set(labels) - via) > 1 for label in labels}
@@ -94,7 +94,7 @@ class Graph:
                 continue
             label, name = labels[code], None if caption is None else as_caption(caption)
             if name is None and key is None:
-                name = f"{label or 'node'} {str(self.keys[node]).rpartition(':')[2]}"
+                name = unnamed(label, str(self.keys[node]))
             elif name is None:
                 name = f"{label} {key}" if several[label] else str(key)
             name = " ".join(name.split())

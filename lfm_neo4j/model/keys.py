@@ -71,6 +71,16 @@ def qualified(label: str, key: Key) -> str:
     return f"{label}:{key}"
 
 
+def unnamed(label: str, element_id: str) -> str:
+    """A short name for a node with neither a key nor a caption. The number is the end of its element id."""
+    return f"unnamed {f'{label} ' * bool(label)}(node {element_id.rpartition(':')[2]})"
+
+
+def shown_name(label: str, key: Key, caption: str | None, element_id: str) -> str:
+    """What people know a node by. `key` is the element id where the node has none."""
+    return caption or (unnamed(label, element_id) if key == element_id else str(key))
+
+
 def distinct_names(labels: Sequence[str], keys: Sequence[Key]) -> list[Key]:
     """The keys, with the label in front of each that several nodes have."""
     if len(set(labels)) < 2:

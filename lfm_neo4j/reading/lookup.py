@@ -1,8 +1,13 @@
-"""Finding the node that a user names by its key: `alice`, `Person:alice`, or `Ann,Lee` for two properties."""
+"""Finding the node that a user names by its key: `alice`, `Person:alice`, or `Ann,Lee` for two properties.
+
+A node that has no key is found by the name that results show for it.
+"""
 
 import csv
 import difflib
+import functools
 import logging
+import re
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -12,7 +17,7 @@ from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import plain_integer
 from lfm_neo4j.model.keys import KeyRules, describe, one_property, qualified
-from lfm_neo4j.model.records import Key
+from lfm_neo4j.model.records import Key, Properties
 from lfm_neo4j.reading.properties import NodeIndexes
 from lfm_neo4j.selection import ANY_LABEL, Selection
 from lfm_neo4j.storage.key_texts import as_key, spellings
@@ -31,6 +36,16 @@ WHERE NOT CASE WHEN own IS :: MAP NOT NULL THEN own.parts ELSE [own] END IS :: L
 RETURN elementId(n), labels(n), {key}
 """
 
+_NAMED = """
+MATCH (n) WHERE {selected}
+WITH n, {key} AS own, [{caption}][0] AS caption
+WITH n, own, CASE WHEN caption IS :: MAP NOT NULL THEN caption.parts ELSE [caption] END AS parts
+WHERE elementId(n) ENDS WITH $end OR own IS NULL
+  AND reduce(name = '', part IN parts | name + coalesce(' ' + toStringOrNull(part), '')) = ' ' + $text
+WITH n LIMIT 2
+RETURN collect(elementId(n))
+"""
+
 _SOME_KEYS = "MATCH (n) WHERE {selected} WITH n LIMIT 100000 WITH collect(n) AS page RETURN {keys}"
 
 Found = dict[str, tuple[str, Key | None]]  # by element id: the label and the key
@@ -41,17 +56,10 @@ def check_key(key: Key) -> None:
         raise InputError(f"KEY is {key!r:.80}. Give text, or an integer that fits 64 bits.")
 
 
-def find_node(db: Database, selection: Selection, rules: KeyRules, key: Key) -> str:
-    """The element id of the selected node with this key: through the indexes if it can be, else by a scan."""
-    lookup, key = _Lookup(db, selection, rules), key if isinstance(key, str) else int(key)
-    label, _, rest = str(key).partition(":")
-    found = (
-        lookup.by_element_id(key)
-        or (rest and rules.of(label) and lookup.by_key(rest, label))
-        or lookup.by_key(key)
-        or lookup.by_text(str(key))
-    )
-    return _the_one(found, rules, key)
+def find_node(
+    db: Database, selection: Selection, rules: KeyRules, key: Key, captions: Properties | None = None
+) -> str:
+    return Lookup(db, selection, rules, captions).find(key)
 
 
 def pick_node(nodes: Found, values: Sequence[Any], rules: KeyRules, key: Key) -> str:
@@ -77,10 +85,34 @@ def _the_one(found: Found, rules: KeyRules, key: Key) -> str:
     return nodes[0]
 
 
-class _Lookup:
-    def __init__(self, db: Database, selection: Selection, rules: KeyRules) -> None:
-        self._db, self._selection, self._rules = db, selection, rules
+class Lookup:
+    """With `captions`, a node that has no key is found by its name."""
+
+    def __init__(
+        self, db: Database, selection: Selection, rules: KeyRules, captions: Properties | None = None
+    ) -> None:
+        self._db, self._selection, self._rules, self._captions = db, selection, rules, captions
         self._indexes = NodeIndexes(db)
+        self._say_once = functools.cache(log.info)
+
+    def find(self, key: Key) -> str:
+        """The element id of the selected node with this key: by an index if it can be, else by a scan."""
+        key = key if isinstance(key, str) else int(key)
+        label, _, rest = str(key).partition(":")
+        found = (
+            self.by_element_id(key)
+            or (rest and self._rules.of(label) and self.by_key(rest, label))
+            or self.by_key(key)
+            or self.by_text(str(key))
+        )
+        if found or self._captions is None or not (named := self.by_name(str(key), self._captions)):
+            return _the_one(found, self._rules, key)
+        if len(named) > 1:
+            raise InputError(
+                f"Several nodes are named {key!r:.80}, and they have no key. Give the element id of one, "
+                f"such as {' or '.join(named)}."
+            )
+        return named[0]
 
     def by_element_id(self, key: Key) -> Found:
         return self._find([(ANY_LABEL, "elementId(n) = $id")], id=key) if str(key).count(":") == 2 else {}
@@ -100,7 +132,7 @@ class _Lookup:
         if found:  # another label that was asked for may have the key too
             scanned = [each for each in scanned if each[0] != ANY_LABEL]
         if more := self._under(scanned, key):
-            log.info(
+            self._say_once(
                 "Finding the node took a scan. An index on its label and %r avoids that.", scanned[0][1][0]
             )
         return found | more
@@ -126,10 +158,23 @@ class _Lookup:
             }
 
         if found := self._db.reading(scan) if any(properties.values()) else {}:
-            log.info(
+            self._say_once(
                 "Finding the node took a scan, as its key is no text or integer. Its element id avoids that."
             )
         return found
+
+    def by_name(self, text: str, captions: Properties) -> list[str]:
+        """The element ids of the nodes that have no key, and this caption or this `unnamed` name."""
+        labels = self._selection.all_labels or (*self._rules.properties, *captions) or (ANY_LABEL,)
+        number = re.fullmatch(r"unnamed .*\(node (\w+)\)", text)
+        if not number and all(map(self._rules.of, labels)):
+            return []
+        statement = _NAMED.format(
+            selected=node_filter(self._selection, "n"),
+            key=raw_key(self._rules.properties, "n"),
+            caption=raw_key(captions, "n"),
+        )
+        return self._db.read(statement, text=text, end=number and f":{number[1]}")[0][0]
 
     def _under(self, places: list[tuple[str, Sequence[str]]], key: Key) -> Found:
         parts = next(csv.reader([str(key)]), []) if "\n" not in str(key) and "\r" not in str(key) else []
@@ -184,7 +229,7 @@ def _not_found(rules: KeyRules, key: Key) -> InputError:
     if not any(rules.properties.values()):
         return InputError(
             f"KEY {key!r:.80} is no element id of a selected node, and no key property is known. "
-            "Name the property that holds it with --key."
+            "Name the property that holds it with --key. `lfm-neo4j inspect` shows the likely ones."
         )
     name = one_property(rules.properties)
     what = repr(name) if name else f"key ({describe(rules.properties)})"
