@@ -130,6 +130,8 @@ def _written(result: "RunResult") -> str:
 
 
 def print_run(result: "RunResult", next_query: bool = True) -> None:
+    from lfm_neo4j.commands.run.largest import LARGEST_LISTED
+
     analysis, run = result.analysis, result.run
     say(f"Analysis {analysis.name!r}: {describe_graph(analysis)}")
     for name, words in _LEFT_OUT.items():
@@ -140,7 +142,8 @@ def print_run(result: "RunResult", next_query: bool = True) -> None:
             say(f"  {words}: {run.counts[name]:,}")
     say()
     print_levels(analysis)
-    print_largest(result.largest)
+    print_largest(result.largest[:LARGEST_LISTED])
+    print_largest(result.largest[LARGEST_LISTED:], "of the others that are significant")
     say(f"Communities: {describe_changes(run.changes)}.{describe_moves(run)}")
     say(_written(result))
     if result.dry_run:

@@ -6,17 +6,20 @@ from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.records import ListedCommunity
 from lfm_neo4j.model.tables import Tables, as_booleans, having
 
-_LISTED, _ALWAYS_LISTED, _VIAS = 8, 2, 3
+LARGEST_LISTED = 8
+_SIGNIFICANT, _VIAS = 5, 3
 
 
 def largest_communities(result: Tables, graph: Graph) -> list[ListedCommunity]:
-    """Of the primary level, by size."""
+    """The eight largest of the primary level, by size.
+
+    In much noise those may all be chance. So the next significant ones follow, until five such are listed.
+    """
     communities = result.communities[result.communities["primary"]]
     communities = communities[np.argsort(-communities["size"], kind="stable")]
-    # In much noise, the few significant ones may not be the largest. They get most of the places.
-    favoured = communities["significant"] == 1
-    favoured[:_ALWAYS_LISTED] = True
-    communities = communities[np.sort(np.argsort(~favoured, kind="stable")[:_LISTED])]
+    listed = np.arange(len(communities)) < LARGEST_LISTED
+    listed[np.flatnonzero(communities["significant"] == 1)[:_SIGNIFICANT]] = True
+    communities = communities[listed]
     vias, positions = having(result.vias, communities["id"]), graph.positions()
     vias = vias[np.argsort(vias["rank"], kind="stable")]
     return [
