@@ -55,6 +55,15 @@ def test_it_equals_the_natural_community_of_the_whole_selection(driver):
                 pytest.approx(whole.fitness),
                 start in whole.members,
             )
+        for fitness in ("paper", "corrected", "density"):
+            starts = rng.sample(range(119), 3)
+            given = {"selection": selection, "fitness": fitness, "larger": 1}
+            found = local_community(driver, [keys[node] for node in starts], **given)
+            for each in (found, *found.larger):
+                whole = natural_community(network, starts, each.alpha, fitness=fitness)
+                assert {member.key for member in each.members} == {keys[node] for node in whole}
+                assert each.fitness == pytest.approx(whole.fitness)
+                assert each.expelled == [keys[node] for node in starts if node not in whole.members]
 
 
 @pytest.mark.e2e
@@ -92,6 +101,55 @@ def test_it_takes_the_stored_settings_and_writes_nothing(cli, driver):
     assert driver.execute_query(state).records == before
 
 
+def test_several_nodes_are_each_accounted_for(cli, driver):
+    result = analysed_club(driver, alpha=(), fitness="density")
+    driver.execute_query("CREATE (:Node {id: 99, name: 'Loner'})")
+    found = cli("local", 17, 6, "Node:17", 25, 26, 99, "--json").json
+    assert (found["start"], found["starts"], found["fitness_function"]) == (
+        17,
+        [17, 6, 25, 26, 99],
+        "density",
+    )
+    expected = natural_community(
+        CLUB + 1,
+        [16, 5, 24, 25, 34],
+        fitness="density",
+    )
+    assert {each["key"] for each in found["members"]} == {node + 1 for node in expected}
+    assert 99 in found["expelled"]
+    assert not found["holds_start"]
+    for words in ("Member 17 was given 2 times", "Loner has no link", "Loner is in no community"):
+        assert any(words in note for note in found["notes"])
+    stored = {
+        (key, int(number), bool(home))
+        for level in result.levels
+        for member, number, home in zip(level.members, level.ids.repeat(level.sizes), level.home, strict=True)
+        if (key := result.keys[member]) in found["starts"]
+    }
+    assert stored == {
+        (key, place["community"], kind == "home_of")
+        for place in found["stored"]
+        for kind in ("home_of", "guests")
+        for key in place[kind]
+    }
+
+    apart = ("local", 17, 6, 7, 25, 26, 32, "--fitness", "paper", "--alpha", 1)
+    assert "expelled Member 25, Member 26: not connected" in cli(*apart[:-1], 1.2).text.replace(
+        ", Member 32", ""
+    )
+    found = cli(*apart, "--json").json
+    pieces = {each["key"]: each["piece"] for each in found["members"]}
+    assert pieces[17] == pieces[6] != pieces[25] == pieces[26]
+    sizes = [len(each["members"]) for each in (found, *found["larger"])]
+    assert sizes == sorted(set(sizes))
+    assert len(sizes) > 1
+    text = cli(*apart).text
+    assert all(words in text for words in ("in 2 pieces", "Larger natural", "adds Member", "(primary)"))
+    unknown = cli("local", 17, 35, "nobody")
+    assert unknown.code == 2
+    assert all(words in unknown.text for words in ("'35'", "The nearest key is 34", "'nobody'"))
+
+
 def test_keys_and_bad_input(driver, caplog):
     caplog.set_level("INFO")
     create_club(driver)
@@ -111,6 +169,9 @@ def test_keys_and_bad_input(driver, caplog):
     for key, options, words in [
         (99, {}, "No selected node has the 'id' 99"),
         (1.5, {}, "KEY is 1.5"),
+        ([], {}, "No KEY"),
+        (17, {"larger": -1}, "--larger"),
+        (17, {"fitness": "dense"}, "--fitness 'dense'"),
         (17, {"alpha": 0}, "--alpha"),
         (17, {"alpha": 1000}, "--alpha"),
         (17, {"max_size": 0}, "--max-size"),
