@@ -76,15 +76,19 @@ def load(
     most_of_a_type: int | None = None,
 ) -> None:
     """Add the graph to the database; with `constraints`, a uniqueness constraint on each label's key too."""
-    graph = read(name)
+    if constraints:
+        constrain(driver, name, database)
+    create(driver, read(name), database, most_of_a_type)
 
+
+def create(
+    driver: Any, graph: PropertyGraph, database: str | None = None, most_of_a_type: int | None = None
+) -> None:
     def run(statement: str, rows: list[Any]) -> list[Any]:
         batches = (rows[at : at + BATCH] for at in range(0, len(rows), BATCH))
         results = (driver.execute_query(statement, rows=batch, database_=database) for batch in batches)
         return [record for result in results for record in result.records]
 
-    if constraints:
-        constrain(driver, name, database)
     by_label, by_type, ids = defaultdict(list), defaultdict(list), {}
     for node, (label, properties) in graph.nodes.items():
         by_label[label].append([node, properties])

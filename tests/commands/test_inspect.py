@@ -1,11 +1,15 @@
+import random
 import shlex
 
+import numpy as np
 import pytest
 
 import lfm_neo4j
 from benchmarks import property_graphs
+from benchmarks.crime_graph import ACQUAINTANCES, crime_graph
 from lfm_neo4j.commands import inspect as inspecting
 from lfm_neo4j.commands.inspect import counters, hints, inspect
+from lfm_neo4j.commands.inspect.look import Look, beyond_chance
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.selection import Selection
 from tests.datasets import data_file
@@ -55,6 +59,30 @@ def test_the_first_suggestion_is_what_the_owner_wants(driver, name):
     assert first_command(driver) == " --key ".join([selection, *keys.split()])
     property_graphs.constrain(driver, name)
     assert first_command(driver) == selection
+
+
+def test_a_few_people_who_know_each_other_come_before_many_records(driver):
+    property_graphs.create(driver, crime_graph(1500))
+    people = " ".join(["--label Person", *(f"--type {name}" for name in ACQUAINTANCES)])
+    assert first_command(driver) == f"{people} --key Person=nhs_no"
+    assert f"`lfm-neo4j run {people}`" in hints(Database(driver), Selection())[-1]
+
+
+def test_a_look_sees_groups_and_neither_trees_nor_noise():
+    rng = random.Random(0)
+
+    def score(kind, pairs):
+        pairs = {pair if kind else tuple(sorted(pair)) for pair in pairs if kind or pair[0] != pair[1]}
+        return beyond_chance(Look(400, {kind: np.array(sorted(pairs))}, True))
+
+    grouped = [(a, a // 10 * 10 + rng.randrange(10)) for a in range(400) for _ in range(4)]
+    skewed = [(a, int(400 * rng.random() ** 3)) for a in range(400) for _ in range(4)]
+    assert min(score(0, grouped), score(1, grouped)) > 0.5
+    assert score(0, skewed) == score(1, skewed) == score(0, [(a, a // 5) for a in range(400)]) == 0
+    # Via nodes with two members each are links: their triangles count, and their repeats do not.
+    calls = [(member, call) for call, pair in enumerate(grouped) for member in pair]
+    assert score(1, calls) > 0.5
+    assert score(1, [(a, a // 2 * 5 + call) for a in range(400) for call in range(5)]) == 0
 
 
 @pytest.mark.e2e

@@ -6,27 +6,21 @@ from dataclasses import replace
 import neo4j
 
 from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES, Counters, read_counters
-from lfm_neo4j.commands.inspect.facts import key_candidates, label_facts, type_facts
+from lfm_neo4j.commands.inspect.facts import label_facts, type_facts
 from lfm_neo4j.commands.inspect.hinting import hints
 from lfm_neo4j.commands.inspect.names import listed
-from lfm_neo4j.commands.inspect.parts import (
-    Choice,
-    is_category,
-    ranked_choices,
-    two_sided_parts,
-    without_other_communities,
-)
-from lfm_neo4j.commands.inspect.results import Inspection, LabelFacts, TwoSidedPart, TypeFacts
-from lfm_neo4j.commands.inspect.samples import NodeSample, is_key, sample_links, sample_nodes
+from lfm_neo4j.commands.inspect.parts import Choice, is_category, two_sided_parts, without_other_communities
+from lfm_neo4j.commands.inspect.ranking import ranked_choices
+from lfm_neo4j.commands.inspect.results import Inspection, LabelFacts, TwoSidedPart
+from lfm_neo4j.commands.inspect.samples import is_key, sample_types
 from lfm_neo4j.commands.inspect.suggestions import MOST_NAMED, suggestions
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.reading.captions import usual_captions
 from lfm_neo4j.reading.keys import constrained_keys
+from lfm_neo4j.reading.likely_keys import MOST_SAMPLED, SAMPLE, NodeSample, key_candidates, sample_nodes
 
 __all__ = ["Inspection", "hints", "inspect"]
 
-SAMPLE = 1000  # nodes of a label, or relationships of a type
-MOST_SAMPLED = 40  # labels, and types: the largest
 MOST_CHECKED = 1_000_000  # nodes in all, which are read to confirm keys
 MOST_SUGGESTIONS = 4
 
@@ -35,15 +29,11 @@ def inspect(driver: neo4j.Driver, *, database: str | None = None) -> Inspection:
     """The labels, types, keys, captions and weights of the users' graph, and commands to run on it."""
     db = Database(driver, database)
     counters = read_counters(db)
-    types = {
-        name: type_facts(
-            name, counters, sample_links(db, counters, name, SAMPLE) if place < MOST_SAMPLED else []
-        )
-        for place, name in enumerate(counters.types)
-    }
+    samples = sample_types(db, counters, counters.types, SAMPLE)
+    types = {name: type_facts(name, counters, sample) for name, sample in samples.items()}
     patterns = without_other_communities(each for facts in types.values() for each in facts.patterns)
     parts = two_sided_parts(patterns, counters.labels)
-    choices = ranked_choices(patterns, counters.labels)[:MOST_SUGGESTIONS]
+    choices = ranked_choices(db, counters, patterns, samples)[:MOST_SUGGESTIONS]
     linked = counters.linked(patterns)
     chosen = list(dict.fromkeys(label for choice in choices for label in (*choice.labels, *choice.via)))
     labels = _labels(db, counters, chosen)
@@ -54,7 +44,7 @@ def inspect(driver: neo4j.Driver, *, database: str | None = None) -> Inspection:
         labels=tuple(facts for facts in labels.values() if facts.count),
         types=tuple(types.values()),
         two_sided=tuple(parts),
-        notes=tuple(_notes(labels, types, parts, choices[0] if choices else None)),
+        notes=tuple(_notes(labels, parts, choices[0] if choices else None)),
         suggestions=tuple(suggestions(choices, labels, types, linked, common_key, database)),
     )
 
@@ -100,7 +90,6 @@ def _common_key(db: Database, counters: Counters, labels: dict[str, LabelFacts])
 
 def _notes(
     labels: dict[str, LabelFacts],
-    types: dict[str, TypeFacts],
     parts: Sequence[TwoSidedPart],
     best: Choice | None,
 ) -> Iterator[str]:

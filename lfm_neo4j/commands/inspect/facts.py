@@ -3,41 +3,30 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 from lfm_neo4j.commands.inspect import names
 from lfm_neo4j.commands.inspect.counters import Counters
 from lfm_neo4j.commands.inspect.results import LabelFacts, Pattern, TypeFacts, Weight
-from lfm_neo4j.commands.inspect.samples import NodeSample, SampledLink
+from lfm_neo4j.commands.inspect.samples import SampledLink
+from lfm_neo4j.reading.likely_keys import NodeSample, columns, key_candidates
 
 
 def label_facts(
     name: str, count: int, sample: NodeSample, constrained: Sequence[str], caption: Sequence[str]
 ) -> LabelFacts:
-    columns = _columns(sample.nodes)
     key, basis = tuple(constrained), "constraint" if constrained else None
     if not key and (candidates := key_candidates(name, sample)):
         key, basis = (candidates[0],), "checked" if sample.whole else "sample"
     count = len(sample.nodes) if sample.whole else count
-    return LabelFacts(name, count, len(sample.nodes), tuple(columns), key, basis, tuple(caption))
-
-
-def key_candidates(label: str, sample: NodeSample) -> list[str]:
-    """The properties that are named like a key, or stand alone, and tell the sampled nodes apart."""
-    columns = _columns(sample.nodes)
-    ranks = {
-        name: rank
-        for name, values in columns.items()
-        if (rank := 0 if len(columns) == 1 else names.key_rank(label, name)) is not None
-        and len({value for value in values if type(value) in (int, str)}) == len(sample.nodes)
-    }
-    return sorted(ranks, key=ranks.__getitem__)
+    return LabelFacts(
+        name, count, len(sample.nodes), tuple(columns(sample.nodes)), key, basis, tuple(caption)
+    )
 
 
 def type_facts(name: str, counters: Counters, sample: Sequence[SampledLink]) -> TypeFacts:
     weights = [
         Weight(each, min(values), max(values), len(values) / len(sample), names.is_distance(each))
-        for each, values in _columns([link.properties for link in sample]).items()
+        for each, values in columns([link.properties for link in sample]).items()
         if not names.is_id_or_time(each)
         and all(type(value) in (int, float) and 0 <= value < math.inf for value in values)
         and max(values) > 0
@@ -77,11 +66,3 @@ def _patterns(name: str, counters: Counters, sample: Sequence[SampledLink]) -> l
         )
         for (source, target), count in counts.items()
     ]
-
-
-def _columns(rows: Sequence[dict[str, Any]]) -> dict[str, list[Any]]:
-    columns = defaultdict(list)
-    for row in rows:
-        for name, value in row.items():
-            columns[name].append(value)
-    return dict(sorted(columns.items()))

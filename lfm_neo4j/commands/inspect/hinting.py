@@ -1,11 +1,15 @@
-"""What a run says of its selection, from the server's counters alone."""
+"""What a run says of its selection: what it takes, and what `inspect` would rank above it."""
 
 from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES, Counters, read_counters
+from lfm_neo4j.commands.inspect.facts import type_facts
 from lfm_neo4j.commands.inspect.names import listed
-from lfm_neo4j.commands.inspect.parts import two_sided_choices, two_sided_parts, without_other_communities
+from lfm_neo4j.commands.inspect.parts import without_other_communities
+from lfm_neo4j.commands.inspect.ranking import ranked_choices
 from lfm_neo4j.commands.inspect.results import Pattern
+from lfm_neo4j.commands.inspect.samples import sample_types
 from lfm_neo4j.commands.inspect.suggestions import command, flags, purpose, sides
 from lfm_neo4j.database.connection import Database
+from lfm_neo4j.reading.likely_keys import SAMPLE
 from lfm_neo4j.selection import Selection
 
 TWO_SIDED = 0.5  # the share of the links that must join the two sides of the best two-sided choice
@@ -27,8 +31,8 @@ def hints(db: Database, selection: Selection) -> list[str]:
             f"That includes {counters.labels[OTHER_COMMUNITIES]:,} {OTHER_COMMUNITIES} nodes, which are "
             "another tool's communities and will shape these. To leave them out, name your labels by --label."
         )
-    if not selection.via:
-        found += _two_sided(counters, without_other_communities(patterns), selection)
+    if not selection.via and len(ends - {None, OTHER_COMMUNITIES}) > 1:
+        found += _better(db, counters, patterns, selection)
     return found
 
 
@@ -52,13 +56,26 @@ def _taken(selection: Selection, labels: list[str], types: list[str]) -> list[st
     return [f"With no {missing}, this takes {' and '.join(taken)}."] if taken else []
 
 
-def _two_sided(counters: Counters, patterns: list[Pattern], selection: Selection) -> list[str]:
-    choices = two_sided_choices(two_sided_parts(patterns, counters.labels))
-    if not choices or choices[0].worth < TWO_SIDED * sum(each.count for each in patterns):
-        return []
-    best = choices[0]
-    arguments = ["run", *sides(best), *flags("--type", best.types if selection.types else ())]
-    return [
-        f"The graph is two-sided, and this run mixes both sides in its communities. To group "
-        f"{purpose(best)}, use `{command(arguments)}`. `lfm-neo4j inspect` suggests more."
-    ]
+def _better(db: Database, counters: Counters, counted: list[Pattern], selection: Selection) -> list[str]:
+    """The best choice inside a selection that takes several labels as members, unless that is all of it."""
+    samples = sample_types(db, counters, dict.fromkeys(each.type for each in counted), SAMPLE)
+    patterns = []
+    for name, sample in samples.items():  # a sample knows the degrees, but not every label of a node
+        seen = type_facts(name, counters, sample).patterns
+        selected = [p for p in seen if not selection.labels or {p.source, p.target} <= set(selection.labels)]
+        patterns += without_other_communities(selected or (each for each in counted if each.type == name))
+    for best in ranked_choices(db, counters, patterns, samples)[:1]:
+        if best.is_two_sided and best.links >= TWO_SIDED * sum(each.count for each in patterns):
+            cause = "The graph is two-sided, and this run mixes both sides in its communities."
+        elif best.labels and best.tells:
+            cause = "This run mixes several labels in its communities, and a sample shows more in one part."
+        else:
+            break
+        arguments = [
+            "run",
+            *sides(best),
+            *flags("--type", best.types if selection.types or best.direct else ()),
+        ]
+        cure = f"To group {purpose(best)}, use `{command(arguments)}`."
+        return [f"{cause} {cure} `lfm-neo4j inspect` suggests more."]
+    return []

@@ -1,35 +1,10 @@
-"""What the names of labels and properties suggest. They only order choices that the data leaves open."""
+"""What the names of properties suggest, where their values leave it open."""
 
-import re
+from lfm_neo4j.reading.likely_keys import IDS, words
 
-_PEOPLE = (
-    *("account", "actor", "applicant", "author", "client", "customer", "employee", "holder", "member"),
-    *("patient", "people", "person", "player", "reader", "reviewer", "student", "subscriber", "user"),
-)
-_IDS = ("id", "uuid", "guid", "key", "code", "uri", "url", "sku", "isbn", "doi", "number", "email", "login")
-_NAMES = ("name", "title", "username")
-_VALUES = ("value", "address")
 _STRENGTHS = frozenset({"weight", "strength", "count", "frequency", "similarity"})
 _DISTANCES = frozenset({"dist", "distance", "cost", "length", "km", "miles"})
 _TIMES = frozenset({"at", "created", "date", "since", "time", "timestamp", "ts", "until", "updated", "year"})
-
-
-def words(name: str) -> list[str]:
-    """`productID` and `product_id` are both `product`, `id`."""
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W_]+", name)] or [name]
-
-
-def is_people(label: str) -> bool:
-    return words(label)[-1].removesuffix("s") in _PEOPLE
-
-
-def key_rank(label: str, name: str) -> int | None:
-    """Lower for a likelier key: an id of this label's own, a name, another id. None for the rest."""
-    own = [word for word in words(name) if word not in words(label)] or ["value"]
-    kinds = (*_IDS, *_NAMES, *_VALUES)
-    if own[-1] not in kinds:
-        return None
-    return kinds.index(own[-1]) + len(kinds) * (len(own) > 1)
 
 
 def is_strength(name: str) -> bool:
@@ -42,7 +17,11 @@ def is_distance(name: str) -> bool:
 
 
 def is_id_or_time(name: str) -> bool:
-    return words(name)[-1] in (*_IDS, *_TIMES)
+    return words(name)[-1] in (*IDS, *_TIMES)
+
+
+def is_time(name: str) -> bool:
+    return not _TIMES.isdisjoint(words(name))
 
 
 def listed(names: list[str], most: int = 8) -> str:

@@ -1,27 +1,32 @@
-"""The parts of a graph in which communities can be sought, and which of them its owner most likely means."""
+"""The parts of a graph in which communities can be sought."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from lfm_neo4j.commands.inspect import names
 from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES
 from lfm_neo4j.commands.inspect.results import Pattern, TwoSidedPart
 
 FEW_NODES = 30  # a label this small is a list of categories
 FEW_LINKS, MANY_LINKS = 5, 10  # on average, at one node
 ONE_EACH = 1.2  # links at one node, on average
-WHOLE_GRAPH = 1 / 3  # a part that has less of the links comes after the graph as a whole
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Something to run on. With no `labels` it is the whole graph."""
+    """Something to run on. With no `labels` it is the whole graph, of whose types it lists those that tie."""
 
     labels: tuple[str, ...]
     via: tuple[str, ...]
     types: tuple[str, ...]
-    worth: float  # the links that it takes, or stands for
+    links: int
+    direct: tuple[str, ...] = ()  # those of `types` that join two members
+    overlaps: bool = True  # False where each member has one via node, so that those are the communities
+    tells: float = 0.0  # as `look` measures it
+
+    @property
+    def is_two_sided(self) -> bool:
+        return bool(self.via) and not self.direct
 
 
 def without_other_communities(patterns: Iterable[Pattern]) -> list[Pattern]:
@@ -42,15 +47,18 @@ def _part(between: list[Pattern], counts: Mapping[str, int]) -> TwoSidedPart | N
     links, main = sum(each.count for each in between), max(between, key=lambda each: each.count)
     source, target = str(main.source), str(main.target)
 
+    def most(label: str) -> int:
+        return max(each.most_at_source if each.source == label else each.most_at_target for each in between)
+
     def is_shared(label: str) -> bool:
-        most = (each.most_at_source if each.source == label else each.most_at_target for each in between)
-        return links > counts[label] or max(most) > 1
+        return links > counts[label] or most(label) > 1
 
     def fitness_as_members(sides: tuple[str, str]) -> tuple[bool, ...]:
         """The first of these that tells the two labels apart decides; else the links start at the members."""
         label, via = sides
+        are_links = links == 2 * counts[via] and most(via) <= 2  # as calls are between phones
         shares_records = links / counts[via] < MANY_LINKS <= links / counts[label]  # as products share orders
-        return is_shared(via), names.is_people(label), counts[label] >= FEW_NODES, shares_records
+        return is_shared(via), are_links, counts[label] >= FEW_NODES, shares_records
 
     label, via = max((source, target), (target, source), key=fitness_as_members)
     if not is_shared(via) or counts[label] < 2:
@@ -69,50 +77,70 @@ def _is_identifier(part: TwoSidedPart) -> bool:
 
 
 def two_sided_choices(parts: Sequence[TwoSidedPart]) -> list[Choice]:
-    """A label's identifiers go together. A via label of which each member has one is a last resort."""
+    """Largest first. A label's identifiers go together, and categories are left out."""
     groups = defaultdict(list)
     for part in parts:
-        groups[part.label, None if _is_identifier(part) else part.via].append(part)
-    choices, last_resorts = [], []
-    for (label, _), group in groups.items():
-        types = tuple(sorted({name for part in group for name in part.types}))
-        choice = Choice((label,), tuple(sorted(p.via for p in group)), types, sum(p.links for p in group))
-        if len(group) > 1 or group[0].links_per_member > ONE_EACH:
-            choices.append(choice)
-        elif not is_category(group[0]):
-            last_resorts.append(choice)
-    return sorted(choices or last_resorts, key=lambda choice: -choice.worth)
+        if not is_category(part):
+            groups[part.label, None if _is_identifier(part) else part.via].append(part)
+    choices = [
+        Choice(
+            labels=(label,),
+            via=tuple(sorted(part.via for part in group)),
+            types=tuple(sorted({name for part in group for name in part.types})),
+            links=sum(part.links for part in group),
+            overlaps=len(group) > 1 or group[0].links_per_member > ONE_EACH,
+        )
+        for (label, _), group in groups.items()
+    ]
+    return sorted(choices, key=lambda choice: -choice.links)
 
 
-def _networks(
-    patterns: Sequence[Pattern], counts: Mapping[str, int], parts: Sequence[TwoSidedPart]
-) -> list[Choice]:
-    """The labels whose nodes are linked with each other, by more than chains and trees.
+def mirror(choice: Choice, parts: Sequence[TwoSidedPart], counts: Mapping[str, int]) -> Choice | None:
+    """A two-sided choice the other way round, where that makes sense."""
+    part = next(part for part in parts if (part.label, part.via) == (*choice.labels, choice.via[0]))
+    if (
+        len(choice.via) > 1
+        or not choice.overlaps
+        or counts[part.via] < FEW_NODES
+        or part.members_per_via == 2
+    ):
+        return None
+    return replace(choice, labels=choice.via, via=choice.labels)
 
-    Direct links tell more than shared nodes do, so such a label stands for its two-sided parts as well.
-    """
+
+def networks(patterns: Sequence[Pattern], counts: Mapping[str, int]) -> list[Choice]:
+    """The labels that are linked within, by more than chains and trees. Each comes with all its types."""
     own = defaultdict(list)
     for each in patterns:
-        if each.source and each.source == each.target and min(each.most_at_source, each.most_at_target) > 1:
+        if each.source and each.source == each.target:
             own[each.source].append(each)
     choices = []
     for label, within in own.items():
-        worth = sum(each.count for each in within)
-        if 2 * worth >= counts[label]:
-            worth += sum(part.links for part in parts if label in (part.label, part.via))
-        choices.append(Choice((label,), (), tuple(sorted(each.type for each in within)), worth))
-    return choices
+        links, types = sum(each.count for each in within), tuple(sorted(each.type for each in within))
+        if links > counts[label] or any(min(each.most_at_source, each.most_at_target) > 1 for each in within):
+            choices.append(Choice((label,), (), types, links, direct=types))
+    return sorted(choices, key=lambda choice: -choice.links)
 
 
-def ranked_choices(patterns: Sequence[Pattern], counts: Mapping[str, int]) -> list[Choice]:
-    """Best first. The best two-sided choice is followed by its mirror image, where that makes sense."""
-    parts = two_sided_parts(patterns, counts)
-    choices = _networks(patterns, counts, parts) + (two_sided := two_sided_choices(parts))
-    for best in two_sided[:1]:
-        part = next(part for part in parts if (part.label, part.via) == (*best.labels, best.via[0]))
-        if len(best.via) == 1 and part.links_per_member > ONE_EACH and counts[part.via] >= FEW_NODES:
-            choices.append(Choice(best.via, best.labels, best.types, best.worth))
-    links = sum(each.count for each in patterns)
-    if links and not any(choice.worth == links and not choice.via for choice in choices):
-        choices.append(Choice((), (), (), WHOLE_GRAPH * links))
-    return sorted(choices, key=lambda choice: -choice.worth)
+def mixed(network: Choice, two_sided: Choice) -> Choice:
+    types = tuple(sorted({*network.types, *two_sided.types}))
+    return Choice(network.labels, two_sided.via, types, network.links + two_sided.links, network.types)
+
+
+def whole_graph(
+    patterns: Sequence[Pattern], counts: Mapping[str, int], networks: Sequence[Choice]
+) -> list[Choice]:
+    """The whole graph, unless it is empty or one of the networks."""
+    if sum(each.count for each in patterns) in (0, *(each.links for each in networks)):
+        return []
+    tying = [each for each in patterns if not _only_sorts(each, counts)]
+    types = tuple(sorted({each.type for each in tying}))
+    return [Choice((), (), types, sum(each.count for each in tying), direct=types)]
+
+
+def _only_sorts(pattern: Pattern, counts: Mapping[str, int]) -> bool:
+    """Most nodes at one end have exactly one, as an address has its postcode. Such groups are no news."""
+    ends = (pattern.source, pattern.most_at_source), (pattern.target, pattern.most_at_target)
+    return any(
+        most == 1 and 2 * pattern.count > counts[label] for label, most in ends if label and label in counts
+    )

@@ -67,6 +67,7 @@ class Suggestion:
     purpose: str
     arguments: tuple[str, ...]  # what follows `lfm-neo4j`
     command: str  # the whole line, quoted for a POSIX shell
+    tells: float = 0.0  # how much structure beyond chance a sample of it shows; 0 too where it has no rival
 
 
 @dataclass(frozen=True)

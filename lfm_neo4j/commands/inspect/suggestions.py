@@ -7,6 +7,7 @@ from lfm_neo4j.commands.inspect import names
 from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES
 from lfm_neo4j.commands.inspect.parts import Choice
 from lfm_neo4j.commands.inspect.results import LabelFacts, Suggestion, TypeFacts
+from lfm_neo4j.reading.likely_keys import words
 
 MOST_NAMED = 6  # types, or labels with their keys, in one command
 
@@ -24,13 +25,11 @@ def sides(choice: Choice) -> list[str]:
 
 
 def purpose(choice: Choice) -> str:
-    if choice.via:
-        return f"{choice.labels[0]} nodes by the {names.listed(list(choice.via))} nodes that they share"
-    if choice.labels:
-        return (
-            f"{choice.labels[0]} nodes by the {names.listed(list(choice.types))} relationships between them"
-        )
-    return "The whole graph, with nodes of every label as members"
+    if not choice.labels:
+        return "The whole graph, with nodes of every label as members"
+    ties = [f"the {names.listed(list(choice.direct))} relationships between them"] * bool(choice.direct)
+    ties += [f"the {names.listed(list(choice.via))} nodes that they share"] * bool(choice.via)
+    return f"{choice.labels[0]} nodes by {', and by '.join(ties)}"
 
 
 def suggestions(
@@ -54,13 +53,15 @@ def suggestions(
         if found:
             arguments += ["--name", _new_name(choice, taken)]
         arguments = ["run", *arguments, *flags("--database", [database] if database else [])]
-        found.append(Suggestion(purpose(choice), tuple(arguments), command(arguments)))
+        doubt = " (a sample shows little beyond chance)" * (choices[0].tells > 0 and not choice.tells)
+        found.append(Suggestion(purpose(choice) + doubt, tuple(arguments), command(arguments), choice.tells))
     return found
 
 
 def _link_flags(choice: Choice, types: Sequence[TypeFacts]) -> list[str]:
     """A weight is given only if it was made to be one. One that the sample missed must not stop the run."""
-    arguments = [] if choice.via or len(types) > MOST_NAMED else flags("--type", choice.types)
+    named = choice.direct and (choice.via or len(types) <= MOST_NAMED)  # without --type, --via mixes nothing
+    arguments = flags("--type", choice.types if named else ())
     strengths = [
         {each.property for each in facts.weights if each.share == 1 and names.is_strength(each.property)}
         for facts in types
@@ -79,8 +80,12 @@ def _key_flags(labels: Sequence[LabelFacts]) -> list[str]:
 
 
 def _new_name(choice: Choice, taken: set[str]) -> str:
-    parts = [*choice.labels, "by", choice.via[0]] if choice.via else choice.labels or ["whole"]
-    name = "_".join(word for part in parts for word in names.words(part))
+    parts = (
+        [*choice.labels, "with" if choice.direct else "by", choice.via[0]]
+        if choice.via
+        else choice.labels or ["whole"]
+    )
+    name = "_".join(word for part in parts for word in words(part))
     while name in taken or name == "default":
         name += "_2"
     taken.add(name)
