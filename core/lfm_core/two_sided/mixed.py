@@ -16,7 +16,21 @@ import numpy as np
 from ..graph.groups import Groups, offsets_of, owners
 from ..graph.network import Network
 from ..results import Cover
-from ..tree.graph import LABEL, NONE, Graph, chosen, label_count, label_sums, label_values, links_of, ratio
+from ..tree.compiled.partitions import join_sharing
+from ..tree.graph import (
+    LABEL,
+    NONE,
+    Graph,
+    chosen,
+    label_count,
+    label_sums,
+    label_values,
+    links_of,
+    meet,
+    ratio,
+    renumbered,
+    singletons,
+)
 from ..tree.memo import Held
 from ..tree.model import Gap, Targets
 from ..tree.moving import Objective, as_rows
@@ -150,10 +164,23 @@ class MixedModel(TwoSidedModel):
         return replace(objective, vias=objective.vias and objective.vias._replace(say=self._says[1]))
 
     def find_pieces(self, homes: np.ndarray) -> np.ndarray:
-        """A via node connects only as far as it gives ties, or all who use one bank would hang together."""
-        return chosen(
-            self.whole, super().find_pieces(homes) if self.whole.any() else homes, self.graph.pieces(homes)
+        """Members are connected by links and ties, and such pieces by a via node that stands for both.
+
+        To share any via node is not enough, or all who use one bank would hang together.
+        """
+        from scipy.sparse import csr_array
+
+        homes = meet(homes, self.roots)
+        pieces = chosen(self.whole, homes, self.graph.pieces(homes))
+        wholes, leaders = label_values(pieces, homes), singletons(label_count(pieces))
+        if not (apart := label_sums(wholes)[homes] > 1).any():
+            return pieces
+        liked = self._liked_by(np.where(apart, pieces, NONE))
+        holders = csr_array(
+            (liked.surprises, (liked.vias, liked.groups)), (self._links.shape[1], len(wholes))
         )
+        join_sharing(as_rows(holders), wholes, np.full(label_count(homes), NONE, LABEL), leaders)
+        return renumbered(leaders[pieces])
 
     def group_evidence(self, groups: Groups) -> np.ndarray:
         """The best of three tests. Each kind is shuffled by itself, so their surprises add up (Fisher)."""

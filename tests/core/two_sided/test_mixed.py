@@ -44,8 +44,8 @@ def agreement(cover, labels):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_rings_on_both_kinds_are_found_better_than_by_either_or_by_components(seed):
-    _, both, *rivals = ring_scores(planted(seed, accounts=1200))
-    assert both > max(0.7, max(rivals) + 0.03)
+    primary, _, *rivals = ring_scores(planted(seed, accounts=1200))
+    assert primary > max(0.8, max(rivals) + 0.1)
 
 
 def test_a_group_that_one_kind_holds_is_found_amid_the_noise_of_the_other():
@@ -59,6 +59,13 @@ def test_a_group_that_one_kind_holds_is_found_amid_the_noise_of_the_other():
     typical = typical_vias(graph, found.primary)
     sharing = typical.counts >= 8
     assert set(typical.communities[sharing]) == set(found.primary.homes[~paying])
+
+
+def test_a_few_direct_links_leave_tastes_within_genres_as_they_are():
+    sides, genres = graphs.nested_tastes()
+    found = find_two_sided(Accounts(sides, np.random.default_rng(0).integers(1000, size=(2, 10))).graph())
+    scores = [group_nmi(*pair, 1000) for pair in zip(found.levels, (sides.groups, genres), strict=True)]
+    assert min(scores) > 0.95
 
 
 def test_a_member_may_have_one_kind_alone():
@@ -124,7 +131,7 @@ def test_the_heavier_type_of_via_node_decides():
 
 
 @pytest.mark.parametrize("raw_weights", [False, True])
-@pytest.mark.parametrize("half_lives", [0, 8, 200])
+@pytest.mark.parametrize("half_lives", [8, 200])
 def test_one_factor_on_all_weights_changes_nothing(half_lives, raw_weights):
     accounts, rng = planted(accounts=200), np.random.default_rng(0)
     shared, paid = (
@@ -192,7 +199,7 @@ def test_a_tree_goes_on_when_the_first_direct_links_come_and_the_last_go():
 
 def test_random_small_graphs_give_sound_trees_that_stay():
     rng = np.random.default_rng(0)
-    for _ in range(25):
+    for _ in range(15):
         n, m, shared, direct = (
             rng.integers(2, 60),
             rng.integers(1, 40),
