@@ -174,19 +174,32 @@ def anchor_of(model: Model, grower: Grower) -> Anchor:
     if best.saving > 0:
         saving, level = ladder.level(best)
         if saving > 0 and model.scale(level.homes) >= SAME_SCALE * model.scale(model.roots):
-            return Anchor(replace(level, primary=True), saving, grown)
+            homes = _with_clearest(model, level.homes, offers) if model.keeps_apart else level.homes
+            return Anchor(replace(level, homes=homes, primary=True), saving, grown)
 
     homes = ladder.proposed(np.full(len(nodes), 1 / model.total))
-    tested = [(offer.labels, model.evidence(offer.labels)) for offer in offers]
-    if tested:
-        groups, evidence = max(
-            tested,
-            key=lambda pair: np.maximum(pair[1] - LEAST_EVIDENCE, 0) @ label_values(pair[0], model.main),
-        )
-        bars = np.maximum(model.evidence(homes), LEAST_EVIDENCE)[majorities(groups, homes)]
-        clearer = (evidence > bars) & (label_sums(groups) < label_sums(homes)[majorities(groups, homes)])
-        homes = chosen(clearer[groups] & model.main, groups, homes)
-    return Anchor(Level(homes, 1.0, primary=True), 0.0, grown)
+    return Anchor(Level(_with_clearest(model, homes, offers), 1.0, primary=True), 0.0, grown)
+
+
+def _with_clearest(model: Model, homes: np.ndarray, offers: list[_Offer]) -> np.ndarray:
+    """With the clear groups of the offer that has most evidence."""
+    if not offers:
+        return homes
+    groups, evidence = max(
+        ((offer.labels, model.evidence(offer.labels)) for offer in offers),
+        key=lambda pair: np.maximum(pair[1] - LEAST_EVIDENCE, 0) @ label_values(pair[0], model.main),
+    )
+    return set_apart(model, homes, groups, evidence)
+
+
+def set_apart(
+    model: Model, homes: np.ndarray, groups: np.ndarray, evidence: np.ndarray, least: float = LEAST_EVIDENCE
+) -> np.ndarray:
+    """Each group becomes a home if it is significant, and smaller and clearer than the home around it."""
+    around = majorities(groups, homes)
+    bars = np.maximum(model.evidence(homes), least)[around]
+    clearer = (evidence > bars) & (label_sums(groups) < label_sums(homes)[around])
+    return chosen(clearer[groups] & model.main, groups, homes)
 
 
 def levels_around(model: Model, grower: Grower, anchor: Anchor) -> list[Level]:

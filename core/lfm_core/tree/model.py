@@ -95,6 +95,7 @@ class Model(ABC):
     held: Held
     sides: int
     noun: str  # what the caller calls the nodes
+    keeps_apart = False  # whether clear groups are also set apart where a level saves, and in later runs
     power: float = 1.0  # that the weights are raised to
     unit: float = 1.0  # the caller's weight for a weight of 1 in `graph`
 

@@ -30,6 +30,7 @@ from .levels import (
     anchor_of,
     connected_within,
     distinct,
+    set_apart,
     tidied,
     with_natural_levels,
     with_paying_levels,
@@ -38,7 +39,7 @@ from .levels import (
 from .memo import DRIFT
 from .model import Model
 from .moving import Objective, improved, moved
-from .significance import LEAST_EVIDENCE
+from .significance import LEAST_EVIDENCE, least_evidence
 
 # A margin is in nats, times the root of the volume that changes its home, as the noise of a gain is.
 MARGIN = 3.0
@@ -83,12 +84,15 @@ def revised(model: Model, grower: Grower, earlier: list[Level], change: Change) 
         [each for each in earlier if not each.resolution],
         [each for each in earlier if each.resolution],
     )
-    if change.review:
-        fresh = anchor_of(model, grower).level.resolution
-        levels = [replace(level, resolution=fresh) if level.primary else level for level in levels]
+    if fresh := anchor_of(model, grower).level if change.review else None:
+        levels = [replace(level, resolution=fresh.resolution) if level.primary else level for level in levels]
     start, gathered = _with_new_groups(model, grower, filled(levels[0].homes), change)
     revision = _Revision(model, change, start, gathered, None if foot else settings.max_size)
-    levels = tidied(model, revision.of(levels), settings.min_size)
+    levels = [
+        _with_clear_groups(model, level, old, fresh) if level.primary and model.keeps_apart else level
+        for level, old in zip(revision.of(levels), levels, strict=True)
+    ]
+    levels = tidied(model, levels, settings.min_size)
     if change.review:
         levels = _reviewed(
             model, grower, distinct(model, levels, SAME_SCALE), settings.max_levels - len(foot)
@@ -99,6 +103,21 @@ def revised(model: Model, grower: Grower, earlier: list[Level], change: Change) 
     if change.review and len(levels) < settings.max_levels and (levels[0].resolution or levels[0].alpha):
         levels = with_natural_levels(model, grower, levels)
     return within_limits(model, levels, settings)
+
+
+def _with_clear_groups(model: Model, level: Level, old: Level, fresh: Level | None) -> Level:
+    """Modularity joins a small, clear group to the noise around it. So it is set apart again.
+
+    An earlier home has the margin of a verdict. A review also takes the clear groups of a fresh search, if
+    they are the lesser part of their home and so no mere variant of it.
+    """
+    groups, least = meet(filled(old.homes), level.homes), least_evidence(model.main_links)
+    homes = set_apart(model, level.homes, groups, model.evidence(groups), least)
+    if fresh:
+        evidence = model.evidence(fresh.homes)
+        is_new = label_sums(fresh.homes) < label_sums(homes)[majorities(fresh.homes, homes)] / 2
+        homes = set_apart(model, homes, fresh.homes, np.where(is_new, evidence, -np.inf))
+    return replace(level, homes=homes)
 
 
 def _with_new_groups(

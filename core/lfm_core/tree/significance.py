@@ -33,6 +33,11 @@ def heavy_cuts(weights: np.ndarray, unit: float, held: Held) -> list[float]:
     return sorted(cuts)
 
 
+def least_evidence(link_count: int) -> float:
+    """A community that was significant stays so until it falls short by the worth of one link."""
+    return LEAST_EVIDENCE - math.log(max(link_count, 1))
+
+
 def verdicts(evidence: np.ndarray, before: np.ndarray, link_count: int) -> np.ndarray:
-    """A community that was significant `before` stays so until it falls short by the worth of one link."""
-    return np.asarray(evidence > LEAST_EVIDENCE - before * math.log(max(link_count, 1)))
+    """Which communities are significant, given which were `before`."""
+    return np.asarray(evidence > np.where(before, least_evidence(link_count), LEAST_EVIDENCE))

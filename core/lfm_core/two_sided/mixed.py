@@ -38,6 +38,7 @@ from ..tree.one_sided import LIGHTEST, LinkGap, OneSided, evening_power
 from ..tree.significance import log_choices
 from .chance import naming_cost
 from .graph import TwoSided
+from .lists import places_in_runs
 from .model import SLACK, TwoSidedModel, ViaGap
 from .ties import NEAREST, POWER, SHORTLIST, UNSEEN, Ties
 
@@ -47,11 +48,12 @@ if TYPE_CHECKING:
 TESTS = 3  # of a group: on its direct links, on its via nodes, and on both
 MOST_SHARED = 4.0  # rare via nodes: no tie weighs more than so many direct links
 MOST_TIES = 2 * NEAREST  # a member that chooses more others spreads the weight of so many over them
-FAINT = 0.02  # of all weight: a kind of tie with less gets a note
+FAINT = 0.05  # of the usual weight of the other kind of link: a kind with less gets a note
 
 
 class MixedModel(TwoSidedModel):
     _why_alone = "they have no direct link, and share no via node that tells enough"
+    keeps_apart = True  # households alone can make coarse groups save, in which the rings would be lost
 
     def __init__(self, sides: TwoSided, held: Held, power: float = 1.0):
         assert sides.direct is not None
@@ -65,8 +67,13 @@ class MixedModel(TwoSidedModel):
         self._direct = OneSided(network, held.under("direct "), own_power, np.zeros(len(self.graph), LABEL))
 
     def _proposing_graph(self) -> Graph:
-        """Weights add up to their effective number, as in any tree."""
-        self._tie_links = self._weighed(self._ties)
+        """Weights add up to their effective number, as in any tree.
+
+        A member whose shortlist is full is one of a crowd, such as a bank's customers. A few ties tell that.
+        """
+        choosers = self._ties.choosers
+        kept = (np.bincount(choosers)[choosers] < SHORTLIST) | (places_in_runs(choosers) < MOST_TIES)
+        self._tie_links = self._weighed(Ties(*(each[kept] for each in self._ties)))
         both = self._direct_links + self._tie_links
         heaviest = float(both.data.max())
         both.data = np.maximum(both.data / heaviest, LIGHTEST).astype(np.float32).astype(float)

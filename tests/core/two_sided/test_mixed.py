@@ -187,6 +187,17 @@ def test_a_later_run_follows_the_direct_links_that_changed():
     assert best_match_f1(later.levels[0], as_lists(first.levels[0]), 1000) > 0.93
 
 
+def test_rings_stay_in_the_primary_level_while_the_background_changes():
+    accounts, rng = planted(accounts=1000), np.random.default_rng(0)
+    tree = find_two_sided(accounts.graph())
+    for _ in range(3):
+        accounts.payments[:, -rng.integers(1, 2000, 100)] = rng.integers(1000, size=(2, 100))
+        tree = find_two_sided(accounts.graph(), start=tree)
+        check_tree(tree)
+        assert tree.afresh == ""
+        assert best_match_f1(tree.primary, accounts.sides.groups, 1000) > 0.75
+
+
 def test_a_tree_goes_on_when_the_first_direct_links_come_and_the_last_go():
     sides = small_tastes()
     tree = find_two_sided(sides.graph())
