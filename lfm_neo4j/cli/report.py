@@ -21,7 +21,7 @@ def report(
 ) -> None:
     """Write the stored result as one page that needs no network.
 
-    It has a map, the hierarchy, the nodes that bridge most, a search, charts and what changed.
+    It shows what was found, why each community holds together, where any node is, and what changed.
 
     Example: lfm-neo4j report communities.html --caption name
     """

@@ -1,4 +1,4 @@
-"""The three charts, as SVG to put straight into the page."""
+"""The charts, as SVG to put straight into the page."""
 
 import io
 import re
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from lfm_neo4j.model.records import Analysis, LevelSummary, Sweep
 
+FEWEST_TO_DRAW = 10  # communities; fewer are read off their list
 FEWEST_TO_FIT = 50  # communities; fewer say nothing about a distribution's tail
 _BARS = 60
 _BLUE, _ORANGE, _GREY, _INK = "#3b74d9", "#f08a24", "#8d98ab", "#5b6678"
@@ -30,18 +31,21 @@ class Charts:
 
     histogram: str | None
     stability: str | None
-    sizes: str | None
-    power_law: PowerLaw | None
+    sizes: list[str | None]  # this and the next have one for each level
+    power_laws: list[PowerLaw | None]
 
 
-def draw_charts(analysis: Analysis, sizes: np.ndarray) -> Charts:
-    """`sizes` are those of the primary level's communities."""
-    sweep, fit = analysis.sweep, fit_power_law(sizes)
+def draw_charts(analysis: Analysis, sizes: Sequence[np.ndarray]) -> Charts:
+    """`sizes` has those of each level's communities."""
+    sweep, fits = analysis.sweep, [fit_power_law(each) for each in sizes]
     return Charts(
         histogram=_histogram(sweep, analysis.levels) if sweep and sweep.histogram else None,
         stability=_stability(sweep, analysis.levels) if sweep and sweep.curve else None,
-        sizes=_sizes(sizes, fit) if len(sizes) else None,
-        power_law=fit,
+        sizes=[
+            _sizes(each, fit, level) if len(each) >= FEWEST_TO_DRAW else None
+            for level, (each, fit) in enumerate(zip(sizes, fits, strict=True))
+        ],
+        power_laws=fits,
     )
 
 
@@ -81,7 +85,7 @@ def _stability(sweep: Sweep, levels: Sequence[LevelSummary]) -> str:
     return _svg(axes, "stability")
 
 
-def _sizes(sizes: np.ndarray, fit: PowerLaw | None) -> str:
+def _sizes(sizes: np.ndarray, fit: PowerLaw | None, level: int) -> str:
     axes = _axes("members", "communities this large or larger")
     distinct, counts = np.unique(sizes, return_counts=True)
     at_least = counts[::-1].cumsum()[::-1]
@@ -97,7 +101,7 @@ def _sizes(sizes: np.ndarray, fit: PowerLaw | None) -> str:
         axis.set_major_locator(ticker.LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1 else ""))
         axis.set_minor_locator(ticker.NullLocator())
-    return _svg(axes, "sizes")
+    return _svg(axes, f"sizes{level}")
 
 
 def _axes(across: str, up: str) -> Axes:

@@ -1,77 +1,102 @@
-"""Which communities and members the page lists: all of them, or as many as fit its size."""
+"""Which communities and nodes the page lists: all of them, or as many as fit its size."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lfm_neo4j.storage.result import StoredLevel, StoredResult
+from lfm_neo4j.model.arrays import Indices
+from lfm_neo4j.report.findings import Findings
+from lfm_neo4j.report.ties import Ties, adjacency, ties_of
+from lfm_neo4j.storage.result import StoredLevel
 
-_BRIDGES = 40  # for each level
-_MOST_MEMBERSHIPS = 400_000  # more would not fit, even under the shortest names
+_MOST_MEMBERSHIPS = 700_000  # more would not fit, even under the shortest names
+_ALL = 10**9
 
 # The most communities of a level and the most members of a community, from generous to sparing.
-_LIMITS = ((10**9, 10**9), (20_000, 200), (10_000, 50), (5_000, 30), (3_000, 20), (1_000, 15), (300, 10))
-_LAST_LIMITS = (100, 5)
+_LIMITS = (
+    (_ALL, _ALL),
+    (20_000, 200),
+    (10_000, 50),
+    (5_000, 30),
+    (2_000, 20),
+    (1_000, 15),
+    (300, 10),
+    (50, 5),
+)
 
 
 @dataclass(frozen=True)
-class ListedLevel:
+class RankedLevel:
+    """A level in the order of the page."""
+
     stored: StoredLevel
-    communities: np.ndarray  # positions in `stored.ids`, largest first
-    memberships: np.ndarray  # a mask over `stored.members`
-    bridges: np.ndarray  # nodes, those in most communities first
-    held: np.ndarray  # for each node, how many communities it is in
+    ties: Ties
+    by_size: Indices  # positions in `stored.ids`, largest first
+    rows: Indices  # positions in `stored.members`: in each community homes first, and then the most central
+    owners: Indices  # the community of each of `rows`
+    held: Indices  # for each node, how many communities it is in
 
 
 @dataclass(frozen=True)
 class Listing:
-    levels: list[ListedLevel]
-    ids: set[int]
-    nodes: np.ndarray  # ascending
+    """A listed node is shown in each listed community that it is in."""
+
+    communities: list[Indices]  # for each level, positions in its `ids`, largest first
+    nodes: NDArray[np.bool_]
+    most_members: int  # that a community brings in; also the most neighbours that it lists
     left_out: str | None  # in words
 
 
-def listings(result: StoredResult) -> Iterator[Listing]:
+def ranked_levels(findings: Findings) -> list[RankedLevel]:
+    links, levels = adjacency(findings), []
+    for level in findings.result.levels:
+        ties = ties_of(level, links, findings.result.vias)
+        owners = np.repeat(np.arange(len(level.ids)), level.sizes)
+        rows = np.lexsort((-ties.centrality, ~level.home, owners))
+        held = np.bincount(level.members, minlength=len(findings.is_via))
+        levels.append(RankedLevel(level, ties, np.argsort(-level.sizes, kind="stable"), rows, owners, held))
+    return levels
+
+
+def listings(findings: Findings, levels: Sequence[RankedLevel]) -> Iterator[Listing]:
     """Ever shorter listings, of which the caller takes the first that fits."""
-    for limits in (*_LIMITS, _LAST_LIMITS):
-        listing = _listing(result, *limits)
-        memberships = sum(level.memberships.sum() for level in listing.levels)
-        if memberships <= _MOST_MEMBERSHIPS or limits == _LAST_LIMITS:
+    for limits in _LIMITS:
+        listing = _listing(findings, levels, *limits)
+        memberships = sum(level.held[listing.nodes].sum() for level in levels)
+        if memberships <= _MOST_MEMBERSHIPS or limits == _LIMITS[-1]:
             yield listing
 
 
-def _listing(result: StoredResult, most_communities: int, most_members: int) -> Listing:
-    """The largest communities, those of the bridges, and the parents of both, so that each can be reached."""
+def _listing(
+    findings: Findings, levels: Sequence[RankedLevel], most_communities: int, most_members: int
+) -> Listing:
+    """The largest communities, their parents and first members, and some shared and unplaced nodes."""
+    result, is_via = findings.result, findings.is_via
     parents = np.array([link[:2] for link in result.parents], dtype=np.int64).reshape(-1, 2)
-    levels, ids = [], np.empty(0, np.int64)
-    for level in result.levels:
-        owners = np.repeat(np.arange(len(level.ids)), level.sizes)
-        held = np.bincount(level.members, minlength=len(result.keys))
-        bridges = _bridges(level, held)
-        bridging = np.isin(level.members, bridges)
+    communities, ids, nodes = [], np.empty(0, np.int64), np.zeros(len(is_via), bool)
+    for level in levels:
+        stored = level.stored
+        listed = np.isin(stored.ids, parents[np.isin(parents[:, 0], ids), 1])
+        listed[level.by_size[:most_communities]] = True
+        communities.append(level.by_size[listed[level.by_size]])
+        ids = np.concatenate([ids, stored.ids[listed]])
 
-        by_size = np.argsort(-level.sizes, kind="stable")
-        listed = np.isin(level.ids, parents[np.isin(parents[:, 0], ids), 1])
-        listed[by_size[:most_communities]] = listed[owners[bridging]] = True
-        firm = np.arange(len(owners)) - level.offsets[owners] < most_members
-        memberships = (listed[owners] & firm) | bridging
-        levels.append(ListedLevel(level, by_size[listed[by_size]], memberships, bridges, held))
-        ids = np.concatenate([ids, level.ids[listed]])
+        first = np.arange(len(level.rows)) - stored.offsets[level.owners] < most_members
+        nodes[stored.members[level.rows[listed[level.owners] & first]]] = True
+        shared = np.flatnonzero(level.held > 1)
+        nodes[shared[np.argsort(-level.held[shared], kind="stable")[:most_communities]]] = True
+        nodes[np.flatnonzero((level.held == 0) & ~is_via)[:most_communities]] = True
 
-    nodes = np.unique(np.concatenate([level.stored.members[level.memberships] for level in levels]))
-    left_out = None
-    if not all(level.memberships.all() for level in levels):
+    typical = {via.element_id for each in ids.tolist() for via in result.vias.get(each, ())}
+    vias = np.flatnonzero(is_via)
+    nodes[vias] = [most_members == _ALL or findings.nodes.element_ids[via] in typical for via in vias]
+    left_out, count = None, sum(len(level.ids) for level in result.levels)
+    if len(ids) < count or not nodes[~is_via].all():
         left_out = (
-            f"It lists {len(ids):,} of the {sum(len(level.ids) for level in result.levels):,} communities of "
-            f"all levels, the largest first, and up to about {most_members} of the firmest members of each. "
-            f"So the search knows {len(nodes):,} of the {len(result.keys):,} nodes that are members."
+            f"To stay small, the page lists {len(ids):,} of the {count:,} communities of all levels, and "
+            f"{nodes[~is_via].sum():,} of the {(~is_via).sum():,} nodes: the largest communities, their "
+            "main members, and the nodes that are in most communities. Its counts cover everything."
         )
-    return Listing(levels, set(ids.tolist()), nodes, left_out)
-
-
-def _bridges(level: StoredLevel, held: np.ndarray) -> np.ndarray:
-    """The nodes in most communities and, among equals, those that add most to them, for their size."""
-    added = np.bincount(level.members, level.node_fitness * np.repeat(level.sizes, level.sizes), len(held))
-    shared = np.flatnonzero(held > 1)
-    return shared[np.lexsort((-added[shared], -held[shared]))[:_BRIDGES]]
+    return Listing(communities, nodes, most_members, left_out)

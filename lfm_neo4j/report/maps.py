@@ -3,49 +3,41 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from lfm_neo4j.model.graph import Links
 from lfm_neo4j.report.layout import arrange
-from lfm_neo4j.storage.result import StoredLevel
+from lfm_neo4j.report.listing import RankedLevel
 
 MOST_NODES, MOST_LINKS = 800, 8_000  # beyond these, a drawing of the network is a blur
-MOST_COMMUNITIES = 60
-_LINKS_PER_COMMUNITY = 6
+MOST_COMMUNITIES = 40
+_CLOSEST = 2  # a community is drawn joined to so many others
 
 
-def is_small(nodes: int, links: int) -> bool:
-    return nodes <= MOST_NODES and links <= MOST_LINKS
-
-
-def network_map(node_count: int, links: Links, primary: StoredLevel) -> dict[str, Any]:
-    """Links within a community of the primary level are drawn shorter, so that each holds together."""
+def network_map(links: Links | None, primary: RankedLevel) -> dict[str, Any] | None:
+    """Places for the nodes that have a link, if they are few. Links within a community are drawn shorter."""
+    if links is None or len(links) > MOST_LINKS:
+        return None
     pairs = np.unique(np.sort(np.column_stack([links.sources, links.targets]), axis=1), axis=0)
-    members = _incidence(primary, node_count).T.tocsr()
-    within = members[pairs[:, 0]].multiply(members[pairs[:, 1]]).sum(axis=1) > 0
-    degrees = np.bincount(pairs.ravel(), minlength=node_count)
-    areas = np.sqrt(degrees + 1)
-    places = arrange(pairs, np.where(within, 1.0, 2.6), areas, filled=min(0.0016 * node_count, 0.085))
-    return {"places": places, "links": pairs.tolist()}
+    drawn, ends, degrees = np.unique(pairs.ravel(), return_inverse=True, return_counts=True)
+    if len(drawn) > MOST_NODES:
+        return None
+    held = primary.ties.members.T.tocsr()
+    within = held[pairs[:, 0]].multiply(held[pairs[:, 1]]).sum(axis=1) > 0
+    filled = min(0.0016 * len(drawn), 0.085)
+    places = arrange(ends.reshape(-1, 2), np.where(within, 1.0, 2.6), np.sqrt(degrees + 1), filled)
+    return {"nodes": drawn.tolist(), "places": places, "links": ends.reshape(-1, 2).tolist()}
 
 
-def community_map(level: StoredLevel, by_size: np.ndarray, node_count: int) -> dict[str, Any]:
-    """Each community keeps its heaviest links, where all of them would hide the picture."""
-    largest = by_size[:MOST_COMMUNITIES]
+def community_map(level: RankedLevel) -> dict[str, Any]:
+    """Places for the largest communities, and each joined pair with its strength and whether it is drawn."""
+    largest = level.by_size[:MOST_COMMUNITIES]
     if not len(largest):
         return {"places": [], "links": []}
-    members = _incidence(level, node_count)[largest]
-    shared = (members @ members.T).toarray()
-    np.fill_diagonal(shared, 0)
-    heavy = np.argsort(np.argsort(-shared, kind="stable")) < _LINKS_PER_COMMUNITY
-    pairs = np.argwhere(np.triu((heavy | heavy.T) & (shared > 0)))
-    counts = shared[pairs[:, 0], pairs[:, 1]]
-    sizes = level.sizes[largest]
-    areas = np.maximum(sizes, sizes.sum() / 600)  # the smallest stays large enough to select
-    places = arrange(pairs, 1 + 1 / np.sqrt(counts), areas, filled=0.2)
-    return {"places": places, "links": np.column_stack([pairs, counts]).tolist()}
-
-
-def _incidence(level: StoredLevel, node_count: int) -> sparse.csr_array:
-    ones = np.ones(len(level.members), np.int64)
-    return sparse.csr_array((ones, level.members, level.offsets), (len(level.ids), node_count), copy=True)
+    strengths = np.sum([joins[:, largest].toarray() for joins in level.ties.joins(largest)], axis=0)
+    sizes = level.stored.sizes[largest]
+    closest = np.argsort(np.argsort(-strengths, kind="stable")) < _CLOSEST
+    pairs = np.argwhere(np.triu(strengths) > 0)
+    counts, drawn = strengths[*pairs.T], (closest | closest.T)[*pairs.T]
+    areas = np.maximum(sizes, sizes.mean() / 2)  # a small one needs room for its name
+    places = arrange(pairs[drawn], 1 + 1 / np.sqrt(counts[drawn]), areas, filled=0.3)
+    return {"places": places, "links": np.column_stack([pairs, counts, drawn]).astype(int).tolist()}

@@ -1,20 +1,17 @@
-"""From a stored result to the text of the page."""
+"""From findings to the text of the page."""
 
-from collections.abc import Sequence
 from datetime import UTC
 
 import jinja2
 
-from lfm_neo4j.model.events import Event
 from lfm_neo4j.model.keys import describe
 from lfm_neo4j.model.records import Analysis
-from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.charts import draw_charts
-from lfm_neo4j.report.listing import listings
-from lfm_neo4j.report.maps import MOST_COMMUNITIES
-from lfm_neo4j.report.payload import MOST_EVENTS, page_data, shortened
+from lfm_neo4j.report.findings import Findings
+from lfm_neo4j.report.listing import listings, ranked_levels
+from lfm_neo4j.report.payload import page_data
+from lfm_neo4j.report.words import shortened
 from lfm_neo4j.settings import SWEEP, TREE
-from lfm_neo4j.storage.result import StoredResult
 
 MOST_BYTES = 8_000_000
 
@@ -23,36 +20,28 @@ _ENVIRONMENT = jinja2.Environment(
 )
 _ENVIRONMENT.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
 _ENVIRONMENT.filters.update(
-    number="{:,}".format,
-    percent=lambda share: f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}",
-    moment=lambda time: f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
+    number="{:,}".format, moment=lambda time: f"{time.astimezone(UTC):%Y-%m-%d at %H:%M} UTC"
 )
 
 
-def render(
-    result: StoredResult, nodes: Nodes, most_bytes: int = MOST_BYTES, events: Sequence[Event] = ()
-) -> tuple[bytes, str | None]:
+def render(findings: Findings, most_bytes: int = MOST_BYTES) -> tuple[bytes, str | None]:
     """The fullest page within `most_bytes`, and what it leaves out."""
-    template = _ENVIRONMENT.get_template("report.html")
+    template, result = _ENVIRONMENT.get_template("report.html"), findings.result
+    levels = ranked_levels(findings)
     fixed = {
         "analysis": result.analysis,
-        "is_tree": result.analysis.settings.hierarchy == TREE,
         "run": result.last_run,
-        "facts": _facts(result.analysis),
-        "charts": draw_charts(result.analysis, result.primary.sizes),
-        "most_events": MOST_EVENTS,
-        "most_on_map": MOST_COMMUNITIES,
+        "facts": _facts(result.analysis, findings.counts),
+        "charts": draw_charts(result.analysis, [level.sizes for level in result.levels]),
     }
-    for listing in listings(result):
-        page = template.render(
-            fixed, listing=listing, data=page_data(result, nodes, listing, events)
-        ).encode()
+    for listing in listings(findings, levels):
+        page = template.render(fixed, data=page_data(findings, levels, listing)).encode()
         if len(page) <= most_bytes:
             break
     return page, listing.left_out
 
 
-def _facts(analysis: Analysis) -> dict[str, str]:
+def _facts(analysis: Analysis, counts: dict[str, int]) -> dict[str, str]:
     """What was analysed. The values of a query's parameters stay out: a report gets passed around."""
     settings, selection = analysis.settings, analysis.settings.selection
     if selection.query:
@@ -67,7 +56,10 @@ def _facts(analysis: Analysis) -> dict[str, str]:
         graph["Tied by shared"] = ", ".join(selection.via)
     if selection.aggregate:
         graph["Parallel links"] = selection.aggregate
+    merged = counts.get("relationships", analysis.links) != analysis.links
     return graph | {
+        "Links": f"{analysis.links:,}"
+        + (f", from {counts['relationships']:,} relationships" if merged else ""),
         "Direction": "heeded" if selection.directed else "ignored",
         "Key": analysis.key or describe(analysis.keys) or "none",
         "Levels": {TREE: "a tree", SWEEP: "from a sweep over α"}.get(

@@ -1,8 +1,11 @@
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+expect.set_options(timeout=60_000)  # a busy machine is no failure
+
+PHONE = 360  # pixels across
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -33,10 +36,28 @@ def visit(browser):
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+        page.on(
+            "request", lambda request: request.url.startswith(path.as_uri()) or faults.append(request.url)
+        )
         page.goto(path.as_uri())
         return page
 
     with browser.new_context(offline=True) as context:
         yield open_page
     assert faults == []
+
+
+def go(page, address):
+    """Show another view, and return once the page has drawn it."""
+    page.evaluate(
+        """hash => new Promise(shown => {
+          addEventListener("hashchange", () => shown(), { once: true });
+          location.hash = hash;
+        })""",
+        address,
+    )
+
+
+def fits(page):
+    """Whether nothing reaches beyond the window's width."""
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -1,12 +1,16 @@
 """From a run on a real server to a page in a real browser."""
 
+import pytest
 from playwright.sync_api import expect
 
 import lfm_neo4j
 from tests.club import NAMES, analysed_club, communities
 
+from .conftest import PHONE, fits, go
 
-def test_a_small_network_is_drawn_and_can_be_explored(cli, driver, server, visit, tmp_path):
+
+def test_a_small_network_is_drawn_and_its_names_stay_text(cli, driver, server, visit, tmp_path):
+    driver.execute_query("CREATE (:Node {id: 99, name: 'Hermit'})")
     result = analysed_club(driver)
     path = tmp_path / "club.html"
     assert cli("report", path, "--caption", "name", "--json").json["left_out"] is None
@@ -15,42 +19,50 @@ def test_a_small_network_is_drawn_and_can_be_explored(cli, driver, server, visit
 
     memberships = [key for members in communities(result).values() for key in members]
     shared = {key for key in memberships if memberships.count(key) > 1}
-    expect(page.locator("#drawing .mark")).to_have_count(34)
-    expect(page.locator("#drawing line")).to_have_count(78)
-    expect(page.locator("#drawing .shared path")).to_have_count(sum(map(memberships.count, shared)))
-    expect(page.locator("#bridges .name").first).to_be_visible()
-    expect(page.locator("#levels tr")).to_have_count(3)
+    expect(page.locator("h1")).to_have_text(f"34 nodes form {len(result.primary.ids)} communities")
+    expect(page.locator("#map .node")).to_have_count(34)
+    expect(page.locator("#map .links line")).to_have_count(78)
+    expect(page.locator("#map .node path")).to_have_count(sum(map(memberships.count, shared)))
+    page.click("#unplaced-card")
+    expect(page.locator("#unlinked .chip")).to_have_text(["Hermit"])
 
-    page.locator("#tree summary").first.click()
-    page.locator("#tree .branch summary").first.click()
-    firmest = page.locator("#tree .branch .branch .chip").first.text_content()
-    assert firmest in [NAMES[members[0]] for members in communities(result, 0).values()]
-
-    page.click("[data-level='0']")
-    expect(page.locator("#legend .row")).to_have_count(len(result.levels[0].ids))
+    for id_, members in communities(result, 0).items():
+        go(page, f"community={id_}")
+        assert sorted(page.locator(".chip").all_text_contents()) == sorted(NAMES[key] for key in members)
+        assert page.locator("img").count() == 0
+    assert len(driver.execute_query(page.text_content("#members pre")).records) == len(members)
 
     for typed, key in [("onerror", 1), ("zoe", 3), ("7 * 7", 7), ("34", 34)]:
         page.fill("#search", typed)
         page.press("#search", "Enter")
-        assert page.locator("#inspector h3").text_content() == NAMES[key]
-    assert page.locator("img").count() == 0
-    page.fill("#search", "nobody")
-    expect(page.locator("#results")).to_contain_text("No node found")
+        expect(page.locator("h1")).to_have_js_property("textContent", NAMES[key])
 
 
-def test_a_sweep_and_a_change_are_shown(driver, visit, tmp_path):
-    name = "<i>club</i>"
+def test_a_sweep_and_what_changed_are_shown(driver, visit, tmp_path):
+    name, newcomer = "<i>club</i>", "<b>Newcomer</b>"
     analysed_club(driver, alpha=(), name=name, hierarchy="sweep")
-    driver.execute_query("CREATE (:Node {id: 35})-[:LINK]->(:Node {id: 36})")
+    driver.execute_query(
+        "CREATE (n:Node {id: 35, name: $name}) WITH n "
+        "MATCH (m:Node) WHERE m.id IN [6, 7, 17] CREATE (n)-[:LINK]->(m)",
+        name=newcomer,
+    )
     lfm_neo4j.run(driver, lfm_neo4j.RunOptions(name=name))
-    page = visit(lfm_neo4j.write_report(driver, tmp_path / "club.html", name).path, width=390)
+    page = visit(lfm_neo4j.write_report(driver, tmp_path / "club.html", name).path, PHONE)
 
-    expect(page.locator("header")).to_contain_text(name)
-    expect(page.locator("#verdict")).to_contain_text("is more than chance")
+    expect(page.locator("footer")).to_contain_text(name)
+    expect(page.locator("#verdict")).to_contain_text("Stronger than chance")
+    page.click("#changes-card")
+    page.get_by_role("link", name=newcomer, exact=True).first.click()
+    expect(page.locator("#story")).to_contain_text(f"{newcomer} joined ")
+    page.click(".lead a")
+    expect(page.locator("#story")).to_contain_text("joined this community")
+    go(page, "view=about")
     expect(page.locator("#histogram svg")).to_contain_text("L0")
     expect(page.locator("#stability svg")).to_contain_text("overlap")
-    expect(page.locator("#changes")).to_contain_text("Born: #")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert fits(page)
+
+    with pytest.raises(lfm_neo4j.InputError, match="past result"):
+        lfm_neo4j.write_report(driver, tmp_path / "club.html", lfm_neo4j.read_result(driver, name, at=1))
 
 
 def test_bad_input_leaves_the_old_page(cli, driver, tmp_path):
@@ -69,24 +81,5 @@ def test_bad_input_leaves_the_old_page(cli, driver, tmp_path):
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
 
     driver.execute_query("MATCH (:Node)-[r:LINK]->() DELETE r")
-    assert "The map shows communities only" in cli("report", path).text
+    assert "The page shows no links" in cli("report", path).text
     assert path.read_text().startswith("<!doctype html>")
-
-
-def test_the_changes_and_the_panels_tell_what_happened(cli, driver, visit, tmp_path):
-    analysed_club(driver, alpha=1.0)
-    driver.execute_query(
-        "CREATE (n:Node {id: 35, name: $name}) WITH n "
-        "MATCH (m:Node) WHERE m.id IN [6, 7, 17] CREATE (n)-[:LINK]->(m)",
-        name="<b>Newcomer</b>",
-    )
-    (joined,) = (each for each in lfm_neo4j.run(driver).events if each.key == 35)
-    assert cli("report", tmp_path / "club.html").code == 0
-    page, sentence = visit(tmp_path / "club.html"), f"<b>Newcomer</b> joined #{joined.community} ("
-    expect(page.locator("#story")).to_contain_text(sentence)
-    page.fill("#search", "newcomer")
-    page.locator("#results .name").click()
-    expect(page.locator("#inspected")).to_contain_text(sentence)
-    page.locator("#inspected .row").first.click()
-    expect(page.locator("#inspected")).to_contain_text(f"Community #{joined.community}")
-    expect(page.locator("#inspected")).to_contain_text(sentence)

@@ -1,60 +1,88 @@
-// What is shown, and how clicks and keys change it.
-const state = { level: data.primary, selected: [] };
+// The address says what is shown, so Back works and every view can be linked to.
+const main = document.querySelector("main");
+const VIEWS = { tree: treeView, strong: strongView, shared: sharedView, unplaced: unplacedView, changes: changesView, about: aboutView };
+const TABS = { "": "Overview", ...(data.levels.length > 1 && { tree: "Tree" }), shared: "Shared", changes: "Changes", about: "About" };
 
-function showLevel(level) {
-  state.level = level;
-  for (const tab of document.querySelectorAll("[data-level]")) {
-    tab.setAttribute("aria-pressed", Number(tab.dataset.level) === level);
+function routeNow() {
+  const parts = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  const community = byId.get(Number(parts.community));
+  const level = community?.level ?? data.levels.find((each) => String(each.level) === parts.level)?.level ?? data.primary;
+  return { parts, community, level };
+}
+
+function viewOf({ parts, community, level }) {
+  const node = "node" in parts ? nodeByKey.get(parts.node) : everyNode[Number(parts.place)];
+  if (community) return communityView(community);
+  if (node !== undefined) return nodeView(node, level);
+  if (parts.search?.trim()) return searchView(parts.search.trim(), level);
+  if ("community" in parts || "node" in parts || "place" in parts) {
+    const what = "community" in parts ? `community #${parts.community}` : `“${parts.node ?? parts.place}”`;
+    return [html("h1", {}, `This page has no ${what}`), html("p", { class: "lead" }, "The link may be from another report. ", link({ level }, "Go to the overview"), "."), leftOutNotice()];
   }
-  drawMap(level);
-  highlight(state.selected);
-  showLegend(level);
-  showBridges(level);
+  return (Object.hasOwn(VIEWS, parts.view) ? VIEWS[parts.view] : overview)(level);
 }
 
-function inspect(communities, details) {
-  state.selected = communities;
-  highlight(communities);
-  $("results").hidden = true;
-  $("inspector").hidden = !details;
-  $("inspected").replaceChildren(html("div", {}, ...(details ?? [])));
-  $("inspector").scrollTop = 0;
+function showNavigation({ parts, community, level }) {
+  const choice = (to, current, ...words) => fill(link(to, words), { "aria-current": current || null }, []);
+  const tab = ["community", "node", "place", "search"].some((name) => name in parts) ? null : parts.view ?? "";
+  $("tabs").replaceChildren(...Object.entries(TABS).map(([view, words]) => choice(view ? { view, level } : { level }, view === tab, words)));
+  const levels = [...data.levels].reverse().map((each) => choice({ ...(community ? {} : parts), level: each.level }, each.level === level,
+    number(each.count), html("span", { class: "unseen" }, " communities"), each.level === data.primary && html("small", {}, " main")));
+  $("levels").replaceChildren(html("span", {}, "Level of detail (number of communities)"), html("div", {}, levels));
+  $("levels").hidden = levels.length < 2;
+  if ($("search").value !== (parts.search ?? "")) $("search").value = parts.search ?? "";
 }
 
-function inspectCommunity(community) {
-  if (community.level !== state.level) showLevel(community.level);
-  inspect([community], communityDetails(community));
+// The latest views stay as the reader left them, by their entry in the browser's history.
+const visits = new Map();
+let visit;
+
+function show({ typing = false } = {}) {
+  const route = routeNow();
+  const fromLevels = $("levels").contains(document.activeElement);
+  const isFirst = !visit;
+  if (visit) Object.assign(visit, { top: scrollY, focused: main.contains(document.activeElement) && document.activeElement });
+  const id = history.state?.id ?? Math.random();
+  history.replaceState({ id }, "");
+  visit = (!typing && visits.get(id)) || { view: html("div", {}, viewOf(route)), top: 0 };
+  visits.set(id, visit);
+  if (visits.size > 30) visits.delete(visits.keys().next().value);
+
+  showNavigation(route);
+  main.replaceChildren(visit.view);
+  drawMaps();
+  scrollTo(0, visit.top);
+  const heading = fill(main.querySelector("h1"), { tabindex: -1 }, []);
+  document.title = heading.textContent;
+  $("status").textContent = typing ? [heading, ...main.querySelectorAll("h2")].map((each) => each.textContent).join(", ") : "";
+  if (!typing && !isFirst) (visit.focused || (fromLevels && $("levels").querySelector("[aria-current]")) || heading).focus({ preventScroll: true });
 }
 
-function inspectNode(node) {
-  inspect(memberships(node, state.level).map(({ community }) => community), nodeDetails(node));
+/** One search is one step back, however many letters were typed. */
+function search() {
+  const { parts, level } = routeNow();
+  history["search" in parts ? "replaceState" : "pushState"]("search" in parts ? history.state : null, "", address({ search: $("search").value, level }));
+  show({ typing: true });
 }
 
-document.addEventListener("click", (event) => {
-  const { level, community, node } = event.target.closest("[data-level], [data-community], [data-node]")?.dataset ?? {};
-  if (level) {
-    inspect([]);
-    showLevel(Number(level));
-  } else if (community) inspectCommunity(byId.get(Number(community)));
-  else if (node) inspectNode(Number(node));
-  else if (event.target.closest("#close, #drawing")) inspect([]);
-  else if (!event.composedPath().includes(document.querySelector("nav"))) $("results").hidden = true;
+const firstFound = () => $("search").value.trim() && main.querySelector(".row");
+$("search").addEventListener("input", search);
+$("search").addEventListener("keydown", (event) => {
+  if (event.key !== "ArrowDown" || !firstFound()) return;
+  event.preventDefault();
+  firstFound().focus();
 });
-document.addEventListener("keydown", (event) => event.key === "Escape" && inspect([]));
-$("legend").addEventListener("pointerover", (event) => {
-  const row = event.target.closest("[data-community]");
-  highlight(row ? [byId.get(Number(row.dataset.community))] : state.selected);
+$("finder").addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (firstFound()) firstFound().click();
 });
-$("legend").addEventListener("pointerleave", () => highlight(state.selected));
-for (const type of ["input", "focus"]) $("search").addEventListener(type, () => showResults($("search").value));
-$("search").addEventListener("keydown", (event) => event.key === "Enter" && $("results").querySelector("button")?.click());
-window.addEventListener("resize", () => {
-  if (mapWidth() === drawn.width) return;
-  drawMap(state.level);
-  highlight(state.selected);
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.target === $("search") || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  $("search").select();
+  $("search").focus();
 });
-
-showTree();
-if ($("tiers")) showTiers();
-showLevel(state.level);
-$("story").prepend(...storyList(data.story, 12));
+window.addEventListener("hashchange", () => show());
+window.addEventListener("resize", drawMaps);
+history.scrollRestoration = "manual";
+show();

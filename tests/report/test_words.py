@@ -1,0 +1,25 @@
+import pytest
+
+from lfm_neo4j.report.words import noun
+
+
+@pytest.mark.parametrize(
+    ("label", "one", "many"),
+    [
+        ("Airport", "airport", "airports"),
+        ("Person", "person", "people"),
+        ("Category", "category", "categories"),
+        ("Key", "key", "keys"),
+        ("IpAddress", "ip address", "ip addresses"),
+        ("__Entity__", "entity", "entities"),
+        ("BANK_ACCOUNT", "bank account", "bank accounts"),
+        ("URL", "URL", "URLs"),
+        ("Users", "users", "users"),
+        ("Analysis", "analysis", "analyses"),
+        ("Straße", "Straße node", "Straße nodes"),
+        ("N", "N node", "N nodes"),
+        ("", "node", "nodes"),
+    ],
+)
+def test_a_label_becomes_a_noun(label, one, many):
+    assert noun(label) == (one, many)
