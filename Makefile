@@ -2,16 +2,17 @@
 # On Windows, run it from a POSIX shell such as Git Bash.
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
-BIN := .venv/Scripts
+SCRIPTS := Scripts
 else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
 endif
+BIN := .venv/$(SCRIPTS)
 # Python compiles the few modules that get used, and keeps them. pip would compile all, on one core.
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test test-install quick lint browser kernel neo4j bench-setup
+.PHONY: demo test test-install test-integrations quick lint browser kernel neo4j bench-setup integrations-setup
 
 demo: .venv/.sandbox
 	$(BIN)/lfm-neo4j demo $(FILE)
@@ -25,6 +26,12 @@ test: browser kernel neo4j
 test-install: kernel neo4j
 	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal -m "install and not slow" $(ARGS)
 
+# The adapters, inside the real GraphRAG packages. Those take 1.4 GB and other versions, so they have their own venv.
+INTEGRATIONS := .venv/integrations
+TEST_INTEGRATIONS := $(INTEGRATIONS)/$(SCRIPTS)/python -m pytest -m integration tests/integrations
+test-integrations: integrations-setup kernel neo4j
+	$(TEST_INTEGRATIONS) $(ARGS)
+
 # The tests that need no database, no browser and no download.
 quick: kernel
 	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal -m "quick and not slow" $(ARGS)
@@ -36,6 +43,8 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench-setup: .venv/.bench
+
+integrations-setup: $(INTEGRATIONS)/.installed
 
 kernel: .venv/.dev
 	$(BIN)/python -c "import lfm_core; lfm_core.compile_kernel()"
@@ -58,4 +67,12 @@ browser: .venv/.dev
 .venv/.bench: EXTRAS = sandbox,cluster,frames,bench
 .venv/.sandbox .venv/.dev .venv/.bench: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$(EXTRAS)]"
+	@touch $@
+
+# Collecting the tests shows that the packages can be imported, and leaves their bytecode for the real run.
+$(INTEGRATIONS)/.installed: pyproject.toml constraints-integrations.txt | .venv/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(INTEGRATIONS)
+	$(BIN)/uv pip install --quiet --python $(INTEGRATIONS) -c constraints-integrations.txt \
+	  -e ".[sandbox,graphrag,neo4j-graphrag]" hypothesis pytest trustme
+	$(TEST_INTEGRATIONS) --collect-only -qq
 	@touch $@
