@@ -29,6 +29,11 @@ DESCRIPTION = (
     *("lfmBorn", "lfmChurn", "lfmInner", "lfmInnerDigest", "lfmLate", "lfmLateSince"),
 )
 OUR_PROPERTIES = ("analysis", "id", *DESCRIPTION, "retiredAt", "lfmCopied")
+# A summary was paid for. It is left out of OUR_PROPERTIES, so that it gets the care of a user's addition.
+SUMMARY = (
+    *("lfmSummary", "lfmSummaryId", "lfmSummaryPrompt", "lfmSummaryBasis"),
+    *("lfmSummaryEmbedding", "lfmSummaryEmbedder"),
+)
 
 
 _ON_RECORDS = """name formatVersion revision settings key nodes links significant primaryLevel settled nextId
