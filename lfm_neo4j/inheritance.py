@@ -7,6 +7,8 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.selection import Selection
+from lfm_neo4j.selection.amending import amend
 from lfm_neo4j.settings import DEFAULT, DEFAULT_TOLERANCE, MAX_LEVELS, NONE, SWEEP, TREE, RunOptions, Settings
 
 _ONE_BY_ONE: dict[str, Callable[[Any], Any]] = {
@@ -27,7 +29,14 @@ _ONE_BY_ONE: dict[str, Callable[[Any], Any]] = {
 _OFF = {"max_size": None, "primary": None, "tolerance": 0.0, "memberships": NONE, "updated_at": None}
 _SHAPE_THE_TREE = ("max_levels", "seed", "min_size", "max_size", "raw_weights")
 _SHOWN = ("alphas", *_ONE_BY_ONE, "hierarchy", "fitness", "grow_from")
-_FLAGS = {"labels": "label", "types": "type", "parameters": "param", "alphas": "alpha", "grow_from": "seeds"}
+_FLAGS = {
+    "labels": "label",
+    "types": "type",
+    "parameters": "param",
+    "alphas": "alpha",
+    "grow_from": "seeds",
+    "type_weights": "type-weight",
+}
 
 
 def inherit(
@@ -45,7 +54,8 @@ def inherit(
     if options.caption is not None:
         given["captions"] = options.caption
     given |= {"fitness": fitness, "fitness_digest": digest}
-    settings = replace(stored, selection=options.selection or stored.selection, **given)
+    selection = amend(None if first else stored.selection, options.selection, options.retune)
+    settings = replace(stored, selection=selection, **given)
     settings = _with_hierarchy(settings, options, stored)
     if settings.selection.query and options.updated_at not in (None, NONE):
         raise InputError("--updated-at cannot tell what a --query would return. Leave one of them out.")
@@ -53,7 +63,7 @@ def inherit(
         settings = replace(settings, tolerance_given=True)
     elif not stored.tolerance_given and (first or settings.hierarchy != stored.hierarchy):
         settings = replace(settings, tolerance=_usual_tolerance(settings))
-    if options.retune or options.hierarchy == TREE or settings.selection != stored.selection:
+    if options.retune or options.hierarchy == TREE or selection.base != stored.selection.base:
         settings = replace(settings, infer_keys=True)
     if options.alpha:
         alphas = tuple(options.alpha)
@@ -70,15 +80,16 @@ def _usual_tolerance(settings: Settings) -> float:
 
 
 def _outdates_the_search(new: Settings, old: Settings) -> bool:
-    names = ["selection", "hierarchy", "fitness", "fitness_digest", "grow_from"]
+    names = ["hierarchy", "fitness", "fitness_digest", "grow_from"]
     names += _SHAPE_THE_TREE if new.hierarchy == TREE else ()
-    return any(getattr(new, name) != getattr(old, name) for name in names)
+    other_graph = new.selection.base != old.selection.base
+    return other_graph or any(getattr(new, name) != getattr(old, name) for name in names)
 
 
 def _with_hierarchy(settings: Settings, options: RunOptions, stored: Settings) -> Settings:
     """The one that is given, else the stored one, else the tree. Only the sweep has raw covers."""
     given = bool(options.hierarchy) or stored.hierarchy_given
-    keeps_alphas = not (stored.swept or options.retune) and settings.selection == stored.selection
+    keeps_alphas = not (stored.swept or options.retune) and settings.selection.base == stored.selection.base
     if options.hierarchy:
         hierarchy = options.hierarchy
     elif options.alpha or keeps_alphas:
@@ -119,13 +130,22 @@ def differences(old: Settings, new: Settings) -> list[str]:
     ]
 
 
+def dropped(old: Selection, new: Selection) -> str:
+    """The options of `old` that `new` does not have at all, as they would be typed."""
+    before, after, unset = (_selection_by_flag(each) for each in (old, new, Selection()))
+    return _typed({flag: value for flag, value in before.items() if after[flag] == unset[flag] != value})
+
+
 def as_flags(settings: Settings) -> str:
     """The options that differ from the defaults, as they would be typed. α that were found are left out."""
     defaults = _by_flag(Settings()) | {"--hierarchy": TREE if settings.hierarchy else None}
+    values = _by_flag(replace(settings, alphas=()) if settings.swept else settings)
+    return _typed({flag: value for flag, value in values.items() if value != defaults[flag]})
+
+
+def _typed(values: Mapping[str, Any]) -> str:
     words = []
-    for flag, value in _by_flag(replace(settings, alphas=()) if settings.swept else settings).items():
-        if value == defaults[flag]:
-            continue
+    for flag, value in values.items():
         if isinstance(value, bool):
             words.append(flag if value else flag.replace("--", "--no-"))
             continue
@@ -138,10 +158,7 @@ def as_flags(settings: Settings) -> str:
 
 
 def _by_flag(settings: Settings) -> dict[str, Any]:
-    selection = settings.selection
-    values = asdict(selection) | {name: getattr(settings, name) for name in _SHOWN}
-    values["key"] = _pairs(selection.given_keys)
-    del values["keys"]
+    values = {name: getattr(settings, name) for name in _SHOWN}
     values["caption"] = _pairs(settings.captions)
     if settings.max_levels == MAX_LEVELS[settings.hierarchy or SWEEP]:
         values["max_levels"] = None
@@ -149,6 +166,17 @@ def _by_flag(settings: Settings) -> dict[str, Any]:
         values["tolerance"] = None
     if settings.hierarchy == TREE:
         values["alphas"] = ()  # the tree's own matter
+    return _selection_by_flag(settings.selection) | _under_flags(values)
+
+
+def _selection_by_flag(selection: Selection) -> dict[str, Any]:
+    values = asdict(selection) | {"key": _pairs(selection.given_keys)}
+    values["type_weights"] = tuple(f"{name}={weight:.15g}" for name, weight in selection.factors.items())
+    del values["keys"], values["facts"]
+    return _under_flags(values)
+
+
+def _under_flags(values: dict[str, Any]) -> dict[str, Any]:
     return {"--" + _FLAGS.get(name, name).replace("_", "-"): value for name, value in values.items()}
 
 

@@ -4,12 +4,12 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
 from lfm_neo4j.errors import InputError, LFMError
-from lfm_neo4j.selection import ByLabel, Selection, by_label, check_name
+from lfm_neo4j.selection import NONE, ByLabel, Facts, Selection, by_label, check_name
 
 DEFAULT_NAME = "default"
 DEFAULT_WAIT = 300.0  # seconds
@@ -17,7 +17,7 @@ TREE, SWEEP = "tree", "sweep"
 MAX_LEVELS = {TREE: 6, SWEEP: 4}  # the defaults
 SEEDS = ("nodes", "cliques")
 DEFAULT = "default"  # as --fitness or --seeds: back to what the method takes by itself
-ALL, PRIMARY, NONE = "all", "primary", "none"  # as --memberships. The last also turns an option off
+ALL, PRIMARY = "all", "primary"  # as --memberships, like NONE
 ENDS = ("finest", "coarsest")  # as --primary
 DEFAULT_TOLERANCE = 0.05  # of a new tree
 
@@ -84,12 +84,16 @@ class Settings:
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(self.to_json().encode()).hexdigest()[:32]
+        """Without the facts of the selection, which show in the graph if they matter."""
+        plain = replace(self, selection=replace(self.selection, facts=Facts()))
+        return hashlib.sha256(plain.to_json().encode()).hexdigest()[:32]
 
     @classmethod
     def from_json(cls, text: str) -> "Settings":
         stored: dict[str, Any] = json.loads(text)
-        stored = _known(cls, stored | {"selection": Selection(**_known(Selection, stored["selection"]))})
+        selection = _known(Selection, stored["selection"])
+        selection["facts"] = Facts(**_known(Facts, selection.get("facts", {})))
+        stored = _known(cls, stored | {"selection": Selection(**selection)})
         if "hierarchy" not in stored:  # format 1
             stored |= {"hierarchy": SWEEP if stored["swept"] else None, "infer_keys": False}
         stored |= {"alphas": tuple(stored["alphas"]), "seeds": tuple(stored["seeds"])}

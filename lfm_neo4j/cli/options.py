@@ -15,7 +15,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.selection import by_label
+from lfm_neo4j.selection import NONE, by_label
 from lfm_neo4j.settings import DEFAULT_NAME, RunOptions, Selection
 
 Name = Annotated[str, Option("--name", metavar="NAME", help="The analysis. Several can live side by side.")]
@@ -111,11 +111,42 @@ def _selection(
     ] = None,
     query: Annotated[
         str | None,
-        Option(metavar="CYPHER", help="Select by a query that returns source, target and optionally weight."),
+        Option(
+            metavar="CYPHER",
+            help="Select by a query that returns source and target, or member and via; and any weight.",
+        ),
     ] = None,
     param: Annotated[
         list[str] | None,
-        Option(metavar="K=V", help="A parameter of --query: JSON, or else text. Repeatable."),
+        Option(
+            metavar="K=V", help="A parameter of --query or of a condition: JSON, or else text. Repeatable."
+        ),
+    ] = None,
+    where_node: Annotated[
+        str | None, Option(metavar="CONDITION", help="Take the nodes n for which this Cypher holds; or none.")
+    ] = None,
+    where_link: Annotated[
+        str | None,
+        Option(metavar="CONDITION", help="Take the relationships r for which this holds; or none."),
+    ] = None,
+    type_weight: Annotated[
+        list[str] | None,
+        Option(metavar="TYPE=W", help="Count relationships of this type W times; or none. Repeatable."),
+    ] = None,
+    time: Annotated[
+        str | None,
+        Option(metavar="PROP", help="The relationships' time, for the next three options; or none."),
+    ] = None,
+    last: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Take only the latest relationships, as in 90d or 12h; or none."),
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="DATE", help="Take none later than this; or none. [default: now]")
+    ] = None,
+    half_life: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Halve a relationship's weight at this age, as in 30d; or none."),
     ] = None,
 ) -> Selection | None:
     """None where no option was given, so that the stored selection is inherited."""
@@ -130,6 +161,13 @@ def _selection(
         aggregate=aggregate,
         query=query,
         parameters=dict(map(_parameter, param or ())),
+        where_node=where_node,
+        where_link=where_link,
+        type_weights=NONE if type_weight == [NONE] else dict(map(_type_weight, type_weight or ())),
+        time=time,
+        last=last,
+        until=until,
+        half_life=half_life,
     )
     return None if given == Selection() else given
 
@@ -140,6 +178,13 @@ def _number(kind: type, text: str | None) -> Any:
         return None if text is None else kind(text)
     except ValueError:
         return text
+
+
+def _type_weight(text: str) -> tuple[str, Any]:
+    name, _, weight = text.rpartition("=")
+    if not name:
+        raise InputError(f"--type-weight {text!r} is not TYPE=W. Write it as in --type-weight HAS_PHONE=3.")
+    return name, 1 if weight == NONE else _number(float, weight)
 
 
 def _parameter(text: str) -> tuple[str, Any]:

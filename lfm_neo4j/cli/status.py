@@ -72,10 +72,13 @@ def _ago(seconds: float) -> str:
 def _print(found: "Status") -> None:
     from lfm_neo4j.inheritance import as_flags
     from lfm_neo4j.model.keys import describe
+    from lfm_neo4j.selection.words import window_in_words
 
     analysis = found.analysis
     say(f"Analysis {analysis.name!r}, revision {analysis.revision}: {describe_graph(analysis)}")
     say(f"Settings: {as_flags(analysis.settings) or 'the defaults'}")
+    if window := window_in_words(analysis.settings.selection):
+        say(f"Window of the last run: {window}")
     say(f"Key: {analysis.key or describe(analysis.keys) or 'none, so element ids'}")
     if analysis.captions:
         say(f"Captions: {describe(analysis.captions)}")

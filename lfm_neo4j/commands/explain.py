@@ -117,7 +117,7 @@ def _explain(db: Database, analysis: Analysis, key: Key, other: Key | None) -> E
     common = node.in_common(_Node(db, analysis, nodes[1], ties[1])) if other is not None else None
     weight = sum(ties[0].weights.values())
     return Explanation(
-        *node.names[nodes[0]], bool(settings.selection.via), weight, node.levels(), common, notes
+        *node.names[nodes[0]], settings.selection.two_sided, weight, node.levels(), common, notes
     )
 
 

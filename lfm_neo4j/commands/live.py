@@ -1,5 +1,6 @@
 """Following a database commit by commit, with the graph and the last result kept in memory."""
 
+import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -63,6 +64,7 @@ class Follower:
         self._looked: object = None  # the bookmarks from before the last look, and the last full check
         self._checked: object = None
         self._next_check = self._next_look = 0.0
+        self._next_slide = math.inf  # when a relationship will leave the window or enter it, with no commit
         self._fruitless = 0
 
     def step(self) -> RunResult | None:
@@ -73,7 +75,8 @@ class Follower:
         memory = self._memory
         full = memory is None or memory.prepared.last != last
         full |= bookmark != self._checked and began >= self._next_check
-        if not full and (bookmark == self._looked or began < self._next_look):
+        committed, slides = bookmark != self._looked, began >= self._next_slide
+        if not full and (not (committed or slides) or began < self._next_look):
             return None
         if self._started and holder(db, name):
             return None
@@ -83,9 +86,12 @@ class Follower:
         self._memory = None  # until all has gone well
         with executor_for(self._options.scheduler) as executor:
             compute = Compute(self._options.workers, executor, self._progress)
-            result = (
-                self._check_all(memory, compute) if full or memory is None else self._follow(memory, compute)
-            )
+            if full or memory is None:
+                result = self._check_all(memory, compute)
+            else:
+                result = self._follow(memory, compute, committed)
+        if self._memory:
+            self._next_slide = began + self._memory.mirror.seconds_to_slide()
         now, self._looked = time.monotonic(), bookmark
         if full:
             self._checked, self._next_check = bookmark, now + self._pace.check_after(now - began)
@@ -115,11 +121,12 @@ class Follower:
         self._memory = _Memory(prepared, mirrors[0], known.within(planned.graph.index), planned.outline)
         return None
 
-    def _follow(self, memory: _Memory, compute: Compute) -> RunResult | None:
+    def _follow(self, memory: _Memory, compute: Compute, committed: bool) -> RunResult | None:
         db, prepared = self._db, replace(memory.prepared, began=time.monotonic())
         journal = Journal(db, prepared, live=True)
         with journal.recording_failure(None):
-            graph = memory.mirror.graph() if memory.mirror.look() else None
+            slid = memory.mirror.slide()
+            graph = memory.mirror.graph() if (committed and memory.mirror.look()) or slid else None
             if graph is None or is_unchanged(journal, graph, words := node_words(graph)):
                 self._memory = memory
                 return None

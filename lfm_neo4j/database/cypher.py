@@ -1,6 +1,8 @@
 """Pieces of Cypher for any statement: quoted names, users' values, seeks by element id, and locks."""
 
+import math
 import re
+from typing import Any
 
 from lfm_neo4j.selection import check_name
 
@@ -20,6 +22,21 @@ def readable(name: str) -> str:
 def string(text: str) -> str:
     """A string literal. A backslash is written twice as an escape, which the server decodes first."""
     return "'" + text.replace("\\", "\\u005C" * 2).replace("'", "\\'") + "'"
+
+
+def literal(value: Any) -> str:
+    """Any value that JSON holds. It stays one value, whatever its texts and its keys hold."""
+    if isinstance(value, str):
+        return string(value)
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
+    if isinstance(value, dict):
+        return (
+            "{" + ", ".join(f"{quote(key, 'The key')}: {literal(each)}" for key, each in value.items()) + "}"
+        )
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"({0.0 if math.isnan(value) else math.copysign(1, value)} / 0.0)"
+    return "null" if value is None else f"({value!r})".lower().replace("e+", "e")
 
 
 def portable(variable: str) -> str:

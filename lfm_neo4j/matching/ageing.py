@@ -44,7 +44,7 @@ def _links_moved(new: np.ndarray, old: np.ndarray, found: Detected) -> np.ndarra
     Detection has left in `churn` what the sketches of the members' links suggest. That counts only where the
     digest shows that an inner link has changed. It is then at least the change of their weight, and one link.
     """
-    if found.graph.selection.via:
+    if found.graph.selection.two_sided:
         return new["churn"]
     weights = found.graph.links.weights
     one_link = 1.0 if weights is None or not len(weights) else float(np.median(weights))

@@ -16,7 +16,7 @@ from lfm_neo4j.model.keys import Identities, KeyRules, qualified
 from lfm_neo4j.reading.rows import Rows
 from lfm_neo4j.selection import Selection
 from lfm_neo4j.storage.key_texts import as_key, as_keys
-from lfm_neo4j.storage.selected import key_expression, node_filter
+from lfm_neo4j.storage.selected import key_expression, labelled
 
 _WITH_KEY = """
 UNWIND $ids AS id
@@ -34,11 +34,15 @@ class Identified:
     identities: Identities
 
 
-def identify(db: Database, selection: Selection, rules: KeyRules, rows: Rows, nodes: Indices) -> Identified:
+def identify(
+    db: Database, selection: Selection, rules: KeyRules, rows: Rows, nodes: Indices, is_via: NDArray[np.bool_]
+) -> Identified:
     """A node goes by its element id where its label has no key, or an inferred one that does not hold."""
     identities, checks = _identities(rules, rows, nodes), _Checks(db, selection, rules, rows)
     codes, keys, labels = identities.label_codes, identities.keys, identities.labels
     required = np.array([rules.requires(label) for label in labels] or [False])[codes]
+    if selection.query:  # as with --via, a key that is given for all labels is meant for the members
+        required &= ~is_via | np.array([label in selection.keys for label in labels] or [False])[codes]
     names = keys.copy()
 
     def go_by_element_ids(some: Indices) -> None:
@@ -101,7 +105,7 @@ class _Checks:
     def __init__(self, db: Database, selection: Selection, rules: KeyRules, rows: Rows) -> None:
         self._db, self._rules, self._index = db, rules, rows.index
         key = key_expression(rules.properties, "n")
-        self._statement = _WITH_KEY.format(selected=node_filter(selection, "n"), key=key)
+        self._statement = _WITH_KEY.format(selected=labelled(selection, "n"), key=key)
 
     def _look_again(self, nodes: Indices, identities: Identities) -> Iterator[tuple[int, str, str, Any]]:
         """Those that are still selected: each with its label, its description, and its key's value."""

@@ -3,31 +3,36 @@
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 from lfm_neo4j.database.connection import Database, TooBig, Transaction, server_code
+from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.database.pages import PAGE_SIZE, PAGES_AHEAD
 from lfm_neo4j.database.retrying import shrinkable
 from lfm_neo4j.errors import DatabaseError, InputError
 from lfm_neo4j.model.arrays import distinct, joined
-from lfm_neo4j.reading.links import portable_weights
+from lfm_neo4j.reading.blame import blaming, writes
+from lfm_neo4j.reading.links import value_columns
 from lfm_neo4j.reading.rows import Rows
+from lfm_neo4j.reading.window import milliseconds
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.names import ANY_OF_OURS, not_ours
 
-_ANY_BUT_NODES = "WITH * WHERE NOT (source IS :: NODE AND target IS :: NODE) RETURN 1 LIMIT 1"
+_ONE_SIDED, _TWO_SIDED = ("source", "target"), ("member", "via")
+
+_ANY_BUT_NODES = "WITH * WHERE NOT (%s IS :: NODE AND %s IS :: NODE) RETURN 1 LIMIT 1"
 
 _OUR_NODES = f"MATCH (n:{ANY_OF_OURS}) RETURN collect(elementId(n))"
 
 # Each row is one value, as separate `collect`s need not keep one order.
 _PAGES = f"""
-WITH collect([source, target, %s]) AS rows
+WITH collect([%s]) AS rows
 UNWIND range(0, size(rows) - 1, {PAGE_SIZE}) AS first
 WITH rows[first..first + {PAGE_SIZE}] AS page
 RETURN [row IN page | elementId(row[0])], [row IN page | elementId(row[1])], %s
 """
-_ROW_BY_ROW = "RETURN elementId(source), elementId(target), %s"
+_ROW_BY_ROW = "WITH [[%s]] AS page RETURN [elementId(page[0][0])], [elementId(page[0][1])], %s"
 
 _NODES = f"""
 UNWIND $ids AS id
@@ -42,9 +47,6 @@ _PROJECTION = re.compile(
     r"|\[\s*\w*\s*:\s*(\w+)\b.*\[\s*\w*\s*:\s*\3\b|\*\s*2\s*\]",
     re.DOTALL,
 )
-
-_WRITES = "--query writes to the database, and may only read. Remove its CREATE, MERGE, SET or DELETE."
-_NOT_NODES = "--query must return `source` and `target` as nodes. Return the nodes, not their ids or keys."
 
 
 def looks_like_projection(query: str) -> bool:
@@ -64,13 +66,14 @@ class UserQuery:
         with _blaming_the_query():
             columns, kind = db.reading(self._explain)
         if kind != "r":
-            raise InputError(_WRITES)
-        if missing := [f"`{name}`" for name in ("source", "target") if name not in columns]:
-            raise InputError(
-                f"--query does not return {' or '.join(missing)}. "
-                "End it as in: RETURN a AS source, b AS target"
-            )
-        self._weighted = "weight" in columns
+            raise writes("--query")
+        sided = set(_TWO_SIDED) <= set(columns) and not set(_ONE_SIDED) <= set(columns)
+        self._ends = _TWO_SIDED if sided else _ONE_SIDED
+        self.selection = selection.knowing(sided_query=sided, weighted_query="weight" in columns)
+        _check_columns(self.selection, self._ends, columns)
+        self._values = {"weight": "weight"} if "weight" in columns else {}
+        if selection.timed:  # the list hides the column's type, for which some branches would not compile
+            self._values["time"] = f"[_t IN [{quote(selection.time or '')}, {{}}] | {milliseconds('_t')}][0]"
         self._optional = bool(re.search(r"\bOPTIONAL\s+(MATCH|CALL)\b", self._body, re.IGNORECASE))
 
     def read(self, columns: str, new_rows: Callable[[], Rows]) -> Rows:
@@ -80,8 +83,11 @@ class UserQuery:
                 return self._read(columns, new_rows)
             except DatabaseError as error:
                 failed = ".Statement." in server_code(error)
-                if failed and self._db.reading(lambda tx: list(self._run(tx, _ANY_BUT_NODES))):
-                    raise InputError(_NOT_NODES) from error
+                if failed and self._db.reading(lambda tx: list(self._run(tx, _ANY_BUT_NODES % self._ends))):
+                    raise InputError(
+                        "--query must return `{}` and `{}` as nodes. ".format(*self._ends)
+                        + "Return the nodes, not their ids or keys."
+                    ) from error
                 raise
 
     def _read(self, columns: str, new_rows: Callable[[], Rows]) -> Rows:
@@ -102,31 +108,33 @@ class UserQuery:
         statement = "\n".join([f"{self._options}CALL () {{", self._body, "}", *clauses])
         return iter(tx.run(statement, self._parameters))
 
-    def _packed(self, tx: Transaction) -> Iterator[Any]:
-        weights = "weight", portable_weights("[row IN page | row[2]]")
-        return self._run(tx, _PAGES % (weights if self._weighted else ("null", "null")))
+    def _packed(self, tx: Transaction, form: str = _PAGES) -> Iterator[Any]:
+        row = ", ".join([*self._ends, *self._values.values()])
+        return self._run(tx, form % (row, value_columns(self._values, "page", 2)))
 
     def _row_by_row(self, tx: Transaction) -> Iterator[Any]:
-        records = self._run(
-            tx, _ROW_BY_ROW % (f"{portable_weights('[weight]')}[0]" if self._weighted else "null")
-        )
+        records = self._packed(tx, _ROW_BY_ROW)
         while page := list(itertools.islice(records, PAGE_SIZE)):
-            yield zip(*page, strict=True)
+            yield [column[0] and [each[0] for each in column] for column in zip(*page, strict=True)]
 
     def _gather(
         self, tx: Transaction, pages: Callable[[Transaction], Iterator[Any]], columns: str, rows: Rows
     ) -> Rows:
         no_ends, unlinked = {None, *tx.run(_OUR_NODES).single(strict=True)[0]}, []
-        for sources, targets, weights in pages(tx):
+        for sources, targets, *values in pages(tx):
+            if self._ends == _TWO_SIDED:
+                rows.vias.append(rows.index.numbers(list(set(targets) - no_ends)))
             if not (no_ends.isdisjoint(sources) and no_ends.isdisjoint(targets)):
                 links = list(map(no_ends.isdisjoint, zip(sources, targets, strict=True)))
                 unlinked.append(rows.index.numbers(self._lone_ends(sources, targets, no_ends, rows)))
-                sources, targets, weights = (
-                    list(itertools.compress(column or (), links)) for column in (sources, targets, weights)
+                sources, targets, *values = (
+                    column and list(itertools.compress(column, links))
+                    for column in (sources, targets, *values)
                 )
-            ends = rows.index.numbers(sources), rows.index.numbers(targets)
-            rows.add_links(*ends, weights if self._weighted else None)
-        nodes = distinct(joined(rows.sources + rows.targets + unlinked))
+            rows.add_links(rows.index.numbers(sources), rows.index.numbers(targets), *values)
+        nodes = distinct(
+            joined([end for page in rows.links for end in (page.sources, page.targets)] + unlinked)
+        )
         for first in range(0, len(nodes), PAGE_SIZE):
             ids = rows.index.element_ids(nodes[first : first + PAGE_SIZE])
             found, *values = tx.run(_NODES.format(columns=columns), ids=ids).single(strict=True)
@@ -149,19 +157,22 @@ class UserQuery:
         return lone
 
 
-@contextmanager
-def _blaming_the_query() -> Iterator[None]:
-    try:
-        yield
-    except DatabaseError as error:
-        code = server_code(error)
-        if code.endswith("AccessMode"):
-            raise InputError(_WRITES) from error
-        if not code.startswith(("Neo.ClientError.Statement", "Neo.ClientError.Procedure")):
-            raise
-        said = str(getattr(error.__cause__, "message", error)).splitlines()[0]
-        fault = "does not parse" if code.endswith("SyntaxError") else "failed"
-        cure = (
-            "Give it with --param NAME=VALUE." if code.endswith("ParameterMissing") else "Correct the query."
+def _check_columns(selection: Selection, ends: tuple[str, str], columns: list[str]) -> None:
+    if missing := [f"`{name}`" for name in ends if name not in columns]:
+        raise InputError(
+            f"--query does not return {' or '.join(missing)}. End it as in: RETURN a AS source, b AS target; "
+            "or for two sides: RETURN person AS member, phone AS via"
         )
-        raise InputError(f"--query {fault}: {said.rstrip('.')}. {cure}") from error
+    if selection.time and selection.time not in columns:
+        raise InputError(
+            f"--query does not return the column {selection.time!r} that --time names. "
+            "Return it too, or give --time none."
+        )
+    if selection.two_sided and selection.directed:
+        raise InputError(
+            "--directed cannot go with `member` and `via`, whose links have no direction. Leave it out."
+        )
+
+
+def _blaming_the_query() -> AbstractContextManager[None]:
+    return blaming("--query", "Correct the query.")

@@ -13,7 +13,7 @@ from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.model.records import Properties
-from lfm_neo4j.reading.links import weight_array
+from lfm_neo4j.reading.links import Relationships, Values, as_relationships, bad_weights, joined_pages
 from lfm_neo4j.selection import ANY_LABEL, Selection
 from lfm_neo4j.storage.selected import page_of_keys
 
@@ -23,19 +23,18 @@ _SUSPECTS = 100
 class Rows:
     """Nodes are numbers in `index`. Other clients write meanwhile, so a link may name an unlisted node."""
 
-    def __init__(self, index: NodeIndex, default_weight: float | None, report: Callable[[int], None]) -> None:
+    def __init__(self, index: NodeIndex, selection: Selection, report: Callable[[int], None]) -> None:
         self.index = index
         self.nodes: list[Indices] = []
         self.keys: list[Any] = []  # aligned with all of `nodes`, as are the next two
         self.captions: list[Any] = []
         self.label_sets: list[Indices] = []  # numbers in `label_set_numbers`
         self.label_set_numbers: defaultdict[tuple[str, ...], int] = defaultdict(itertools.count().__next__)
-        self.sources: list[Indices] = []
-        self.targets: list[Indices] = []
-        self.weights: list[NDArray[np.float64]] = []  # empty without weights
+        self.links: list[Relationships] = []  # in pages
+        self.vias: list[Indices] = []  # the nodes that a query has returned as `via`
         self.bad_weights: list[tuple[int, int, Any]] = []  # the first few: source, target, value
         self.left_out: Counter[str] = Counter()  # the rows of a query that are no link, by cause
-        self._default_weight = default_weight
+        self._selection = selection
         self._report = report
         self._count = 0
 
@@ -55,16 +54,14 @@ class Rows:
         column[joined(self.nodes)] = np.fromiter(values, object, len(values)) if dtype is object else values
         return column
 
-    def add_links(self, sources: Indices, targets: Indices, values: Sequence[Any] | None) -> None:
-        self.sources.append(sources.astype(np.int32))
-        self.targets.append(targets.astype(np.int32))
-        if values is not None:
-            weights = weight_array(values, self._default_weight)
-            self.weights.append(weights)
-            bad = np.flatnonzero(np.isnan(weights) & (sources != targets))[
-                : _SUSPECTS - len(self.bad_weights)
-            ]
-            self.bad_weights += [(sources[row], targets[row], values[row]) for row in bad]
+    def add_links(
+        self, sources: Indices, targets: Indices, weights: Values, times: Values, factors: Values
+    ) -> None:
+        ends = sources.astype(np.int32), targets.astype(np.int32)
+        self.links.append(found := as_relationships(self._selection, *ends, weights, times, factors))
+        if weights is not None:
+            bad = bad_weights(self._selection, found)[: _SUSPECTS - len(self.bad_weights)]
+            self.bad_weights += [(sources[row], targets[row], weights[row]) for row in bad]
         self._count += len(sources)
         self._report(self._count)
 
@@ -77,22 +74,22 @@ class Rows:
             list(itertools.compress(each, kept.tolist())) for each in (self.keys, self.captions)
         )
 
-        sources, targets, weights = self.take_links()
+        links = self.take_links()
+        sources, targets = links.sources, links.targets
         marked[pairs], marked[unlinked] = 1, 2
         rows = np.flatnonzero(marked[sources] + marked[targets] >= 2)
         paired = np.isin(
             sources[rows].astype(np.int64) << 32 | targets[rows], pairs[:, 0] << 32 | pairs[:, 1]
         )
         rows = rows[paired | (marked[sources[rows]] == 2) | (marked[targets[rows]] == 2)]
-        self.sources, self.targets = [np.delete(sources, rows)], [np.delete(targets, rows)]
-        self.weights = [] if weights is None else [np.delete(weights, rows)]
+        kept = np.ones(len(sources), bool)
+        kept[rows] = False
+        self.links = [links.only(kept)]
 
-    def take_links(self) -> tuple[Indices, Indices, NDArray[np.float64] | None]:
-        """The sources, the targets and any weights, whose pages are freed."""
-        weights = joined(self.weights, np.float64) if self.weights else None
-        whole = joined(self.sources, np.int32), joined(self.targets, np.int32), weights
-        self.sources, self.targets, self.weights = [], [], []
-        return whole
+    def take_links(self) -> Relationships:
+        """All pages as one, which frees them."""
+        pages, self.links = self.links, []
+        return joined_pages(pages)
 
 
 def node_columns(selection: Selection, rules: KeyRules, captions: Properties) -> str:

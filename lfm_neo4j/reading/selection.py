@@ -8,10 +8,12 @@ from lfm_neo4j.database.catalog import known_names
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.reading.blame import blaming, blaming_conditions
+from lfm_neo4j.reading.window import check_times, server_clock, timeless_types, window_filter
 from lfm_neo4j.selection import ANY_LABEL
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.names import OUR_LABELS, OUR_TYPES, is_our_property, not_ours
-from lfm_neo4j.storage.selected import has_label, node_filter
+from lfm_neo4j.storage.selected import has_label, node_filter, users_condition
 
 _SOME_PROPERTIES = f"""
 CALL () {{
@@ -22,6 +24,10 @@ CALL () {{
 UNWIND names AS name
 RETURN collect(DISTINCT name)
 """
+_BY_TYPE = """
+MATCH (_near)-[_link{types}]->(_far) WHERE _near <> _far AND {selected}
+RETURN type(_link) AS name, count(*) AS found ORDER BY found DESC, name
+"""
 
 
 def type_filter(selection: Selection) -> str:
@@ -29,12 +35,25 @@ def type_filter(selection: Selection) -> str:
     return ":" + "|".join(map(quote, selection.types)) if selection.types else ""
 
 
-def link_filter(selection: Selection, near: str, far: str) -> str:
-    """A condition: a relationship from the selected node `near` to the node `far` is part of the graph."""
-    selected = node_filter(selection, far)
+def ends_filter(selection: Selection) -> str:
+    """A condition: a relationship between the selected node `_near` and the node `_far` can be a link."""
+    selected = node_filter(selection, "_far")
     if not selection.via:
         return selected
-    return f"{selected} AND ({has_label(near, selection.labels)}) <> ({has_label(far, selection.labels)})"
+    near, far = (f"({has_label(node, selection.labels)})" for node in ("_near", "_far"))
+    return f"{selected} AND ({near} {'OR' if selection.facts.mixed else '<>'} {far})"
+
+
+def link_filter(selection: Selection, ends: str | None = None) -> str:
+    """`ends` or else `ends_filter`; and `_link` meets --where-link, and may lie in the window."""
+    conditions = [ends or ends_filter(selection), window_filter(selection)]
+    if selection.where_link:
+        conditions.append(f"all(r IN [_link] WHERE {users_condition(selection, selection.where_link)})")
+    return " AND ".join(filter(None, conditions))
+
+
+def selected_types(db: Database, selection: Selection) -> Sequence[str]:
+    return selection.types or their_names(db, "type")
 
 
 def check_known(db: Database, kind: str, name: str, flag: str) -> None:
@@ -68,6 +87,11 @@ def our_names(db: Database, kind: str, known: list[str]) -> Collection[str]:
     return [
         name for name in known if name.startswith("lfm") or (is_our_property(name) and name not in theirs)
     ]
+
+
+def their_names(db: Database, kind: str) -> list[str]:
+    known = known_names(db, kind)
+    return sorted(set(known).difference(our_names(db, kind, known)))
 
 
 def split_properties(text: str, known: Collection[str]) -> list[str]:
@@ -113,6 +137,50 @@ def check_selection(db: Database, selection: Selection) -> None:
     resolve_by_label(db, selection.given_keys, "--key")
     if selection.weight:
         check_known(db, "property", selection.weight, "--weight")
+    for name in selection.factors:
+        check_known(db, "type", name, "--type-weight")
+    if selection.time and not selection.query:
+        check_known(db, "property", selection.time, "--time")
+        check_times(db, selection, type_filter(selection))
+    for flag, condition, pattern in (
+        ("--where-node", selection.where_node, "(n)"),
+        ("--where-link", selection.where_link, "()-[r]->()"),
+    ):
+        if condition:  # Cypher lets no expression write, and every statement that holds one only reads
+            with blaming(
+                flag, f"Give one Cypher condition, about the {pattern.strip('()->[]')} in {pattern}."
+            ):
+                db.read(
+                    f"CYPHER 5 EXPLAIN MATCH {pattern} WHERE {users_condition(selection, condition)} RETURN 1"
+                )
+
+
+def settle(db: Database, selection: Selection) -> Selection:
+    """The selection with the facts that its window depends on: the time, and the types that have none."""
+    if not selection.timed:
+        return selection.knowing(now=None, timeless=())
+    timeless = [] if selection.query else timeless_types(db, selection, selected_types(db, selection))
+    return selection.knowing(now=None if selection.until else server_clock(db), timeless=timeless)
+
+
+def count_within_sides(db: Database, selection: Selection) -> list[tuple[bool, str, int]]:
+    """The relationships that are left out, as both ends are on one side.
+
+    Each row says whether that is the members' side, and has a type and a count.
+    """
+    found: list[tuple[bool, str, int]] = []
+    for of_members in (True, False)[selection.facts.mixed :]:
+        side = Selection(selection.labels if of_members else selection.via, selection.types)
+        if count_at_most(db, side)[1]:
+            ends = " AND ".join(
+                f"{has_label(end, side.labels)} AND ({has_label(end, selection.labels)}) = {of_members} "
+                f"AND {node_filter(selection, end)}"
+                for end in ("_near", "_far")
+            )
+            statement = _BY_TYPE.format(types=type_filter(selection), selected=link_filter(selection, ends))
+            with blaming_conditions(selection):
+                found += [(of_members, name, count) for name, count in db.read(statement)]
+    return found
 
 
 def _count(db: Database, patterns: Iterable[str]) -> int:
@@ -140,11 +208,13 @@ def count_at_most(db: Database, selection: Selection) -> tuple[int, int]:
     return max(nodes, 0), max(_arriving(db, types, [""]) - _arriving(db, types, ours), 0)
 
 
-def quick_link_filter(db: Database, selection: Selection, link: str, far: str) -> tuple[str, str] | None:
-    """A `type_filter` and a `link_filter` that spare the server a look at each relationship's target.
+def quick_ends_filter(db: Database, selection: Selection) -> tuple[str, str] | None:
+    """A `type_filter` and an `ends_filter` that spare the server a look at each relationship's target.
 
     None unless its counters show that only the relationships that we made end outside the selection.
     """
+    if selection.via or selection.where_node:
+        return None
     types = selection.types or known_names(db, "type")
     patterns, ours = _in_patterns(selection.types) or [""], _our_labels(db)
     shared = [name for name in OUR_TYPES if name in types]
@@ -155,8 +225,8 @@ def quick_link_filter(db: Database, selection: Selection, link: str, far: str) -
     theirs = [name for name in types if name not in shared]
     if theirs and outside == _arriving(db, _in_patterns(shared), [""]):
         return ":" + "|".join(map(quote, theirs)), "true"
-    selected = node_filter(selection, far)
-    return type_filter(selection), f"CASE WHEN {link}:{'|'.join(OUR_TYPES)} THEN {selected} ELSE true END"
+    selected = ends_filter(selection)
+    return type_filter(selection), f"CASE WHEN _link:{'|'.join(OUR_TYPES)} THEN {selected} ELSE true END"
 
 
 def _our_labels(db: Database) -> list[str]:

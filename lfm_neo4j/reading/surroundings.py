@@ -6,12 +6,21 @@ from typing import Any
 import numpy as np
 
 from lfm_neo4j.database.connection import Transaction
-from lfm_neo4j.database.cypher import quote
 from lfm_neo4j.model.arrays import Indices, joined
 from lfm_neo4j.model.graph import Links, NodeIndex
 from lfm_neo4j.model.keys import KeyRules
-from lfm_neo4j.reading.links import merge_links, portable_weights, weight_array, weight_error
+from lfm_neo4j.reading.blame import blaming_conditions
+from lfm_neo4j.reading.links import (
+    Values,
+    as_relationships,
+    bad_weights,
+    link_values,
+    merge_links,
+    value_columns,
+    weight_error,
+)
 from lfm_neo4j.reading.selection import link_filter, type_filter
+from lfm_neo4j.reading.window import anchored
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.key_texts import as_key
 from lfm_neo4j.storage.selected import key_expression, node_filter
@@ -21,24 +30,25 @@ _MOST_AHEAD = 2_000  # nodes in one round
 _HUB = 1_000  # relationships; such a node is read only when it must be
 
 _LINKS = """
-MATCH (n) WHERE elementId(n) IN $ids
-CALL (n) {{
-  MATCH (n)-[r{types}]-(m) WHERE {selected}
-  RETURN collect([elementId(m), startNode(r) = n, {weight}]) AS links
+MATCH (_near) WHERE elementId(_near) IN $ids
+CALL (_near) {{
+  MATCH (_near)-[_link{types}]-(_far) WHERE {selected}
+  RETURN collect([{link}]) AS links
 }}
-RETURN elementId(n) AS id, labels(n) AS labels, {key} AS key,
-  [link IN links | link[0]] AS others, [link IN links | link[1]] AS leaving, {weights} AS weights
+RETURN elementId(_near) AS id, labels(_near) AS labels, {key} AS key,
+  [link IN links | link[0]] AS others, [link IN links | link[1]] AS leaving, {values}
 """
 
 # With DISTINCT end nodes the server searches breadth first, and lists no paths.
 _AHEAD = """
-MATCH (n) WHERE elementId(n) IN $ids
-CALL (n) {{
-  MATCH path = (n)-[{types}*1..1000]-(ahead)
-  WHERE all(m IN nodes(path) WHERE {selected} AND NOT elementId(m) IN $read AND COUNT {{ (m)--() }} < $hub)
-  RETURN DISTINCT ahead LIMIT $each
+MATCH (_near) WHERE elementId(_near) IN $ids
+CALL (_near) {{
+  MATCH _path = (_near)-[{types}*1..1000]-(_ahead)
+  WHERE all(_far IN nodes(_path) WHERE {selected}
+    AND NOT elementId(_far) IN $read AND COUNT {{ (_far)--() }} < $hub)
+  RETURN DISTINCT _ahead LIMIT $each
 }}
-RETURN collect(DISTINCT elementId(ahead))
+RETURN collect(DISTINCT elementId(_ahead))
 """
 
 
@@ -49,7 +59,9 @@ class _Row:
     key: Any
     others: list[str]
     leaving: list[bool]
-    weights: list[Any]
+    weights: Values
+    times: Values
+    factors: Values
 
     @property
     def name(self) -> Any:
@@ -66,15 +78,16 @@ class Surroundings:
         self.rounds = 0
         self._tx, self._selection = tx, selection
         self._links: list[Links] = []
-        types, key = type_filter(selection), key_expression(rules.properties, "n")
+        types, values = type_filter(selection), link_values(selection)
+        self._asked = values.keys()
         self._links_statement = _LINKS.format(
             types=types,
-            selected=link_filter(selection, "n", "m"),
-            key=key,
-            weight=f"r.{quote(selection.weight)}" if selection.weight else "null",
-            weights=portable_weights("[link IN links | link[2]]"),
+            selected=link_filter(selection),
+            key=key_expression(rules.properties, "_near"),
+            link=", ".join(["elementId(_far), startNode(_link) = _near", *values.values()]),
+            values=value_columns(values, "links", 2),
         )
-        self._ahead_statement = _AHEAD.format(types=types, selected=node_filter(selection, "m"))
+        self._ahead_statement = _AHEAD.format(types=types, selected=node_filter(selection, "_far"))
 
     @property
     def links(self) -> tuple[Indices, Indices, np.ndarray | None]:
@@ -91,9 +104,10 @@ class Surroundings:
         self.rounds += 1
         wanted = self.index.element_ids(nodes)
         each = min(len(self.keys), _MOST_AHEAD) // len(wanted)
-        if self.rounds > _PLAIN_ROUNDS and each >= 4:
-            wanted = list({*wanted, *self._ahead_of(wanted, each)})
-        rows = [_Row(*record) for record in self._tx.run(self._links_statement, ids=wanted)]
+        with blaming_conditions(self._selection):
+            if self.rounds > _PLAIN_ROUNDS and each >= 4:
+                wanted = list({*wanted, *self._ahead_of(wanted, each)})
+            rows = [_Row(*record) for record in self._tx.run(self._links_statement, ids=wanted)]
         own = self.index.numbers([row.id for row in rows])
         self._links.append(self._new_links(rows, own))
         self.keys |= {node: row.key for node, row in zip(own.tolist(), rows, strict=True)}
@@ -113,11 +127,15 @@ class Surroundings:
         leaving = np.array([flag for row in rows for flag in row.leaving], bool)
         new = ~np.isin(others, list(self.keys)) & (leaving | ~np.isin(others, own))
         sources, targets = np.where(leaving, own[places], others), np.where(leaving, others, own[places])
-        if not self._selection.weight:
-            return merge_links(sources[new], targets[new], None, self._selection)
-        values = [value for row in rows for value in row.weights]
-        weights = weight_array(values, self._selection.default_weight)
-        for bad in np.flatnonzero(np.isnan(weights) & (sources != targets)):
+        values, times, factors = (
+            [each for row in rows for each in getattr(row, f"{name}s")] if name in self._asked else None
+            for name in ("weight", "time", "factor")
+        )
+        found = as_relationships(self._selection, sources, targets, values, times, factors)
+        for bad in bad_weights(self._selection, found):
             where = f"{'from' if leaving[bad] else 'to'} {rows[places[bad]].name!r}"
-            raise weight_error(values[bad], self._selection, where)
-        return merge_links(sources[new], targets[new], weights[new], self._selection)
+            raise weight_error(values and values[bad], self._selection, where)
+        found = found.only(new).within(self._selection)
+        if found.times is not None and self._selection.facts.fades_from is None:
+            self._selection = anchored(self._selection, found.times)
+        return merge_links(found.faded(self._selection), self._selection)

@@ -2,25 +2,29 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
 from lfm_neo4j.database.connection import Database, Transaction
 from lfm_neo4j.model.arrays import Indices
-from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.graph import Graph, NodeIndex
 from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.reading.graph import read_graph
 from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.reading.surroundings import Surroundings
+from lfm_neo4j.reading.window import in_window, time_array, time_of_link
 from lfm_neo4j.selection import Selection
+from lfm_neo4j.storage.selected import has_label
 
 _MOST_SHARERS = 1_000  # of one via node
 
 _SHARERS = """
-UNWIND $vias AS id
-MATCH (n) WHERE elementId(n) = id
-RETURN id, COLLECT {{
-  MATCH (n)-[{types}]-(m) WHERE {selected} AND elementId(m) <> $own RETURN DISTINCT elementId(m) LIMIT $most
+UNWIND $vias AS _id
+MATCH (_near) WHERE elementId(_near) = _id AND NOT ({is_member})
+RETURN _id, COLLECT {{
+  MATCH (_near)-[_link{types}]-(_far) WHERE {selected} AND elementId(_far) <> $own
+  RETURN DISTINCT [elementId(_far), {time}] LIMIT $most
 }}
 """
 
@@ -37,9 +41,7 @@ class Ties:
 def read_ties(db: Database, selection: Selection, rules: KeyRules, nodes: list[str]) -> list[Ties]:
     if selection.query:
         graph = read_graph(db, selection, rules)
-        links, note = graph.links, "Only the whole --query can tell a node's links, so it was run again."
-        ends = graph.nodes[links.sources], graph.nodes[links.targets]
-        return [Ties(_weights(graph.index, node, *ends, links.weights), notes=[note]) for node in nodes]
+        return [_in_whole_graph(graph, node) for node in nodes]
 
     def read(tx: Transaction, node: str) -> Ties:
         around = Surroundings(tx, selection, rules)
@@ -47,14 +49,33 @@ def read_ties(db: Database, selection: Selection, rules: KeyRules, nodes: list[s
         weights = _weights(around.index, node, *around.links)
         if not selection.via:
             return Ties(weights)
-        statement = _SHARERS.format(types=type_filter(selection), selected=link_filter(selection, "n", "m"))
-        sharers = dict(tx.run(statement, vias=list(weights), own=node, most=_MOST_SHARERS).values())
-        cut = any(len(each) == _MOST_SHARERS for each in sharers.values())
+        statement = _SHARERS.format(
+            is_member=has_label("_near", selection.labels),
+            types=type_filter(selection),
+            selected=link_filter(selection),
+            time=time_of_link(selection) if selection.timed else "true",
+        )
+        sharers, cut = {}, False
+        for via, rows in tx.run(statement, vias=list(weights), own=node, most=_MOST_SHARERS):
+            timely = in_window(selection, time_array([time for _, time in rows]))
+            sharers[via] = list({member for member, _ in compress(rows, timely)})
+            cut |= len(rows) == _MOST_SHARERS
         return Ties(
             weights, sharers, [f"Of each shared node, only {_MOST_SHARERS:,} members were looked at."] * cut
         )
 
     return db.reading(lambda tx: [read(tx, node) for node in nodes])
+
+
+def _in_whole_graph(graph: Graph, node: str) -> Ties:
+    links = graph.nodes[graph.links.sources], graph.nodes[graph.links.targets], graph.links.weights
+    weights = _weights(graph.index, node, *links)
+    is_via = graph.is_via[graph.positions()[graph.index.numbers(list(weights))]]
+    sharers = {
+        via: [other for other in _weights(graph.index, via, *links) if other != node]
+        for via in compress(weights, is_via)
+    }
+    return Ties(weights, sharers, ["Only the whole --query can tell a node's links, so it was run again."])
 
 
 def _weights(

@@ -11,7 +11,7 @@ from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.records import Analysis
 from lfm_neo4j.model.tables import Table
 from lfm_neo4j.storage.names import member_properties, our_membership
-from lfm_neo4j.storage.selected import node_filter
+from lfm_neo4j.storage.selected import labelled
 
 # Of a sum. The server adds one by one, so its error grows with the rows. Where it errs more, all is read.
 _ROUNDING, _ROUNDING_PER_ROW = 1e-13, 1e-17
@@ -77,7 +77,7 @@ def read_checksums(db: Database, analysis: Analysis | None, of_memberships: bool
         _read_sums(db, _MEMBERSHIPS, analysis=analysis.name) if of_memberships else None,
         None
         if selection.query
-        else _read_sums(db, _MEMBERS.format(**names, selected=node_filter(selection, "n"))),
+        else _read_sums(db, _MEMBERS.format(**names, selected=labelled(selection, "n"))),
     )
 
 

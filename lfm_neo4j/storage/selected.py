@@ -1,10 +1,15 @@
-"""Cypher for the users' nodes of an analysis: which are selected, and what identifies and names them."""
+"""Cypher for the users' nodes of an analysis: which are selected, and what identifies and names them.
+
+A statement that holds a user's condition starts the names of its variables with an underscore, but for the
+`n` that the condition is about. So a pattern in the condition can capture none of them.
+"""
 
 from collections.abc import Sequence
 
-from lfm_neo4j.database.cypher import portable, quote
+from lfm_neo4j.database.cypher import literal, portable, quote
 from lfm_neo4j.model.records import Properties
 from lfm_neo4j.selection import ANY_LABEL, Selection
+from lfm_neo4j.selection.conditions import filled
 from lfm_neo4j.storage.names import ANY_OF_OURS, not_ours
 
 
@@ -13,17 +18,32 @@ def has_label(node: str, labels: Sequence[str]) -> str:
     return f"{node}:{'|'.join(map(quote, labels))}"
 
 
-def node_filter(selection: Selection, node: str) -> str:
-    """A condition: the variable `node` is selected, as a member or as a via node."""
+def labelled(selection: Selection, node: str) -> str:
+    """A condition: the variable `node` has a label of the selection, as a member or as a via node."""
     if not selection.labels:
         return not_ours(node)
     return f"{has_label(node, selection.all_labels)} AND {not_ours(node)}"
 
 
+def node_filter(selection: Selection, node: str) -> str:
+    """As `labelled`, and --where-node holds. A via node need not have the properties that it asks about."""
+    if not selection.where_node:
+        return labelled(selection, node)
+    holds = users_condition(selection, selection.where_node)
+    if selection.via:
+        holds = f"coalesce({holds}, NOT ({has_label('n', selection.labels)}))"
+    return f"{labelled(selection, node)} AND {holds if node == 'n' else f'all(n IN [{node}] WHERE {holds})'}"
+
+
+def users_condition(selection: Selection, condition: str) -> str:
+    """With its parameters as literals, so that it fits into any statement, whatever parameters that has."""
+    return filled(condition, lambda name: literal(selection.parameters[name]))
+
+
 def still_selected(selection: Selection, node: str) -> str:
-    """As `node_filter`, for a node in hand. In this form the server reads it once for all our labels."""
-    labelled = has_label(node, selection.all_labels) if selection.labels else "true"
-    return f"CASE WHEN {node}:{ANY_OF_OURS} THEN false ELSE {labelled} END"
+    """As `labelled`, for a node in hand. In this form the server reads it once for all our labels."""
+    theirs = has_label(node, selection.all_labels) if selection.labels else "true"
+    return f"CASE WHEN {node}:{ANY_OF_OURS} THEN false ELSE {theirs} END"
 
 
 def key_expression(properties: Properties, node: str) -> str:

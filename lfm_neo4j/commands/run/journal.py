@@ -90,8 +90,10 @@ class Journal:
             log.info("%s", note)
 
     def settings_of(self, found: Detected) -> Settings:
-        """With the α and the seeds that were used."""
-        return replace(self.prepared.settings, alphas=found.alphas, seeds=found.seeds)
+        """With the window, the α and the seeds that were used."""
+        return replace(
+            self.prepared.settings, selection=found.graph.selection, alphas=found.alphas, seeds=found.seeds
+        )
 
     def describe(self, found: Detected, plan: Plan) -> Plan:
         """Make the records of the result that is about to be published. Returns the plan with its events."""
@@ -152,9 +154,11 @@ class Journal:
         assert last.seal is not None
         self._largest = largest_communities(stored, graph)
         self._tell(last.seal.notes)
-        analysis = replace(
-            last, nodes=graph.counts["nodes"], seal=replace(last.seal, size=self.prepared.size)
+        settings, seal = (
+            replace(last.settings, selection=graph.selection),
+            replace(last.seal, size=self.prepared.size),
         )
+        analysis = replace(last, settings=settings, nodes=graph.counts["nodes"], seal=seal)
         counts = graph.counts | {"communities": len(stored.communities)}
         counts |= {"memberships": sum(level.memberships for level in last.levels), "joins": 0, "leaves": 0}
         self._outcome = replace(self._record, counts=counts, changes=Changes(kept=len(stored.communities)))

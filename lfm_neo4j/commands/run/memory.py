@@ -43,7 +43,8 @@ def estimate_memory(nodes: int, relationships: int, settings: Settings) -> Memor
     selection = settings.selection
     per_node = _NODE + _NODE_AND_LEVEL * (len(settings.alphas) or min(settings.max_levels, 6))
     per_relationship = _RELATIONSHIP
-    if selection.weight or selection.query or selection.directed or selection.aggregate in ("count", "sum"):
+    weighs = selection.weight or selection.factors or selection.aggregate in ("count", "sum")
+    if weighs or selection.timed or selection.query or selection.directed:
         per_relationship += _WEIGHT
     if not settings.alphas or settings.hierarchy == TREE:
         per_node += _SWEEP_NODE

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lfm_neo4j.commands.run.preparation import Preparation
+from lfm_neo4j.commands.run.selection_notes import notes_on_window
 from lfm_neo4j.errors import InputError, ShrinkError
 from lfm_neo4j.inheritance import differences
 from lfm_neo4j.model.graph import Graph
@@ -16,7 +17,7 @@ from lfm_neo4j.settings import ALL, DEFAULT_TOLERANCE, TREE, Settings
 _MUCH_DRIFT = 0.25
 _IDS_SHOWN = 12
 _ROWS_LEFT_OUT = {
-    "empty_rows": "both `source` and `target` are null",
+    "empty_rows": "both ends are null",
     "rows_with_our_nodes": "an end is a node that lfm-neo4j wrote",
 }
 _WORTH_SPARING = 100  # writes
@@ -30,7 +31,7 @@ _WHAT_CHANGES = (
 def notes_on_graph(graph: Graph, prepared: Preparation) -> list[str]:
     """Refuses a graph that has shrunk too much, unless the run is forced or dry."""
     last, options, query = prepared.last, prepared.options, graph.selection.query
-    notes = _notes_on_keys(graph, last) + prepared.hints
+    notes = _notes_on_keys(graph, last) + prepared.hints + notes_on_window(graph)
     captions = {
         label: names
         for label, names in graph.caption_properties.items()
@@ -43,11 +44,15 @@ def notes_on_graph(graph: Graph, prepared: Preparation) -> list[str]:
         for name, cause in _ROWS_LEFT_OUT.items()
         if name in graph.counts
     ]
-    if query and not prepared.repeats_selection and looks_like_projection(query):
+    if (
+        query
+        and not (prepared.repeats_selection or graph.selection.two_sided)
+        and looks_like_projection(query)
+    ):
         notes.append(
             "This --query looks like a projection: it links nodes that share a third. That makes a clique of "
             "each shared node, so even shuffled data will seem significant. --label MEMBERS --via SHARED "
-            "analyses the two-sided graph itself."
+            "analyses the two-sided graph itself, and so does a query that returns `member` and `via`."
         )
     if last and not options.force and (shrunk := _shrinkage(graph, last, prepared.settings.max_shrink)):
         cure = "If a load is under way, wait for it. If this is meant, give --force."

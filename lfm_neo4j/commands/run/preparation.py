@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from lfm_neo4j.commands.inspect import hints
 from lfm_neo4j.commands.run.background import in_background
 from lfm_neo4j.commands.run.memory import MemoryEstimate, estimate_memory
+from lfm_neo4j.commands.run.selection_notes import notes_on_selection
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.detection import choose_fitness, load_core
 from lfm_neo4j.inheritance import inherit
@@ -16,7 +17,7 @@ from lfm_neo4j.progress import Progress
 from lfm_neo4j.reading import GraphReader
 from lfm_neo4j.reading.captions import find_captions
 from lfm_neo4j.reading.keys import find_key_rules
-from lfm_neo4j.reading.selection import check_selection, with_whole_key_names
+from lfm_neo4j.reading.selection import check_selection, settle, with_whole_key_names
 from lfm_neo4j.settings import Method, RunOptions, Settings
 from lfm_neo4j.storage.records import read_analysis
 
@@ -30,12 +31,12 @@ class Preparation:
     settings: Settings  # the options, and for the rest what that run used
     method: Method
     reader: GraphReader
-    hints: list[str]  # on a new selection: what it takes, and what might serve better
+    hints: list[str]  # what the selection takes and leaves out, and what might serve better
     began: float  # on the monotonic clock
 
     @property
     def repeats_selection(self) -> bool:
-        return self.last is not None and self.last.settings.selection == self.settings.selection
+        return self.last is not None and self.last.settings.selection.base == self.settings.selection.base
 
     @property
     def seal(self) -> Seal | None:
@@ -45,10 +46,7 @@ class Preparation:
 
     @property
     def size(self) -> list[int]:
-        return [
-            self.reader.most_nodes,
-            0 if self.settings.selection.query else self.reader.most_relationships,
-        ]
+        return [self.reader.most_nodes, self.reader.most_relationships]
 
     @property
     def may_be_unchanged(self) -> bool:
@@ -57,9 +55,11 @@ class Preparation:
 
     @property
     def memory(self) -> MemoryEstimate:
-        """For a query, from the rows that have been read so far."""
-        nodes, relationships = self.reader.most_nodes, self.reader.most_relationships
-        nodes = min(nodes, 2 * relationships) if self.settings.selection.query else nodes
+        """For a query, a condition or a window, from the relationships that have been read so far."""
+        reader = self.reader
+        nodes, relationships = reader.most_nodes, reader.most_relationships
+        if reader.is_filtered:
+            nodes, relationships = min(nodes, 2 * reader.relationships_read), reader.relationships_read
         return estimate_memory(nodes, relationships, self.settings)
 
     def check_memory(self) -> None:
@@ -68,7 +68,7 @@ class Preparation:
 
     def read_graph(self, index: NodeIndex, progress: Progress) -> Graph:
         def checking(phase: str, done: int, total: int | None) -> None:
-            if self.settings.selection.query:  # its size shows only as it is read
+            if self.reader.is_filtered:  # its size shows only as it is read
                 self.check_memory()
             progress(phase, done, total)
 
@@ -101,16 +101,20 @@ def prepare(db: Database, options: RunOptions) -> Preparation:
     repeated = stored is not None and stored.selection == selection
     if not repeated:
         check_selection(db, selection)
-    rules = find_key_rules(db, selection, last.keys if last and repeated else None, settings.infer_keys)
+    same_base = stored is not None and stored.selection.base == selection.base
+    rules = find_key_rules(db, selection, last.keys if last and same_base else None, settings.infer_keys)
     captions = find_captions(
         db, selection.all_labels, settings.captions, not stored or stored.captions != settings.captions
     )
     reader = GraphReader(
-        db, selection, rules, captions, keep_unlinked=settings.singletons, may_be_empty=repeated
+        db, settle(db, selection), rules, captions, keep_unlinked=settings.singletons, may_be_empty=repeated
     )
-    advice = [] if repeated else hints(db, selection)
+    settings = replace(settings, selection=reader.selection)
+    advice = [] if same_base else hints(db, selection)
+    replaces = options.selection is not None and not options.selection.only_amends
+    advice += notes_on_selection(db, reader.selection, stored.selection if stored else None, replaces)
     prepared = Preparation(options, last, settings, settings.method(fitness.function), reader, advice, began)
     prepared.check_memory()
-    if options.dry_run and not selection.query:
+    if options.dry_run and not reader.is_filtered:
         log.info("The run needs %s.", prepared.memory)
     return prepared

@@ -4,15 +4,20 @@ import json
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from numbers import Real
 from typing import Any
 
 from lfm_neo4j.errors import InputError
+from lfm_neo4j.selection import times
+from lfm_neo4j.selection.conditions import check_condition
 
 log = logging.getLogger(__name__)
 
 AGGREGATES = ("single", "count", "sum", "max")
+NONE = "none"  # turns an option off
+WINDOW = ("time", "last", "until", "half_life")
 ANY_LABEL = ""  # in a mapping by label: what holds for the labels that it does not name
 
 ByLabel = str | Sequence[str] | Mapping[str, str]
@@ -70,6 +75,18 @@ def _cypher_integer(text: str) -> int:
 
 
 @dataclass(frozen=True)
+class Facts:
+    """What a run has settled about its selection. It is stored, so other commands read the same graph."""
+
+    mixed: bool = False  # with via nodes: whether the links between members are ties too
+    sided_query: bool = False  # whether the query returns `member` and `via`
+    weighted_query: bool = False  # whether it returns `weight`
+    now: int | None = None  # the server's clock in milliseconds, where the window ends by that
+    timeless: Sequence[str] = ()  # the types in which no relationship has a time, and which are taken whole
+    fades_from: float | None = None  # with a half-life: the time at which a link has its full weight
+
+
+@dataclass(frozen=True)
 class Selection:
     """Which part of the database is the graph. The default is everything that is not ours.
 
@@ -78,7 +95,12 @@ class Selection:
 
     `keys` names the key property of some labels, as in `{"Movie": "title", "Person": "first,last"}`, and
     `key` that of all others. With `via`, the graph is two-sided: the nodes of `labels` are tied by the nodes
-    of these labels that they share.
+    of these labels that they share, and by their own links of the given `types`.
+
+    `time` names the relationships' property by which `last` and `until` cut a window, and by which links fade
+    with `half_life`. `where_node` is a condition on `n`, and `where_link` one on `r`. `type_weights` multiply
+    the weights. A selection with none but these and `parameters` amends the stored one, and "none" turns one
+    of them off. docs/selecting.md has the rules.
     """
 
     labels: Sequence[str] = ()
@@ -92,6 +114,14 @@ class Selection:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     keys: Mapping[str, str] = field(default_factory=dict)
     via: Sequence[str] = ()
+    time: str | None = None
+    last: str | timedelta | None = None
+    until: str | date | None = None
+    half_life: str | timedelta | None = None
+    where_node: str | None = None
+    where_link: str | None = None
+    type_weights: Mapping[str, float] | str = field(default_factory=dict)
+    facts: Facts = field(default=Facts(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", _names(self.labels, "--label"))
@@ -100,12 +130,57 @@ class Selection:
         keys = by_label(self.keys, "--key")
         object.__setattr__(self, "key", keys.pop(ANY_LABEL, self.key))
         object.__setattr__(self, "keys", keys)
-        for flag, name in (("--key", self.key), ("--weight", self.weight)):
+        for flag, name in (("--key", self.key), ("--weight", self.weight), ("--time", self.time)):
             if name is not None:
                 check_name(name, flag)
         self._check_weights()
+        self._check_type_weights()
+        self._check_window()
         self._check_query()
         self._check_via()
+
+    @property
+    def base(self) -> "Selection":
+        """Without the options that amend. While this stays, a difference counts as a change of the graph."""
+        amendments: dict[str, Any] = dict.fromkeys((*WINDOW, "where_node", "where_link"))
+        return replace(self, **amendments, type_weights={}, parameters={})
+
+    @property
+    def only_amends(self) -> bool:
+        return self.base == Selection() != self
+
+    @property
+    def two_sided(self) -> bool:
+        return bool(self.via) or self.facts.sided_query
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the relationships have weights of their own."""
+        return bool(self.weight) or self.facts.weighted_query
+
+    @property
+    def factors(self) -> dict[str, float]:
+        """By type: what multiplies the weight."""
+        return {} if isinstance(self.type_weights, str) else dict(self.type_weights)
+
+    @property
+    def cypher(self) -> str:
+        """All of it that the user wrote."""
+        return "\n".join(filter(None, (self.query, self.where_node, self.where_link)))
+
+    @property
+    def timed(self) -> bool:
+        """Whether the times of the relationships matter."""
+        return bool(self.time and (self.last or self.until or self.half_life))
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """In milliseconds: a relationship is taken if its time is after the first, up to the second."""
+        end = times.last_moment(str(self.until), "--until") if self.until else self.facts.now or math.inf
+        return end - times.length(str(self.last), "--last") if self.last else -math.inf, end
+
+    def knowing(self, **facts: Any) -> "Selection":
+        return replace(self, facts=replace(self.facts, **facts))
 
     @property
     def all_labels(self) -> tuple[str, ...]:
@@ -120,7 +195,7 @@ class Selection:
         if self.via and not self.labels:
             raise InputError(
                 "--via names the nodes that the members share, and needs --label for the members, "
-                "as in --label User --via Movie. It cannot go with --query."
+                "as in --label User --via Movie. A --query returns `member` and `via` instead."
             )
         if both := set(self.via) & set(self.labels):
             raise InputError(
@@ -146,9 +221,44 @@ class Selection:
                 "--default-weight stands in for a missing weight. Name the weight with --weight."
             )
 
+    def _check_type_weights(self) -> None:
+        if self.type_weights == NONE:
+            return
+        if not isinstance(self.type_weights, Mapping):
+            raise InputError(f"type_weights is {self.type_weights!r}. Give a mapping, as in {{'PAID': 3}}.")
+        for name, weight in self.type_weights.items():
+            check_name(name, "--type-weight")
+            if not (isinstance(weight, Real) and 0 <= float(weight) < math.inf):
+                raise InputError(f"--type-weight of {name!r} is {weight!r}. Give a finite number, 0 or more.")
+            if self.types and name not in self.types and weight != 1:
+                raise InputError(
+                    f"--type-weight names {name!r}, which is not selected. "
+                    f"Name one of {', '.join(self.types)}, or select it with --type."
+                )
+        object.__setattr__(self, "type_weights", {name: float(w) for name, w in sorted(self.factors.items())})
+
+    def _check_window(self) -> None:
+        for name, parse in (
+            ("last", times.length),
+            ("until", times.last_moment),
+            ("half_life", times.length),
+        ):
+            if (value := getattr(self, name)) not in (None, NONE):
+                parse(text := times.as_text(value), "--" + name.replace("_", "-"))
+                object.__setattr__(self, name, text)
+
     def _check_query(self) -> None:
-        if self.query is None and self.parameters:
-            raise InputError("--param fills in a parameter of --query. Give the query too.")
+        for flag, condition, example in (
+            ("--where-node", self.where_node, "n.tenant = $t"),
+            ("--where-link", self.where_link, "r.amount > 1000"),
+        ):
+            if condition is not None:
+                check_condition(condition, flag, example)
+        if self.query is not None and (self.factors or {self.where_node, self.where_link} - {None, NONE}):
+            raise InputError(
+                "The graph is selected by a --query, so --where-node, --where-link and --type-weight have "
+                "nothing to act on. Filter and weigh in the query, or select with --label and --type."
+            )
         if self.query is not None and (self.labels or self.types or self.weight):
             raise InputError(
                 "--query selects the graph by itself, so --label, --type and --weight cannot go with it. "
