@@ -14,7 +14,7 @@ from lfm_neo4j.model.tables import ABSENT, MEMBERSHIP, PARENT, VIA, Table, table
 from lfm_neo4j.settings import TREE, Method
 
 if TYPE_CHECKING:
-    from lfm_core import Cover, Hierarchy, TwoSided
+    from lfm_core import Cover, Hierarchy
 
 
 # The share of its inner links that the sketches suggest have changed, their weight, and a hash of them.
@@ -59,13 +59,16 @@ def _level(
 ) -> Level:
     from lfm_core import TwoSided, shares
     from lfm_core.results import inner_strengths
+    from lfm_core.two_sided.renown import renown
 
     ids, share = _owners(cover), shares(cover.network, cover)
     home = cover.homes[cover.members] == ids
     columns = core.members[cover.members], cover.node_fitness, share, cover.core, home if is_tree else ABSENT
-    # A hub has many links into every community, and would name them all. So its share counts too.
     strengths = inner_strengths(cover)
-    centrality = _renown(cover, core.prepared) if isinstance(core.prepared, TwoSided) else strengths * share
+    if isinstance(core.prepared, TwoSided):
+        centrality = renown(core.prepared, cover.homes)[cover.members]
+    else:  # a hub has many links into every community, and would name them all, so its share counts too
+        centrality = strengths * share
     return Level(
         alpha=float(cover.alpha),
         seed=int(cover.seed),
@@ -79,19 +82,6 @@ def _level(
         inner=_inner_links(cover, core, strengths, changed[cover.members]),
         evidence=cover.evidence if is_tree else None,
     )
-
-
-def _renown(cover: "Cover", sides: "TwoSided") -> NDArray[np.float64]:
-    """For each membership, the member's links to via nodes, and its direct links inside its home.
-
-    Ties would not do: they are strongest among members with a single link, such as the authors of one paper.
-    These counts change only with the member's own links, so captions stay. Shared via nodes break a draw.
-    """
-    links = sides.degrees + np.diff(sides.links.indptr) / (sides.degrees + 1)
-    if sides.direct is not None:
-        homes, direct = cover.homes[sides.members], sides.direct.tocoo()
-        links += np.bincount(direct.row, homes[direct.row] == homes[direct.col], len(links))
-    return np.asarray(links[sides.rows[cover.members]])
 
 
 def _inner_links(

@@ -65,3 +65,11 @@ def test_direct_links_make_a_member_known_only_inside_its_home():
     within = [("w a", f"w {other}") for other in ("b", "c", "d", "student", "postdoc", "prof")]
     abroad = [("x a", f"{name} b") for name in "wyz"]
     assert {"w a, w prof, w postdoc", "x prof, x postdoc, x student"} <= captions(links + within + abroad)
+
+
+def test_a_hit_that_everybody_has_names_no_community():
+    albums = [
+        (f"{style} {album}", f"#{style} {fan}") for style in "wxyz" for album in "abcd" for fan in range(6)
+    ]
+    hit = [("hit", f"#{style} {fan}") for style in "wxyz" for fan in range(6)]
+    assert captions(albums + hit) == {f"{style} a, {style} b, {style} c" for style in "wxyz"}

@@ -33,7 +33,7 @@ def as_two_sided(graph: Any, weights: Any = None) -> tuple[TwoSided, Names | Non
             return _named(sides, *inputs.frame_weights(graph, weights))
         case "networkx":
             links = inputs.networkx_links(graph, weights)
-            return _named(_sides(graph, links), links.weights, links.notes)
+            return _of_networkx(graph, links)
     raise inputs.refusal(graph, "a TwoSided, a frame of links, a bipartite NetworkX graph or a sparse matrix")
 
 
@@ -50,7 +50,8 @@ def _named(
     )
 
 
-def _sides(graph: Any, links: inputs.LinkList) -> list[tuple[np.ndarray, list[Any]]]:
+def _of_networkx(graph: Any, links: inputs.LinkList) -> tuple[TwoSided, Names, tuple[str, ...]]:
+    """A link between two members is a direct one."""
     assert links.names is not None
     names = links.names.values
     marks = [graph.nodes[name].get("bipartite") for name in names]
@@ -60,14 +61,21 @@ def _sides(graph: Any, links: inputs.LinkList) -> list[tuple[np.ndarray, list[An
             "0 for a member and 1 for a via node"
         )
     is_via = np.array(marks, bool)
-    if len(within := np.flatnonzero(is_via[links.sources] == is_via[links.targets])):
+    from_via, to_via = is_via[links.sources], is_via[links.targets]
+    if len(within := np.flatnonzero(from_via & to_via)):
         ends = names[links.sources[within[0]]], names[links.targets[within[0]]]
         raise InputError(
-            f"{ends[0]!r} and {ends[1]!r} are linked, but on the same side: leave such links out"
+            f"{ends[0]!r} and {ends[1]!r} are linked, but both are via nodes: leave such links out"
         )
-    members = np.where(is_via[links.sources], links.targets, links.sources)
-    vias = links.sources + links.targets - members
-    return [
-        ((np.cumsum(side) - 1)[ends], names[side].tolist())
-        for side, ends in ((~is_via, members), (is_via, vias))
-    ]
+    places = np.empty(len(names), np.int64)
+    member_names, places[~is_via] = Names.in_order(names[~is_via].tolist())
+    via_names, places[is_via] = Names.in_order(names[is_via].tolist())
+    members = places[np.where(from_via, links.targets, links.sources)]
+    others = places[np.where(from_via, links.sources, links.targets)]
+
+    def of_kind(kind: np.ndarray) -> tuple[Any, Any, Any]:
+        return members[kind], others[kind], None if links.weights is None else links.weights[kind]
+
+    shared, direct = of_kind(from_via | to_via), of_kind(~from_via & ~to_via)
+    sides = TwoSided.from_arrays(len(member_names), len(via_names), *shared, member_names, via_names, *direct)
+    return sides, via_names, links.notes

@@ -52,6 +52,8 @@ FAINT = 0.05  # of the usual weight of the other kind of link: a kind with less 
 
 
 class MixedModel(TwoSidedModel):
+    """The two-sided model, with a one-sided one of the direct links over the same rows."""
+
     _why_alone = "they have no direct link, and share no via node that tells enough"
     keeps_apart = True  # households alone can make coarse groups save, in which the rings would be lost
 
@@ -60,11 +62,10 @@ class MixedModel(TwoSidedModel):
         self.power, self._given = power, sides.direct
         self._direct_links = _with_data(sides.direct, _evened(sides.direct.data, power) * sides.direct_unit)
         super().__init__(sides, held, raw_weights=False)
-        network = _graph(
-            _with_data(sides.direct, np.maximum(sides.direct.data, LIGHTEST)), sides.words
-        ).as_network()
+        direct = _graph(_with_data(sides.direct, np.maximum(sides.direct.data, LIGHTEST)), sides.words)
         own_power = max(power, evening_power(sides.direct.data)) if power != 1 else power
-        self._direct = OneSided(network, held.under("direct "), own_power, np.zeros(len(self.graph), LABEL))
+        one_root = np.zeros(len(direct), LABEL)  # a group may span the components of the direct links
+        self._direct = OneSided(direct.as_network(), held.under("direct "), own_power, one_root)
 
     def _proposing_graph(self) -> Graph:
         """Weights add up to their effective number, as in any tree.
@@ -128,9 +129,8 @@ class MixedModel(TwoSidedModel):
 
         Such ties are a fact, as a household is. Those of the rest are only the nearest of many.
         """
-        few = (self._chance.links @ (self._chance.degrees <= SHORTLIST) > 0) & (
-            self._rare_vias <= MOST_SHARED
-        )
+        has_small = self._chance.links @ (self._chance.degrees <= SHORTLIST) > 0
+        few = has_small & (self._rare_vias <= MOST_SHARED)
         among = self._tie_links.multiply(few).multiply(few[:, None]).tocsr()
         return _graph(self._given + among, self._sides.words)
 
@@ -192,15 +192,13 @@ class MixedModel(TwoSidedModel):
     def group_evidence(self, groups: Groups) -> np.ndarray:
         """The best of three tests. Each kind is shuffled by itself, so their surprises add up (Fisher)."""
         count, linked = self.held.figure("members", float(len(self.graph))), self._direct.graph.degrees > 0
+        linked_sizes = np.diff(_only(groups, linked).offsets)
         direct = self._direct.surprises(groups)
         shared = np.max([look.surprises(groups) for look in self._looks], axis=0) - math.log(len(self._looks))
         both = np.maximum(direct + shared, 0)
         tests = (
             both - np.log1p(both) - naming_cost(count, np.diff(groups.offsets)),
-            direct
-            - log_choices(
-                self.held.figure("linked", float(linked.sum())), np.diff(_only(groups, linked).offsets)
-            ),
+            direct - log_choices(self.held.figure("linked", float(linked.sum())), linked_sizes),
             super().group_evidence(_only(groups, self._sides.degrees > 0)),
         )
         return np.asarray(np.max(tests, axis=0) - math.log(TESTS))

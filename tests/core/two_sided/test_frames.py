@@ -32,3 +32,13 @@ def test_members_may_come_and_go_between_two_trees():
     later = find_two_sided(LINKS.replace({"ann": "zoe"}), start=find_two_sided(LINKS))
     assert later.afresh == ""
     assert sorted(map(list, later.primary)) == [["bob", "cy", "zoe"], ["di", "ed"]]
+
+
+def test_a_networkx_link_between_two_members_is_a_direct_one():
+    graph = nx.from_pandas_edgelist(LINKS)
+    nx.set_node_attributes(graph, {node: int(node in RINGS) for node in graph}, "bipartite")
+    graph.add_edge("flo", "ed")
+    assert sorted(map(list, find_two_sided(graph).primary)) == [["ann", "bob", "cy"], ["di", "ed", "flo"]]
+    graph.add_edge("fax", "phone")
+    with pytest.raises(InputError, match="both are via nodes"):
+        find_two_sided(graph)

@@ -11,7 +11,9 @@ from benchmarks import two_sided_graphs as graphs
 from benchmarks.mixed import Accounts, planted, ring_scores, shuffled
 from benchmarks.scores import best_match_f1, group_nmi
 from lfm_core import InputError, Network, find_tree, link_change, link_sketches
+from lfm_core.tree.memo import Held
 from lfm_core.two_sided import TwoSided, find_two_sided, typical_vias
+from lfm_core.two_sided.mixed import MixedModel
 from tests.core.tree.promises import facts
 
 from .test_find import as_lists, check_tree, small_tastes
@@ -120,6 +122,25 @@ def test_the_heavier_kind_decides(factor, raw_weights):
         found = find_two_sided(graph, raw_weights=raw_weights)
         assert group_nmi(groups(found.primary.homes), groups(labels), COUNT) > 0.8
         assert any("little say" in note for note in found.notes) == (factor == 1000)
+
+
+def test_evening_the_amounts_keeps_the_weight_of_each_kind():
+    sides, payments = via_links(ROWS, 2), direct_links(COLUMNS, 6)
+    amounts = np.random.default_rng(0).lognormal(0, 4, payments.shape[1])
+    amounts /= amounts.mean()
+    found = find_two_sided(
+        Accounts(replace(sides, weights=np.full(len(sides.vias), 1e-3)), payments).graph(amounts)
+    )
+    assert "evened out within each kind" in found.notes[0]
+    assert agreement(found.primary, COLUMNS) > 0.9
+
+    def ties_over_direct_links(weight, power):
+        graph = Accounts(replace(sides, weights=np.full(len(sides.vias), weight)), payments).graph(amounts)
+        weights, is_direct = MixedModel(graph, Held(), power).graph, graph.direct.toarray() > 0
+        only_tie = ~is_direct[weights.at_links(EVERYBODY), weights.rows.neighbours]
+        return weights.rows.weights[only_tie].sum() / weights.rows.weights[~only_tie].sum()
+
+    assert ties_over_direct_links(0.3, 0.1) == pytest.approx(3 * ties_over_direct_links(0.1, 1.0), rel=0.1)
 
 
 def test_the_heavier_type_of_via_node_decides():
