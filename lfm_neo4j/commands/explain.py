@@ -9,7 +9,7 @@ import neo4j
 
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.model.keys import KeyRules
+from lfm_neo4j.model.keys import KeyRules, shown_name
 from lfm_neo4j.model.records import Analysis, Key
 from lfm_neo4j.reading.lookup import NoSuchNode, check_key, find_node, near_keys
 from lfm_neo4j.reading.ties import Ties, read_ties
@@ -126,7 +126,7 @@ def _find(db: Database, analysis: Analysis, key: Key) -> str:
     selection, rules = analysis.settings.selection, KeyRules(analysis.keys)
     for among in [replace(selection, via=()), *[selection] * bool(selection.via)]:
         with suppress(NoSuchNode):
-            return find_node(db, among, rules, key)
+            return find_node(db, among, rules, key, analysis.captions)
     near = near_keys(db, replace(selection, via=()), rules, key)
     raise InputError(f"No node of the analysis {analysis.name!r} has the key {key!r:.80}. {near}")
 
@@ -136,11 +136,11 @@ class _Node:
         self.element_id, self.weights = element_id, ties.weights
         self.memberships = read_own_memberships(db, analysis.name, element_id)
         named = [element_id, *ties.weights]
-        _, keys, captions = read_naming(db, named, analysis.keys, analysis.captions)
+        labels, keys, captions = read_naming(db, named, analysis.keys, analysis.captions)
         known = [node if key is None else key for node, key in zip(named, keys, strict=True)]
         self.names = {
-            node: (key, caption or str(key))
-            for node, key, caption in zip(named, known, captions, strict=True)
+            node: (key, shown_name(label, key, caption, node))
+            for node, label, key, caption in zip(named, labels, known, captions, strict=True)
         }
 
         behind = {node: ties.sharers.get(node, [node]) for node in ties.weights}

@@ -8,7 +8,7 @@ import numpy as np
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.graph import Links, NodeIndex
-from lfm_neo4j.model.keys import KeyRules, as_caption, distinct_names, one_property
+from lfm_neo4j.model.keys import KeyRules, as_caption, distinct_names, one_property, shown_name
 from lfm_neo4j.model.records import Key, Properties
 from lfm_neo4j.reading.graph import GraphReader
 from lfm_neo4j.reading.keys import constrained_keys, with_common_property
@@ -57,7 +57,7 @@ class Nodes:
 
     @property
     def names(self) -> list[str]:
-        return [caption or str(key) for caption, key in zip(self.captions, self.distinct_keys, strict=True)]
+        return list(map(shown_name, self.labels, self.distinct_keys, self.captions, self.element_ids))
 
 
 def members_of(result: StoredResult) -> Nodes:

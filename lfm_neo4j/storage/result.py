@@ -15,6 +15,7 @@ from lfm_neo4j.database.pages import node_values
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.model.arrays import distinct, stretches
 from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.keys import unnamed
 from lfm_neo4j.model.records import Analysis, Key, LevelSummary, RunRecord
 from lfm_neo4j.model.tables import ABSENT, Table, Tables, as_booleans, having
 from lfm_neo4j.settings import ALL, DEFAULT_NAME, NONE, TREE
@@ -47,7 +48,10 @@ class TypicalVia:
 
     @property
     def name(self) -> str:
-        return self.caption or f"{self.label} {self.key}"
+        keyless = self.key == self.element_id
+        return self.caption or (
+            unnamed(self.label, self.element_id) if keyless else f"{self.label} {self.key}"
+        )
 
 
 @dataclass(frozen=True)

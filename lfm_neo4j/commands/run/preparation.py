@@ -104,7 +104,7 @@ def prepare(db: Database, options: RunOptions) -> Preparation:
     same_base = stored is not None and stored.selection.base == selection.base
     rules = find_key_rules(db, selection, last.keys if last and same_base else None, settings.infer_keys)
     captions = find_captions(
-        db, selection.all_labels, settings.captions, not stored or stored.captions != settings.captions
+        db, selection.all_labels, settings.captions, not stored or stored.captions != settings.captions, rules
     )
     reader = GraphReader(
         db, settle(db, selection), rules, captions, keep_unlinked=settings.singletons, may_be_empty=repeated
