@@ -58,7 +58,7 @@ def _verdict(analysis: Analysis) -> str:
         return "There are no communities: no two nodes of the selection are tied."
     if analysis.significant is None:
         return "α was given, so the structure was not tested against chance. --retune searches and tests."
-    two_sided = bool(analysis.settings.selection.via)
+    two_sided = analysis.settings.selection.two_sided
     # Any shuffle has some node with several users, so a ring on one identifier cannot pass the test.
     advice = (
         "Judge {} by their typical via nodes alone"
@@ -109,7 +109,8 @@ def describe_changes(changes: Changes) -> str:
 def describe_graph(analysis: Analysis) -> str:
     selection = analysis.settings.selection
     kind = "directed " * selection.directed + "weighted " * analysis.weighted
-    via = f" to {', '.join(selection.via)} nodes" * bool(selection.via)
+    via = f" to {', '.join(selection.via) or 'via'} nodes" * selection.two_sided
+    via = " between them or" * selection.facts.mixed + via
     return f"{counted(analysis.nodes, 'node')}, {counted(analysis.links, kind + 'link')}{via}"
 
 

@@ -72,7 +72,7 @@ def query_to_try(analysis: Analysis) -> str:
     more = _SIGNIFICANT * (analysis.settings.hierarchy == TREE)
     if analysis.settings.memberships == NONE:
         return _LARGEST_UNLINKED.format(analysis=string(analysis.name), more=more)
-    more += _TYPICAL.format(via=_name_of(analysis, "v", selection.via)) * bool(selection.via)
+    more += _TYPICAL.format(via=_name_of(analysis, "v", selection.via)) * selection.two_sided
     member = _name_of(analysis, "n", selection.labels)
     return _LARGEST.format(analysis=string(analysis.name), member=member, more=more)
 
@@ -85,7 +85,7 @@ def ask_examples(db: Database, analysis: Analysis) -> list[Answer]:
     }
     questions = _QUESTIONS | (_ABOUT_LEVELS if len(analysis.levels) > 1 else {})
     answers = []
-    for question, text in (questions | (_ABOUT_VIAS if selection.via else {})).items():
+    for question, text in (questions | (_ABOUT_VIAS if selection.two_sided else {})).items():
         query = re.sub("MEMBER|VIA", lambda found: names[found[0]], text.strip())
         answers.append(Answer(question, query, [row.data() for row in db.read(query)]))
     return answers

@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,10 +65,18 @@ class Graph:
     captions: NDArray[np.object_]  # the values of the caption properties, or None
     caption_properties: Properties
 
+    @cached_property
+    def via_labels(self) -> set[str]:
+        """A query names none, so there they are the labels that only via nodes have."""
+        if self.selection.via or not self.is_via.any():
+            return set(self.selection.via)
+        codes, labels = self.identities.label_codes, self.identities.labels
+        return {labels[code] for code in np.setdiff1d(codes[self.is_via], codes[~self.is_via])}
+
     @property
     def key(self) -> str | None:
         """The key property, where all members go by one and the same."""
-        return one_property(self.identities.rules.properties, self.selection.via)
+        return one_property(self.identities.rules.properties, self.via_labels)
 
     @property
     def element_ids(self) -> list[str]:
@@ -82,7 +91,7 @@ class Graph:
     def names(self, positions: Indices) -> list[str]:
         """The caption; else the key, after the label if there are several; else a short stand-in."""
         labels = self.identities.labels
-        via = set(self.selection.via)
+        via = self.via_labels
         several = {label: len(via if label in via else set(labels) - via) > 1 for label in labels}
         names = []
         columns = self.identities.label_codes, self.identities.keys, self.captions
