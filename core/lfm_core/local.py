@@ -81,4 +81,4 @@ def _network_of(patch: Patch, directed: bool) -> tuple[Network, np.ndarray]:
     network = Network.from_arrays(
         patch.node_count, patch.sources, patch.targets, patch.weights, directed, ranks
     )
-    return network, ranks[network.vertices] >= len(patch.read)
+    return network.without_names(), ranks[network.vertices] >= len(patch.read)

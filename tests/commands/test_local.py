@@ -150,6 +150,34 @@ def test_several_nodes_are_each_accounted_for(cli, driver):
     assert all(words in unknown.text for words in ("'35'", "The nearest key is 34", "'nobody'"))
 
 
+def test_a_window_and_a_condition_amend_the_stored_selection(driver):
+    analysed_club(driver, alpha=1.3)
+    driver.execute_query(
+        "MATCH (a)-[r:LINK]->(b) SET r.at = date('2020-01-01') + duration({days: (a.id * b.id) % 20})"
+    )
+    ages = {(a, b): 14 - (a + 1) * (b + 1) % 20 for a, b in CLUB.get_edgelist() if 0 not in (a, b)}
+    weights = {link: 2 ** (-age / 7) for link, age in ages.items() if 0 <= age < 12}
+    network = Network.from_arrays(34, *zip(*weights, strict=True), list(weights.values()))
+    window = Selection(time="at", last="12d", until="2020-01-15", half_life="7d", where_node="n.id > 1")
+    for fitness in ("paper", "corrected"):
+        found = local_community(driver, [33, 34], selection=window, fitness=fitness)
+        whole = natural_community(network, [32, 33], 1.3, fitness=fitness)
+        assert {member.key - 1 for member in found.members} == set(whole)
+
+
+def test_a_via_node_that_nobody_shares_is_left_out_unless_growth_starts_there(driver):
+    driver.execute_query(
+        "UNWIND range(0, 11) AS i MERGE (shared:Phone {id: 100 + i / 4}) "
+        "CREATE (shared)<-[:HAS]-(a:Account {id: i})-[:HAS]->(:Phone {id: 200 + i})"
+    )
+    query = "MATCH (member)-[:HAS]->(via) RETURN member, via"
+    for selection in (Selection(["Account"], via=["Phone"], key="id"), Selection(query=query, key="id")):
+        found = local_community(driver, [4, 5], selection=selection, fitness="corrected")
+        assert [[each.key for each in side] for side in (found.members, found.vias)] == [[4, 5, 6, 7], [101]]
+        assert found.fitness == pytest.approx(1 - 8 / 24)
+        assert 200 in [each.key for each in local_community(driver, 200, selection=selection).vias]
+
+
 def test_keys_and_bad_input(driver, caplog):
     caplog.set_level("INFO")
     create_club(driver)

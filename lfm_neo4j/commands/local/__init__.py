@@ -11,20 +11,20 @@ import neo4j
 
 import lfm_core
 from lfm_core.local import needs_total
-from lfm_neo4j.commands.local.growing import GrowingPatch, Growth, Node, WholeGraph
+from lfm_neo4j.commands.local.growing import GrowingPatch, Growth, Node, WholeGraph, nodes_of
 from lfm_neo4j.commands.local.results import LocalCommunity, LocalMember, StoredPlace
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.detection.fitness import ChosenFitness, choose_fitness
 from lfm_neo4j.errors import InputError, LFMError, NotFoundError
-from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.keys import KeyRules, shown_name
 from lfm_neo4j.model.records import Analysis, Key, Properties
 from lfm_neo4j.reading.captions import find_captions
 from lfm_neo4j.reading.graph import read_graph
 from lfm_neo4j.reading.keys import find_key_rules, with_common_property
 from lfm_neo4j.reading.lookup import Found, Lookup, NoSuchNode, check_key, near_keys, pick_node
-from lfm_neo4j.reading.selection import check_selection
+from lfm_neo4j.reading.selection import check_selection, settle
 from lfm_neo4j.selection import ByLabel, by_label
+from lfm_neo4j.selection.amending import amend
 from lfm_neo4j.settings import DEFAULT_NAME, NONE, Fitness, RunOptions, Selection
 from lfm_neo4j.storage.memberships import read_own_memberships
 from lfm_neo4j.storage.naming import read_naming
@@ -38,6 +38,10 @@ MAX_SIZE = 10_000
 # At a low α growth takes in the whole graph. So the search for larger communities stops at this many
 # members, or at twice the first one's.
 LARGER_SIZE = 200
+_READS_ALL = (
+    "The fitness %s needs the weight of the whole selection, so all of it is read. "
+    "--fitness paper and --fitness density read only the surroundings."
+)
 
 
 class TooLargeError(LFMError):
@@ -68,8 +72,9 @@ def local_community(
 
     Nothing is written. `key` is one key or several. Each may be `Label:key`, where nodes of several labels
     have it. The selection, α and `fitness` default to those of the analysis `name` and its primary level;
-    with no such analysis, or another selection, to everything, 1 and the paper's. Up to `larger` further
-    communities are grown at lower α. Raises TooLargeError past `max_size` members.
+    with no such analysis, or another selection, to everything, 1 and the paper's. A window, a condition or
+    a type's weight amends the stored selection, as in a run. Up to `larger` further communities are grown at
+    lower α. Raises TooLargeError past `max_size` members.
     """
     options = RunOptions(name=name, alpha=() if alpha is None else [alpha], fitness=fitness)
     for flag, value, least in (("--max-size", max_size, 1), ("--larger", larger, 0)):
@@ -81,16 +86,18 @@ def local_community(
         raise NotFoundError(
             f"--name {name!r}: no such analysis is stored. Run it first, or leave --name out."
         )
-    stored = analysis if analysis and selection in (None, analysis.settings.selection) else None
-    selection = stored.settings.selection if stored else selection or Selection()
+    kept = analysis.settings.selection if analysis else None
+    selection = amend(kept, selection)
+    stored = analysis if kept and kept.base == selection.base else None
     check_selection(db, selection)
+    selection = settle(db, selection)
     rules = find_key_rules(db, selection, stored.keys if stored else None)
     if not (selection.labels or selection.given_keys):
         rules = KeyRules(with_common_property(rules.properties))
     given = by_label(caption or (), "--caption") or (stored.settings.captions if stored else {})
     captions = find_captions(db, selection.all_labels, given, bool(caption), rules)
 
-    default_alpha = stored.primary.alpha if stored and not selection.via else 1.0
+    default_alpha = stored.primary.alpha if stored and not selection.two_sided else 1.0
     chosen, notes = _fitness(fitness, stored)
     search = _Search(db, selection, rules, (*options.alpha, default_alpha)[0], chosen, max_size, larger)
     found, starts = search.grow(keys, captions if stored else None)
@@ -98,7 +105,9 @@ def local_community(
     found = _captioned(db, found, starts, captions, bool(caption))
     for start, known_as in zip(starts, found.names, strict=True):
         notes += [f"{known_as} was given {start.mentions} times, and counts once."] * (start.mentions > 1)
-        notes += [f"{known_as} has no link in the selection."] * (not start.linked)
+        notes += [f"{known_as} has no link{' to another member' * selection.two_sided} in the selection."] * (
+            not start.linked
+        )
         notes += [f"{known_as} is in no community of the analysis {name!r}."] * (start in outside)
     if analysis and analysis.settings.memberships == NONE:
         notes.append(f"The analysis {name!r} stores no memberships, so its communities are not shown.")
@@ -139,15 +148,18 @@ class _Search:
         db, selection, rules = self.db, self.selection, self.rules
         if not selection.query:
             ids = self._find(keys, Lookup(db, selection, rules, captions).find)
-            total = self._total()
-            return db.reading(lambda tx: self._on(GrowingPatch(tx, selection, rules), ids, total), -1)
+            total = None
+            if needs_total(self.fitness.function):
+                log.info(_READS_ALL, self.fitness.name)
+                graph = read_graph(db, selection, KeyRules())
+                selection, total = graph.selection, WholeGraph(graph, ids).strength  # so that both fade alike
+            return db.reading(lambda tx: self._on(GrowingPatch(tx, selection, rules, ids), total), -1)
         log.info("A --query cannot be read in part, so all of it is read. --label and --type can.")
         graph = read_graph(db, selection, rules)
-        whole, values = WholeGraph(graph), graph.identities.values.tolist()
-        known: Found = {node.element_id: (node.label, node.key) for node in whole.nodes.values()}
-        return self._on(
-            whole, self._find(keys, lambda key: pick_node(known, values, rules, key)), self._total(graph)
-        )
+        known: Found = {node.element_id: (node.label, node.key) for node in nodes_of(graph).values()}
+        values = graph.identities.values.tolist()
+        whole = WholeGraph(graph, self._find(keys, lambda key: pick_node(known, values, rules, key)))
+        return self._on(whole, whole.strength)
 
     def _find(self, keys: list[Key], find: Callable[[Key], str]) -> list[str]:
         """The element ids. All the keys that are unknown are named at once."""
@@ -164,24 +176,10 @@ class _Search:
             raise NoSuchNode(" ".join(filter(None, [str(unknown[first]), near, others])))
         return ids
 
-    def _total(self, graph: Graph | None = None) -> float | None:
-        """The summed strength of the whole graph as it is now, if the fitness needs it."""
-        if not needs_total(self.fitness.function):
-            return None
-        if graph is None:
-            log.info(
-                "The fitness %s needs the weight of the whole selection, so all of it is read. "
-                "--fitness paper and --fitness density read only the surroundings.",
-                self.fitness.name,
-            )
-        links = (graph or read_graph(self.db, self.selection, KeyRules())).links
-        weight = len(links) if links.weights is None else float(links.weights.sum())
-        return weight * (1 if self.selection.directed else 2)
-
     def _on(
-        self, graph: WholeGraph | GrowingPatch, ids: list[str], total: float | None
+        self, graph: WholeGraph | GrowingPatch, total: float | None
     ) -> tuple[LocalCommunity, list[_Start]]:
-        mentions = Counter(graph.numbers(ids))
+        mentions = Counter(graph.starts)
         growth = Growth(graph, list(mentions), self.selection.directed, self.fitness, total)
         try:
             found = growth.at(self.alpha, self.max_size)

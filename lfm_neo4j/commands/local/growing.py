@@ -1,4 +1,8 @@
-"""Growth from start nodes, on a graph of which no more is read than it needs."""
+"""Growth from start nodes, on a graph of which no more is read than it needs.
+
+A via node with one member ties nobody, yet a customer with its own phone would be a fine community. So the
+link to such a node is left out, unless growth starts there.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -19,9 +23,17 @@ from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.keys import KeyRules, distinct_names
 from lfm_neo4j.model.records import Key
 from lfm_neo4j.reading.lookup import not_unique
+from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.reading.surroundings import Surroundings
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.key_texts import as_key, as_keys
+from lfm_neo4j.storage.selected import has_label
+
+_UNSHARED = """
+MATCH (_near) WHERE elementId(_near) IN $ids AND NOT ({member})
+  AND COUNT {{ MATCH (_near)-[_link{types}]-(_far) WHERE {selected} RETURN DISTINCT _far LIMIT 2 }} < 2
+RETURN collect(elementId(_near))
+"""
 
 
 class Node(NamedTuple):
@@ -31,26 +43,36 @@ class Node(NamedTuple):
     is_via: bool
 
 
+def _without(patch: Patch, unshared: Sequence[int]) -> Patch:
+    kept = ~(np.isin(patch.sources, unshared) | np.isin(patch.targets, unshared))
+    weights = None if patch.weights is None else patch.weights[kept]
+    return Patch(patch.node_count, patch.read, patch.sources[kept], patch.targets[kept], weights)
+
+
+def nodes_of(graph: Graph) -> dict[int, Node]:
+    identities, labels = graph.identities, graph.identities.labels
+    columns = identities.keys, identities.label_codes, graph.element_ids, graph.is_via.tolist()
+    return {
+        node: Node(own if key is None else key, labels[code], own, is_via)
+        for node, (key, code, own, is_via) in enumerate(zip(*columns, strict=True))
+    }
+
+
 class WholeGraph:
-    """A graph that has been read already."""
+    """A graph that has been read already. `starts` has the number of each of the `start_ids` in it."""
 
     rounds = 1
 
-    def __init__(self, graph: Graph) -> None:
-        identities, links = graph.identities, graph.links
-        columns = identities.keys, identities.label_codes, graph.element_ids, graph.is_via.tolist()
-        labels = identities.labels
-        self.nodes = {
-            node: Node(own if key is None else key, labels[code], own, is_via)
-            for node, (key, code, own, is_via) in enumerate(zip(*columns, strict=True))
-        }
-        self.patch = Patch(
-            len(self.nodes), np.arange(len(self.nodes)), links.sources, links.targets, links.weights
-        )
-
-    def numbers(self, element_ids: Sequence[str]) -> list[int]:
+    def __init__(self, graph: Graph, start_ids: Sequence[str]) -> None:
+        self.nodes, links, count = nodes_of(graph), graph.links, len(graph.keys)
         numbers = {node.element_id: number for number, node in self.nodes.items()}
-        return [numbers[each] for each in element_ids]
+        self.starts = [numbers[each] for each in start_ids if each in numbers]
+        unshared = graph.is_via & (np.bincount(np.append(links.sources, links.targets), minlength=count) < 2)
+        unshared[self.starts] = False
+        whole = Patch(count, np.arange(count), links.sources, links.targets, links.weights)
+        self.patch = _without(whole, np.flatnonzero(unshared).tolist())
+        weight = len(self.patch.sources) if self.patch.weights is None else float(self.patch.weights.sum())
+        self.strength = weight * (1 if graph.selection.directed else 2)  # the k_tot of all nodes
 
     def read(self, wanted: Indices) -> Patch:
         return self.patch
@@ -61,30 +83,44 @@ class GrowingPatch:
 
     patch: Patch
 
-    def __init__(self, tx: Transaction, selection: Selection, rules: KeyRules) -> None:
-        self._around, self._selection, self._rules = Surroundings(tx, selection, rules), selection, rules
+    def __init__(
+        self, tx: Transaction, selection: Selection, rules: KeyRules, start_ids: Sequence[str]
+    ) -> None:
+        self._around = Surroundings(tx, selection, rules)
+        self._tx, self._selection, self._rules = tx, selection, rules
         self.nodes: dict[int, Node] = {}  # those that have been read
+        self.starts: list[int] = self._around.index.numbers(start_ids).tolist()
+        self._unshared: list[int] = []
 
     @property
     def rounds(self) -> int:
         return self._around.rounds
 
-    def numbers(self, element_ids: Sequence[str]) -> list[int]:
-        return self._around.index.numbers(element_ids).tolist()
-
     def read(self, wanted: Indices) -> Patch:
-        around, nodes = self._around, self.nodes
+        around, nodes, met = self._around, self.nodes, len(self._around.index)
         if not (unread := [node for node in wanted.tolist() if node not in nodes]):
             return self.patch
         around.read(np.array(unread))
+        self._unshared += self._unshared_among(np.arange(met, len(around.index)))
         new = [node for node in around.keys if node not in nodes]
         for node, element_id in zip(new, around.index.element_ids(np.array(new, int)), strict=True):
             nodes[node] = self._identified(element_id, around.labels[node], around.keys[node])
         if len({node[:2] for node in nodes.values()}) < len(nodes):
             self._tell_apart()
         in_order = sorted(nodes, key=lambda node: (isinstance(nodes[node].key, str), nodes[node]))
-        self.patch = Patch(len(around.index), np.array(in_order), *around.links)
+        self.patch = _without(Patch(len(around.index), np.array(in_order), *around.links), self._unshared)
         return self.patch
+
+    def _unshared_among(self, nodes: Indices) -> list[int]:
+        selection, index = self._selection, self._around.index
+        if not (selection.via and len(nodes)):
+            return []
+        statement = _UNSHARED.format(
+            member=has_label("_near", selection.labels),
+            types=type_filter(selection),
+            selected=link_filter(selection),
+        )
+        return index.numbers(self._tx.run(statement, ids=index.element_ids(nodes)).value()[0]).tolist()
 
     def _identified(self, element_id: str, labels: list[str], value: Any) -> Node:
         """Held to a run's rules: element ids fill the gaps of a key that was inferred, and of no other."""
