@@ -31,11 +31,9 @@ def inspect(connection: "Connection" = CONNECTION, as_json: Json = False) -> Non
 def _print(found: "Inspection") -> None:
     say(f"{found.nodes:,} nodes and {found.relationships:,} relationships.")
     _table(["label", "nodes", "key", "caption"], [_label_row(each) for each in found.labels], ["nodes"])
-    _table(
-        ["type", "relationships", "from and to", "possible weights"],
-        [_type_row(each) for each in found.types],
-        ["relationships"],
-    )
+    columns = ["type", "relationships", "from and to", "possible weights"]
+    columns += ["times"] * any(each.times for each in found.types)
+    _table(columns, [_type_row(each)[: len(columns)] for each in found.types], ["relationships"])
     figures = ["links", "links a member", "members a via node"]
     parts = [
         [
@@ -75,7 +73,8 @@ def _label_row(label: "LabelFacts") -> list[str]:
 
 def _type_row(facts: "TypeFacts") -> list[str]:
     ends = [f"({each.source or ''})->({each.target or ''})" for each in facts.patterns]
-    return [facts.name, f"{facts.count:,}", _cell(ends), _cell([_weight(each) for each in facts.weights])]
+    weights = [_weight(each) for each in facts.weights]
+    return [facts.name, f"{facts.count:,}", *map(_cell, (ends, weights, facts.times))]
 
 
 def _weight(weight: "Weight") -> str:

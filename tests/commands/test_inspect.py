@@ -10,6 +10,7 @@ from benchmarks.crime_graph import ACQUAINTANCES, crime_graph
 from lfm_neo4j.commands import inspect as inspecting
 from lfm_neo4j.commands.inspect import counters, hints, inspect
 from lfm_neo4j.commands.inspect.look import Look, beyond_chance
+from lfm_neo4j.commands.inspect.windows import choose_window
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.selection import Selection
 from tests.datasets import data_file
@@ -66,6 +67,49 @@ def test_a_few_people_who_know_each_other_come_before_many_records(driver):
     people = " ".join(["--label Person", *(f"--type {name}" for name in ACQUAINTANCES)])
     assert first_command(driver) == f"{people} --key Person=nhs_no"
     assert f"`lfm-neo4j run {people}`" in hints(Database(driver), Selection())[-1]
+
+
+def test_ties_of_two_kinds_are_mixed_where_each_holds_other_groups(driver):
+    driver.execute_query(
+        "UNWIND range(0, 19) AS ring CREATE (p:Phone {value: ring}), (m:Mail {value: ring}) "
+        "WITH * UNWIND range(0, 4) AS i CREATE (a:Account {id: 5 * ring + i}) "
+        "FOREACH (_ IN range(1, ring % 2) | CREATE (p)<-[:USES]-(a)-[:USES]->(m)) "
+        "WITH ring, collect(a) AS all WHERE ring % 2 = 0 UNWIND all AS a UNWIND all AS b "
+        "WITH a, b WHERE a.id < b.id CREATE (a)-[:PAID]->(b)"
+    )
+    mixed = "--label Account --via Mail --via Phone --type PAID --type USES"
+    assert first_command(driver).startswith(f"{mixed} --key")
+
+
+@pytest.mark.parametrize(
+    ("days", "window"),
+    [
+        (range(9000, 10001), (90, 10000)),
+        (range(9000, 9990), (90, 10000)),
+        (range(5000, 6001), (90, 6000)),
+        (range(5980, 6001), (7, 6000)),
+        ([6000], (90, 6000)),
+        ([*range(5000, 5900), 6000], (365, 6000)),
+    ],
+)
+def test_a_window_holds_some_of_the_links_and_slides_if_it_can(days, window):
+    assert choose_window(dict.fromkeys(days, 5), today=10000) == window
+
+
+def test_a_window_is_offered_for_each_kind_of_time(driver, cli):
+    driver.execute_query(CASTS)
+    for time in ("d", "toString(d)", "datetime({date: d}).epochSeconds", "datetime({date: d}).epochMillis"):
+        driver.execute_query(
+            "MATCH ()-[r]->(m) WITH r, date('2020-01-01') + duration({months: m.released - 1990}) AS d "
+            f"SET r.paidAt = {time}"
+        )
+        found = inspect(driver)
+        assert found.types[0].times == ("paidAt",)
+        assert found.suggestions[1].command == (
+            f"{found.suggestions[0].command} --time paidAt --last 90d --until 2020-12-01 "
+            "--name person_by_movie_recent"
+        )
+    assert cli(*found.suggestions[1].arguments, "--alpha", 1, "--dry-run", "--json").json["links"] == 15
 
 
 def test_a_look_sees_groups_and_neither_trees_nor_noise():

@@ -14,6 +14,7 @@ from lfm_neo4j.commands.inspect.ranking import ranked_choices
 from lfm_neo4j.commands.inspect.results import Inspection, LabelFacts, TwoSidedPart
 from lfm_neo4j.commands.inspect.samples import is_key, sample_types
 from lfm_neo4j.commands.inspect.suggestions import MOST_NAMED, suggestions
+from lfm_neo4j.commands.inspect.windows import first_window
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.reading.captions import usual_captions
 from lfm_neo4j.reading.keys import constrained_keys
@@ -34,6 +35,7 @@ def inspect(driver: neo4j.Driver, *, database: str | None = None) -> Inspection:
     patterns = without_other_communities(each for facts in types.values() for each in facts.patterns)
     parts = two_sided_parts(patterns, counters.labels)
     choices = ranked_choices(db, counters, patterns, samples)[:MOST_SUGGESTIONS]
+    window = first_window(db, choices, types)
     linked = counters.linked(patterns)
     chosen = list(dict.fromkeys(label for choice in choices for label in (*choice.labels, *choice.via)))
     labels = _labels(db, counters, chosen)
@@ -45,7 +47,7 @@ def inspect(driver: neo4j.Driver, *, database: str | None = None) -> Inspection:
         types=tuple(types.values()),
         two_sided=tuple(parts),
         notes=tuple(_notes(labels, parts, choices[0] if choices else None)),
-        suggestions=tuple(suggestions(choices, labels, types, linked, common_key, database)),
+        suggestions=tuple(suggestions(choices, window, labels, types, linked, common_key, database)),
     )
 
 

@@ -3,12 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from lfm_neo4j.commands.inspect import names
 from lfm_neo4j.commands.inspect.counters import Counters
 from lfm_neo4j.commands.inspect.results import LabelFacts, Pattern, TypeFacts, Weight
 from lfm_neo4j.commands.inspect.samples import SampledLink
 from lfm_neo4j.reading.likely_keys import NodeSample, columns, key_candidates
+from lfm_neo4j.selection.times import FIRST_SECONDS, LAST_MILLISECONDS, iso_time
 
 
 def label_facts(
@@ -24,15 +26,30 @@ def label_facts(
 
 
 def type_facts(name: str, counters: Counters, sample: Sequence[SampledLink]) -> TypeFacts:
+    properties = columns([link.properties for link in sample])
+    times = [
+        each
+        for each, values in properties.items()
+        if 2 * sum(_is_time(each, v) for v in values) > len(values)
+    ]
     weights = [
         Weight(each, min(values), max(values), len(values) / len(sample), names.is_distance(each))
-        for each, values in columns([link.properties for link in sample]).items()
-        if not names.is_id_or_time(each)
+        for each, values in properties.items()
+        if not (names.is_id_or_time(each) or each in times)
         and all(type(value) in (int, float) and 0 <= value < math.inf for value in values)
         and max(values) > 0
     ]
     patterns = sorted(_patterns(name, counters, sample), key=lambda each: -each.count)
-    return TypeFacts(name, counters.types[name], len(sample), tuple(patterns), tuple(weights))
+    return TypeFacts(name, counters.types[name], len(sample), tuple(patterns), tuple(weights), tuple(times))
+
+
+def _is_time(name: str, value: Any) -> bool:
+    """A date travels as its text. A number could be an amount or an id, so its name must say so too."""
+    if isinstance(value, str):
+        return not math.isnan(iso_time(value))
+    return (
+        isinstance(value, int | float) and FIRST_SECONDS <= value < LAST_MILLISECONDS and names.is_time(name)
+    )
 
 
 def _patterns(name: str, counters: Counters, sample: Sequence[SampledLink]) -> list[Pattern]:

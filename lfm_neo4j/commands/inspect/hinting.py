@@ -41,7 +41,7 @@ def _selected_patterns(counters: Counters, selection: Selection) -> list[Pattern
     if not selection.labels:
         return [each for name in types for each in counters.patterns(name)]
     patterns = [each for name in types for each in counters.patterns(name, selection.all_labels)]
-    if selection.via:
+    if selection.via and not selection.types:  # then no link within a side is taken
         return [each for each in patterns if (each.source in selection.via) != (each.target in selection.via)]
     return patterns
 

@@ -32,7 +32,7 @@ _MEMBER = 0  # a node's kind. That of a via node is the place of its label, from
 _NEIGHBOURS = """
 MATCH (n) WHERE elementId(n) IN $ids
 CALL (n) {{ {parts} }}
-RETURN elementId(n), collect([elementId(m), kind, COUNT {{ (m)-[{types}]-() }} > 1])
+RETURN elementId(n), labels(n), collect([elementId(m), kind, COUNT {{ (m)-[{types}]-() }} > 1])
 """
 _PART = """
 MATCH (n)-[{types}]-(m) WITH m LIMIT {passed}
@@ -45,6 +45,7 @@ class Look:
     members: int
     links: dict[int, Indices]  # by the kind of the far end: a row of a member and that end, each from 0
     exhausted: bool  # every node that the sampled links reach has been read
+    labels: Indices | None = None  # in the whole graph: for each member, a number that stands for its labels
 
 
 def tells(
@@ -98,6 +99,7 @@ def _read(tx: Transaction, choice: Choice, types: Sequence[str], seeds: Iterator
     kinds: dict[str, int] = {}  # of the nodes that have been met
     neighbours, vias, sharers = queues = deque[str](), deque[str](), deque[str]()
     links: dict[str, list[tuple[str, int]]] = {}  # of the members that have been read
+    labels: dict[str, str] = {}
     count = 0
     for size in _ROUNDS:
         while len(neighbours) + len(sharers) < size and (seed := next(seeds, None)):
@@ -105,7 +107,9 @@ def _read(tx: Transaction, choice: Choice, types: Sequence[str], seeds: Iterator
                 kinds[seed] = _MEMBER
                 neighbours.append(seed)
         ids = [queue.popleft() for queue in queues for _ in range(min(size, len(queue)))]
-        found: dict[str, list[Any]] = dict(map(tuple, tx.run(statement, ids=ids))) if ids else {}
+        found: dict[str, list[Any]] = {}
+        for node, own_labels, ends in tx.run(statement, ids=ids) if ids else ():
+            found[node], labels[node] = ends, str(sorted(own_labels))
         for node in ids:
             is_member, ends = kinds[node] == _MEMBER, found.get(node, [])
             count += len(ends)
@@ -118,7 +122,10 @@ def _read(tx: Transaction, choice: Choice, types: Sequence[str], seeds: Iterator
         if count > _ENOUGH_LINKS:
             break
     exhausted = not any(queues) and all(seed in kinds for seed in seeds)
-    return Look(len(links), _numbered(links, bool(choice.direct)), exhausted)
+    codes = np.unique([labels.get(node, "") for node in links], return_inverse=True)[1]
+    return Look(
+        len(links), _numbered(links, bool(choice.direct)), exhausted, None if choice.labels else codes
+    )
 
 
 def _numbered(links: Mapping[str, list[tuple[str, int]]], with_direct: bool) -> dict[int, Indices]:
@@ -136,18 +143,29 @@ def _numbered(links: Mapping[str, list[tuple[str, int]]], with_direct: bool) -> 
 
 
 def beyond_chance(look: Look) -> float:
-    """The members' mean score, less what the luck of the sample could have added. From 0 to 1."""
+    """The members' mean score, by one kind of cycle or by both. 0 if luck could explain each kind."""
     if not look.links:
         return 0.0
     rng = np.random.default_rng(0)
-    shuffled = {kind: _shuffled(ends, kind == _MEMBER, rng) for kind, ends in look.links.items()}
+    labels = np.zeros(look.members, np.int64) if look.labels is None else look.labels
+    shuffled = {
+        kind: _shuffled(ends, labels if kind == _MEMBER else None, rng) for kind, ends in look.links.items()
+    }
     real, chance = (_short_cycles(look.members, links) for links in (look.links, shuffled))
-    scores = np.divide(real - chance, real + chance, out=np.zeros(len(real)), where=real + chance > 0)
-    return max(0.0, float(scores.mean() - _STANDARD_ERRORS * scores.std() / math.sqrt(len(scores))))
+    sure = [
+        scores.mean()
+        for scores in _scores(real, chance)
+        if scores.mean() > _STANDARD_ERRORS * scores.std() / math.sqrt(len(scores))
+    ]
+    return float(max(*sure, _scores(real.sum(axis=0), chance.sum(axis=0)).mean())) if sure else 0.0
+
+
+def _scores(real: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    return np.divide(real - chance, real + chance, out=np.zeros(real.shape), where=real + chance > 0)
 
 
 def _short_cycles(members: int, links: Mapping[int, Indices]) -> np.ndarray:
-    """For each member, its triangles and the pairs of via nodes that it shares with one other member.
+    """Two rows: each member's triangles, and the pairs of via nodes that it shares with one other member.
 
     A via node counts for less the more members it has. Those of a label that never has more than two, such
     as calls or payments, are links in disguise: they form triangles, and count once for each pair.
@@ -171,11 +189,15 @@ def _short_cycles(members: int, links: Mapping[int, Indices]) -> np.ndarray:
     linked, shared, squares = (each - diags_array(each.diagonal()) for each in (linked, shared, squares))
     linked = (linked + direct).sign()
     triangles = ((linked @ linked) * (direct + shared).sign()).sum(axis=1)
-    return np.round(triangles + (shared * shared - squares).sum(axis=1), 9) / 2
+    return np.round([triangles, (shared * shared - squares).sum(axis=1)], 9) / 2
 
 
-def _shuffled(ends: Indices, among_members: bool, rng: np.random.Generator) -> Indices:
-    """Links trade their far ends in pairs, where that makes no loop and no parallel link."""
+def _shuffled(ends: Indices, labels: Indices | None, rng: np.random.Generator) -> Indices:
+    """Links trade their far ends in pairs, where that makes no loop and no parallel link.
+
+    Links among members come with their `labels`, and trade only with others between the same two labels.
+    """
+    among_members = labels is not None
 
     def packed(rows: Indices) -> Indices:
         rows = np.sort(rows, axis=-1) if among_members else rows
@@ -183,8 +205,12 @@ def _shuffled(ends: Indices, among_members: bool, rng: np.random.Generator) -> I
 
     for _ in range(_SWAPS):
         ends = ends[rng.permutation(len(ends))]
-        if among_members:
+        between = np.zeros(len(ends), np.int64)
+        if labels is not None:
             ends = rng.permuted(ends, axis=1)
+            ends = np.take_along_axis(ends, np.argsort(labels[ends], axis=1, kind="stable"), axis=1)
+            between = packed(labels[ends])
+            ends, between = ends[np.argsort(between, kind="stable")], np.sort(between)
         pairs = ends[: len(ends) // 2 * 2].reshape(-1, 2, 2)
         traded = np.stack([pairs[:, :, 0], pairs[:, ::-1, 1]], axis=-1)
         _, places, counts = np.unique(
@@ -192,5 +218,6 @@ def _shuffled(ends: Indices, among_members: bool, rng: np.random.Generator) -> I
         )
         new = (counts[places[: 2 * len(pairs)]] == 1).reshape(-1, 2)
         sound = (new & ~(among_members & (traded[..., 0] == traded[..., 1]))).all(axis=1)
+        sound &= between[: 2 * len(pairs) : 2] == between[1::2]
         pairs[sound] = traded[sound]
     return ends

@@ -21,7 +21,7 @@ def is_id_or_time(name: str) -> bool:
 
 
 def is_time(name: str) -> bool:
-    return not _TIMES.isdisjoint(words(name))
+    return not _TIMES.union(("datetime", "epoch", "ms", "on", "t", "unix", "when")).isdisjoint(words(name))
 
 
 def listed(names: list[str], most: int = 8) -> str:

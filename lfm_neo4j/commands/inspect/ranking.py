@@ -39,7 +39,7 @@ def ranked_choices(
     for network, other in [(a, b) for a in networks for b in shared if a.labels == b.labels][:MOST_LOOKS]:
         both = judged(parts.mixed(network, other))
         alone = (each for each in two_sided if (each.labels, each.via) == (other.labels, other.via))
-        ranked += [both] * all(both.tells >= each.tells for each in (network, *alone))
+        ranked += [both] * all(both.tells >= PLAINER * each.tells for each in (network, *alone))
     ranked.sort(key=_order)
     # The whole graph has the structure of all its parts. Unless it has more, it is only a last resort.
     whole = list(map(judged, whole))

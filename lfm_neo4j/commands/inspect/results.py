@@ -48,6 +48,7 @@ class TypeFacts:
     sampled: int
     patterns: tuple[Pattern, ...]
     weights: tuple[Weight, ...]
+    times: tuple[str, ...] = ()  # the properties that --time can take
 
 
 @dataclass(frozen=True)

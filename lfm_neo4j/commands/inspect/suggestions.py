@@ -7,6 +7,7 @@ from lfm_neo4j.commands.inspect import names
 from lfm_neo4j.commands.inspect.counters import OTHER_COMMUNITIES
 from lfm_neo4j.commands.inspect.parts import Choice
 from lfm_neo4j.commands.inspect.results import LabelFacts, Suggestion, TypeFacts
+from lfm_neo4j.commands.inspect.windows import MOST_READ, Window
 from lfm_neo4j.reading.likely_keys import words
 
 MOST_NAMED = 6  # types, or labels with their keys, in one command
@@ -34,6 +35,7 @@ def purpose(choice: Choice) -> str:
 
 def suggestions(
     choices: Sequence[Choice],
+    window: Window | None,
     labels: Mapping[str, LabelFacts],
     types: Mapping[str, TypeFacts],
     linked: Sequence[str],
@@ -42,6 +44,12 @@ def suggestions(
 ) -> list[Suggestion]:
     """Each but the first has a --name, so that trying it replaces nothing. `linked` are the labels in use."""
     found, taken = list[Suggestion](), set[str]()
+
+    def add(text: str, choice: Choice, arguments: list[str], suffix: str = "") -> None:
+        name = flags("--name", [_new_name(choice, suffix, taken)] if found else [])
+        arguments = ["run", *arguments, *name, *flags("--database", [database] if database else [])]
+        found.append(Suggestion(text, tuple(arguments), command(arguments), choice.tells))
+
     for choice in choices:
         if choice.labels:
             arguments = sides(choice) + _link_flags(choice, [types[name] for name in choice.types])
@@ -50,12 +58,21 @@ def suggestions(
         named = [*choice.labels, *choice.via] or linked[:MOST_NAMED]
         for_all = ["--key", common_key] if common_key and not choice.labels else []
         arguments += for_all or _key_flags([labels[label] for label in named])
-        if found:
-            arguments += ["--name", _new_name(choice, taken)]
-        arguments = ["run", *arguments, *flags("--database", [database] if database else [])]
         doubt = " (a sample shows little beyond chance)" * (choices[0].tells > 0 and not choice.tells)
-        found.append(Suggestion(purpose(choice) + doubt, tuple(arguments), command(arguments), choice.tells))
+        add(purpose(choice) + doubt, choice, arguments)
+        if window and window.choice == choice:
+            until = flags("--until", [window.until.isoformat()] if window.until else [])
+            times = ["--time", window.time, "--last", f"{window.days}d", *until]
+            add(_window_purpose(window), choice, arguments + times, "_recent")
     return found
+
+
+def _window_purpose(window: Window) -> str:
+    days = f"{window.days:,} days"
+    if not window.until:
+        return f"The same over the last {days}, which slide with each run"
+    where = "the data ends" if window.all_read else f"its first {MOST_READ:,} relationships end"
+    return f"The same over the {days} up to {window.until}, where {where}"
 
 
 def _link_flags(choice: Choice, types: Sequence[TypeFacts]) -> list[str]:
@@ -79,13 +96,13 @@ def _key_flags(labels: Sequence[LabelFacts]) -> list[str]:
     return flags("--key", (f"{each.name}={each.key[0]}" for each in sure))
 
 
-def _new_name(choice: Choice, taken: set[str]) -> str:
+def _new_name(choice: Choice, suffix: str, taken: set[str]) -> str:
     parts = (
         [*choice.labels, "with" if choice.direct else "by", choice.via[0]]
         if choice.via
         else choice.labels or ["whole"]
     )
-    name = "_".join(word for part in parts for word in words(part))
+    name = "_".join(word for part in parts for word in words(part)) + suffix
     while name in taken or name == "default":
         name += "_2"
     taken.add(name)
