@@ -61,6 +61,7 @@ def check_tree(ask, driver):
     assert [row["community"] for row in ask("A node's homes, from fine to coarse")] == [
         each[3] for each in homes
     ]
+    assert [row["community"] for row in ask("A node's one community")] == [homes[result.primary.level][3]]
     under = {node: row["community"] for row in ask("Everything under a community") for node in row["homes"]}
     assert under == {node: homes[0][node] for node in homes[1] if homes[1][node] == homes[1][3]}
 

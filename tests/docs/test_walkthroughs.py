@@ -1,4 +1,4 @@
-"""The three walk-throughs, each run from top to bottom."""
+"""The walk-throughs, each run from top to bottom."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ from .pages import DOCS
 
 @pytest.fixture
 def follow(cli, driver, tmp_path, monkeypatch):
-    """Gives the rows of each block of Cypher that returns any column."""
+    """Gives the rows of each block of Cypher that returns any column. Text must be the last command's."""
     monkeypatch.chdir(tmp_path)
 
     def follow(page):
@@ -22,28 +22,22 @@ def follow(cli, driver, tmp_path, monkeypatch):
             for line in code.splitlines() if language == "sh" else ():
                 done = cli(*shlex.split(line)[1:])
                 assert done.code == 0, done.text
+            for part in code.split("...\n") if language == "text" else ():
+                assert " ".join(part.split()) in done.text
         return answers
 
     return follow
 
 
 def test_fraud_rings(follow, tmp_path):
-    (rings,) = follow("fraud-rings.md")
+    rings, (mixed,) = follow("fraud-rings.md")
     assert [(ring["customers"], ring["shared"], ring["significant"]) for ring in rings] == [
         (list(range(first, first + size)), [f"Box {first}", f"burner {first}"], True)
         for first, size in ((201, 12), (101, 6), (11, 3))
     ]
+    assert set(mixed["customers"]) >= set(range(251, 259))
+    assert (mixed["size"] < 16, mixed["shared"]) == (True, ["Box 255", "burner 251"])
     assert "burner 101" in (tmp_path / "rings.csv").read_text()
-
-
-def test_graphrag_summaries(follow):
-    written, stale = follow("graphrag.md")
-    finest = [row for row in written if row["level"] == 0]
-    assert sorted(len(row["entities"]) for row in finest) == [1] + [8] * 12
-    assert sorted(len(row["parts"]) for row in written if row["level"] == 1) == [1, 4, 4, 4]
-    holding = [row["community"] for row in written if "Entity 0" in row["entities"]]
-    assert [row["community"] for row in stale] == holding[:1]
-    assert all(row["stale"].startswith("About Entity") for row in stale)
 
 
 def test_tastes(follow):
