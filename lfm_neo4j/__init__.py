@@ -48,6 +48,8 @@ _EXPORTS = {
     "explain": "commands.explain",
     "story": "commands.stories",
     "run": "commands.run",
+    "stream": "commands.stream",
+    "draw_community": "commands.draw",
     "status": "commands.status",
 }
 __all__ = list(_EXPORTS)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .extras import optional
 from .graph.names import Names
 
 SHOWN = 10  # rows of a table, and names in a row
@@ -13,14 +14,7 @@ SHOWN = 10  # rows of a table, and names in a row
 
 def frame_of(names: Names | None, vertices: np.ndarray, columns: dict[str, Any], first: str = "node") -> Any:
     """The names of the vertices in the `first` column, and then the others."""
-    try:
-        import pandas
-    except ImportError as error:
-        raise ImportError(
-            f"to_pandas() needs the extra `frames`, which is not installed ({error}). "
-            'Install again with it: pip install ".[frames]" in a clone, pip install "WHEEL[frames]", '
-            'or pip install "lfm-neo4j[frames] @ git+URL".'
-        ) from error
+    pandas = optional("pandas", "frames", "to_pandas()")
     if names is None:
         return pandas.DataFrame({first: vertices.astype(np.int64), **columns})
     nodes = pandas.Series(names.values)

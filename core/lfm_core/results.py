@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import checks
+from .drawing import MAX_NODES, community_drawing
 from .errors import InputError
 from .frames import SHOWN, frame_of, html_table, listing
 from .graph.groups import owners
@@ -155,6 +157,23 @@ class Cover:
     def to_pandas(self) -> Any:
         """A row for each membership, with the columns of `Hierarchy.to_pandas`."""
         return _memberships([self])
+
+    def draw(self, community: int, max_nodes: int = MAX_NODES) -> Any:
+        """The members of that community, guests marked, and their neighbours.
+
+        The answer is a `neo4j_viz.VisualizationGraph`, which shows itself in a notebook.
+        """
+        if checks.whole_number("community", community, 0) >= len(self):
+            raise InputError(f"community is {community}, but this cover has {len(self)}, numbered from 0")
+        own, names = self.communities[community], self.names
+        members = own.members[np.argsort(-own.node_fitness, kind="stable")]
+
+        def describe(vertices: np.ndarray) -> list[dict[str, Any]]:
+            return [{"name": str(names[vertex]), "home": int(self.homes[vertex])} for vertex in vertices]
+
+        return community_drawing(
+            members, self.homes[members] == community, lambda _: self.network.ends(), describe, max_nodes
+        )
 
     def __len__(self) -> int:
         return len(self.fitness)

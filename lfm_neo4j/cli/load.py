@@ -40,9 +40,9 @@ def load(
 ) -> None:
     """Load a network from a file: a node for each id, and a relationship for each row.
 
-    It reads edge lists, CSV, Excel, matrices, GraphML, GEXF, GML, Pajek, Matrix Market, SIF and DIMACS, and
-    adds only what the database lacks, so loading twice is harmless. Columns, header, delimiter and encoding
-    are found from the content; their flags are for files that leave doubt.
+    It reads edge lists, CSV, Excel, Parquet, matrices, GraphML, GEXF, GML, Pajek, Matrix Market, SIF and
+    DIMACS, and adds only what the database lacks, so loading twice is harmless. Columns, header, delimiter
+    and encoding are found from the content; their flags are for files that leave doubt.
 
     Example: lfm-neo4j load friends.csv --label Person --type KNOWS --key name
     """

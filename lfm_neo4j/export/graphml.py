@@ -1,7 +1,10 @@
 """GraphML for Gephi: the network, with each node's communities as attributes to colour and filter by."""
 
+import codecs
 import os
 import re
+import shutil
+import tempfile
 from collections import defaultdict
 from contextlib import suppress
 from typing import Any, TextIO
@@ -40,13 +43,15 @@ def write_graphml(file: TextIO, result: StoredResult, levels: list[StoredLevel],
 
 
 def _write_whole(graph: igraph.Graph, file: TextIO) -> None:
-    """igraph does not notice when its last write fails, so look at how the file ends."""
-    with suppress(igraph.InternalError):
-        graph.write_graphml(file)
-    with open(file.name, "rb") as written:
-        written.seek(max(os.path.getsize(file.name) - 20, 0))
-        if not written.read().rstrip().endswith(b"</graphml>"):
-            raise OSError("it was cut short")
+    """igraph writes only to a real file, and does not notice when its last write fails."""
+    with tempfile.TemporaryFile() as draft:
+        with suppress(igraph.InternalError):
+            graph.write_graphml(draft)
+        draft.seek(max(draft.seek(0, os.SEEK_END) - 20, 0))
+        if not draft.read().rstrip().endswith(b"</graphml>"):
+            raise OSError(f"it was cut short in {tempfile.gettempdir()}")
+        draft.seek(0)
+        shutil.copyfileobj(codecs.getreader("utf-8")(draft), file)
 
 
 def _attributes(level: StoredLevel, node_count: int) -> dict[str, list[Any]]:

@@ -32,7 +32,7 @@ def write_csv(file: TextIO, result: StoredResult, levels: list[StoredLevel], nod
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     settings, naming = result.analysis.settings, _naming(nodes)
     first = {name: naming.pop(name) for name in ["key", "caption"][: 1 + nodes.captions_given]}
-    is_tree, is_two_sided = settings.hierarchy == TREE, bool(settings.selection.via)
+    is_tree, is_two_sided = settings.hierarchy == TREE, settings.selection.two_sided
     detailed = is_tree or is_two_sided or nodes.has_labels
     further = ["home", "significant"] * is_tree + ["community_caption"] * detailed + ["via"] * is_two_sided
     last = naming if detailed else {}
@@ -138,7 +138,7 @@ def _communities(result: StoredResult, level: StoredLevel, nodes: Nodes) -> Iter
             "changed": level.changed[i],
             "evidence": level.evidence[i] if level.evidence else None,
             "churn": level.churn[i] if level.churn else None,
-            **({"via": vias} if result.analysis.settings.selection.via else {}),
+            **({"via": vias} if result.analysis.settings.selection.two_sided else {}),
             "parents": parents[id_],
             "members": members,
         }

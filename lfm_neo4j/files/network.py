@@ -1,7 +1,10 @@
 """Reading a network, whatever its format."""
 
+import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import igraph
 import numpy as np
@@ -15,6 +18,8 @@ from lfm_neo4j.files.model import NETWORK_FORMATS, BrokenFile, FileOptions, Netw
 from lfm_neo4j.files.source import Source, opened
 from lfm_neo4j.files.tables.cells import Table
 from lfm_neo4j.files.tables.delimiters import column_delimiter, text_table
+from lfm_neo4j.files.tables.frames import FrameTable, is_frame, read_parquet, reading_frame
+from lfm_neo4j.files.tables.ids import lookalikes
 from lfm_neo4j.files.tables.layout import find_layout
 from lfm_neo4j.files.tables.links import read_links
 from lfm_neo4j.files.tables.matrix import as_matrix, read_matrix
@@ -22,15 +27,18 @@ from lfm_neo4j.files.tables.nodes import add_nodes
 from lfm_neo4j.files.tables.workbook import LINK_SHEETS, NODE_SHEETS, Workbook
 from lfm_neo4j.files.text import Text
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 def read_network(
-    path: str | Path | igraph.Graph,
+    path: "str | Path | igraph.Graph | DataFrame",
     options: FileOptions | None = None,
     *,
     key: str = "id",
-    nodes: str | Path | None = None,
+    nodes: "str | Path | DataFrame | None" = None,
 ) -> NetworkFile:
-    """Read a table, a workbook or a graph format, gzipped or not, or take an igraph graph.
+    """Read a table, a workbook or a graph format, gzipped or not, or take an igraph graph or a frame.
 
     A node attribute called `key` supplies the ids. `nodes` is a table of further node attributes.
     Raises InputError, with the line, where the file is broken or has two readings.
@@ -41,10 +49,16 @@ def read_network(
             network = from_igraph(path, options).finish(key)
         except BrokenFile as error:
             raise InputError(f"The graph cannot be loaded: {error}") from None
+    elif is_frame(path):
+        with reading_frame("links"):
+            network = _read_frame(path, options)
     else:
-        with opened(path) as source:
+        with opened(_as_path(path, "source", "a path, a pandas frame or an igraph.Graph")) as source:
             check_format(options, NETWORK_FORMATS)
-            network = (_read_workbook if source.workbook else _read_text)(source, options, key)
+            if source.parquet:
+                network = _read_frame(read_parquet(source), options, "Parquet")
+            else:
+                network = (_read_workbook if source.workbook else _read_text)(source, options, key)
             network.understood[:0] = source.understood
     if network.sides and options.two_sided is False:
         join_sides(network)
@@ -53,6 +67,28 @@ def read_network(
     network.notes += _about_weights(network)
     if nodes is not None:
         _add_node_file(network, nodes, options, key)
+    return network
+
+
+def _as_path(given: Any, argument: str, kinds: str) -> str | Path:
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given)
+    cure = ", such as networkx.to_pandas_edgelist(graph)" if hasattr(given, "nbunch_iter") else ""
+    raise InputError(f"{argument} is a {type(given).__name__}, which cannot be loaded. Give {kinds}{cure}.")
+
+
+def _read_frame(frame: Any, options: FileOptions, understood: str = "a frame") -> NetworkFile:
+    """A frame marks its own gaps, so its text is taken as it is. It is a matrix if rows and columns agree."""
+    check_format(options, ("edges", "matrix"))
+    options = replace(options, header=True, verbatim=options.verbatim is not False)
+    if options.format is None and len(frame) > 3 and list(frame.index[: frame.shape[1] + 1]) == list(frame):
+        options = replace(options, format="matrix")
+    table = FrameTable(frame, options.format == "matrix", understood)
+    if options.format == "matrix" and (matrix := as_matrix(table.layout(), options)):
+        return read_matrix(table, matrix, options)
+    network = read_links(table, table.layout(), options)
+    network.understood = [phrase for phrase in network.understood if not phrase.startswith("header on line")]
+    network.notes += lookalikes(network.ids, "nodes") if options.verbatim else []
     return network
 
 
@@ -87,15 +123,21 @@ def _read_table(table: Table, options: FileOptions, key: str) -> NetworkFile:
     return read_links(table, layout, options)
 
 
-def _add_node_file(network: NetworkFile, path: str | Path, options: FileOptions, key: str) -> None:
+def _add_node_file(network: NetworkFile, path: Any, options: FileOptions, key: str) -> None:
     shared = FileOptions(
         encoding=options.encoding,
         comments=options.comments,
         decimal=options.decimal,
         verbatim=options.verbatim,
     )
-    with opened(path) as source:
-        if source.workbook:
+    if is_frame(path):
+        with reading_frame("nodes"):
+            add_nodes(network, FrameTable(path, row_names=True), key, shared)
+        return
+    with opened(_as_path(path, "nodes", "a path or a pandas frame")) as source:
+        if source.parquet:
+            table: Table = FrameTable(read_parquet(source), True, "Parquet")
+        elif source.workbook:
             book = Workbook(source, shared)
             table = book.table(book.main_sheet(NODE_SHEETS))
         else:

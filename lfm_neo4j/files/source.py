@@ -20,6 +20,7 @@ SMALL_BYTES = 32 * 2**20  # up to here, any expansion is harmless
 CHUNK = 2**20
 
 _GZIP = b"\x1f\x8b"
+_PARQUET = b"PAR1\x15"  # the magic number, and the byte that starts a record of Thrift
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_ARCHIVES = re.compile(
     rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|\x1f\x8b|.{257}ustar[ \0]", re.S
@@ -33,6 +34,7 @@ class Source:
     workbook: bool
     understood: list[str]
     name: str  # the file's own, in lower case and without .gz
+    parquet: bool = False
 
     @property
     def ending(self) -> str:
@@ -48,7 +50,7 @@ def opened(path: str | Path) -> Iterator[Source]:
             source = _prepare(Path(path).expanduser(), Path(scratch))
             yield source
     except BrokenFile as error:
-        unit = "row" if source and source.workbook else "line"
+        unit = "row" if source and (source.workbook or source.parquet) else "line"
         raise InputError(f"{path}{f', {unit} {error.line}' if error.line else ''}: {error}") from None
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is damaged or cut short ({error}). Copy or download it again.") from None
@@ -84,7 +86,8 @@ def _prepare(path: Path, scratch: Path) -> Source:
         raise BrokenFile(
             "it is an archive, and only a single gzipped file is read as it is. Unpack it first."
         )
-    return Source(path, scratch, head.startswith(_WORKBOOKS), ["gzipped"] if gzipped else [], name)
+    understood = ["gzipped"] if gzipped else []
+    return Source(path, scratch, head.startswith(_WORKBOOKS), understood, name, head.startswith(_PARQUET))
 
 
 def _head(path: Path) -> bytes:

@@ -1,6 +1,9 @@
 """What users have hung on our communities: properties, labels and relationships."""
 
+from typing import Any
+
 from lfm_neo4j.database.connection import Database
+from lfm_neo4j.database.pages import node_values
 from lfm_neo4j.model.records import Additions
 from lfm_neo4j.storage.names import ANY_COMMUNITY, OUR_LABELS, OUR_PROPERTIES, our_membership, our_parent_link
 
@@ -49,6 +52,26 @@ CALL (c) {{
 }}
 RETURN count(CASE WHEN properties + labels + ends > 0 THEN 1 END), sum(properties), sum(labels), sum(links)
 """
+
+
+_WITH_PROPERTIES = f"""
+MATCH (c:LFMCommunity) WHERE c.analysis = $analysis
+WITH c, CASE WHEN $names IS NULL THEN {their_properties("c")}
+  ELSE [name IN keys(c) WHERE name IN $names] END AS own
+WHERE size(own) > 0 AND c.id IS :: INTEGER NOT NULL
+RETURN c.id, elementId(c), own
+"""
+
+
+def read_properties(db: Database, analysis: str, names: list[str] | None) -> dict[str, dict[int, Any]]:
+    """By name and then by the community's id: those properties, or else all that users have set."""
+    rows = db.read(_WITH_PROPERTIES, analysis=analysis, names=names)
+    names = sorted({name for row in rows for name in row[2]}) if names is None else names
+    columns = db.reading(lambda tx: node_values(tx, [row[1] for row in rows], names))
+    return {
+        name: {row[0]: value for row, value in zip(rows, column, strict=True) if value is not None}
+        for name, column in zip(names, columns, strict=True)
+    }
 
 
 def ids_with_additions(db: Database, analysis: str) -> list[int]:

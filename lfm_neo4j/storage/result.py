@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,26 +13,22 @@ from numpy.typing import NDArray
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.database.pages import node_values
 from lfm_neo4j.errors import InputError
-from lfm_neo4j.model.arrays import distinct, stretches
+from lfm_neo4j.model.arrays import Indices, distinct, stretches
 from lfm_neo4j.model.graph import NodeIndex
 from lfm_neo4j.model.keys import unnamed
 from lfm_neo4j.model.records import Analysis, Key, LevelSummary, RunRecord
 from lfm_neo4j.model.tables import ABSENT, Table, Tables, as_booleans, having
 from lfm_neo4j.settings import ALL, DEFAULT_NAME, NONE, TREE
+from lfm_neo4j.storage import frames
+from lfm_neo4j.storage.additions import read_properties
 from lfm_neo4j.storage.communities import read_stored
 from lfm_neo4j.storage.history import read_events
 from lfm_neo4j.storage.lease import consistently
-from lfm_neo4j.storage.naming import read_naming
+from lfm_neo4j.storage.naming import Naming, read_naming
 from lfm_neo4j.storage.past import Past, When, find_run
 from lfm_neo4j.storage.records import last_good_run, require_analysis
 
 log = logging.getLogger(__name__)
-
-_VIAS = """
-MATCH (via)-[r:LFM_TYPICAL_OF]->(c:LFMCommunity {analysis: $analysis})
-WITH via, r, c ORDER BY c.id, r.rank
-RETURN collect(elementId(via)), collect([c.id, r.members, r.score])
-"""
 
 
 @dataclass(frozen=True)
@@ -54,7 +50,7 @@ class TypicalVia:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class StoredLevel:
     """The communities of one level, by ascending id, less any whose members have all been deleted.
 
@@ -83,9 +79,15 @@ class StoredLevel:
     def sizes(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
 
+    def __repr__(self) -> str:
+        counts = f"{len(self.ids):,} communities, {len(self.members):,} memberships"
+        return f"<StoredLevel {self.level}{' (primary)' * self.primary}: {counts}>"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class StoredResult:
+    """What `read_result` and `stream` give. Its three frames need the extra `frames`."""
+
     analysis: Analysis
     last_run: RunRecord | None  # the latest that did not fail
     levels: list[StoredLevel]  # finest first
@@ -98,10 +100,51 @@ class StoredResult:
     vias: dict[int, list[TypicalVia]] = field(default_factory=dict)  # by community id, the best first
     # The run, for a past result. Then only members, homes, parents and significance are known.
     at: int | None = None
+    # The properties of communities that were asked for: by name, and then by the community's id.
+    community_properties: dict[str, dict[int, Any]] = field(default_factory=dict)
 
     @property
     def primary(self) -> StoredLevel:
         return next(level for level in self.levels if level.primary)
+
+    @property
+    def is_stored(self) -> bool:
+        """False for a result of `stream`."""
+        return self.analysis.revision > 0
+
+    def memberships(self, level: int | str | None = None) -> Any:
+        """A frame with a row for each membership: key, level, community, home, core, share and fitness.
+
+        `level` is a number or "primary". By default the rows are those of all levels that have members.
+        """
+        return frames.memberships_frame(self, self._levels(level))
+
+    def communities(self, level: int | str | None = None) -> Any:
+        """A frame with a row for each community: its level, parent, size, caption, figures and properties."""
+        return frames.communities_frame(self, self._levels(level))
+
+    def nodes(self, level: int | str = "primary") -> Any:
+        """A frame with a row for each member, with its `home_0`, `home_1` and so on, and its properties.
+
+        At `level`, `community` is its home, `communities` how many it is in, and `evenness` is 1 − Σ share²
+        over those: 0 where its links go to one of them, and 1 − 1/k where they divide evenly among k.
+        """
+        if str(level).lower() == ALL:
+            raise InputError(
+                'nodes() describes one level, and has the homes of all. Give a number or "primary".'
+            )
+        return frames.nodes_frame(self, self._levels(level)[0])
+
+    def _levels(self, wanted: int | str | None) -> list[StoredLevel]:
+        return self.levels if wanted is None else choose_levels(self, wanted, "The level")
+
+    def __repr__(self) -> str:
+        counts = ", ".join(str(level.communities) for level in self.analysis.levels[:10])
+        counts += ", …" * (len(self.levels) > 10)
+        return f"<StoredResult {frames.title_of(self)}, levels of {counts} communities>"
+
+    def _repr_html_(self) -> str:
+        return frames.levels_table(self)
 
 
 def read_result(
@@ -111,32 +154,83 @@ def read_result(
     database: str | None = None,
     properties: Sequence[str] = (),
     at: When | None = None,
+    community_properties: Sequence[str] | bool = (),
 ) -> StoredResult:
     """Read one revision of an analysis, with the given `properties` of its members.
+
+    `community_properties` names properties of the communities, and True stands for all that users have set.
 
     Under `--memberships primary` the other levels come without communities. Under `none` this is refused.
 
     `at` is a run's number, a date or a time, and gives the members, homes and parents as they were then. What
     was not kept is NaN, None or empty: fitness, shares, captions and element ids. `core` is false throughout.
     """
-    db = Database(driver, database)
+    db, names = Database(driver, database), property_names(properties, "properties")
     if at is not None:
-        if properties:
-            raise InputError("The members' properties are today's, so they cannot go with a past result.")
+        if names or community_properties:
+            whose = "members'" if names else "communities'"
+            raise InputError(f"The {whose} properties are today's, so they cannot go with a past result.")
         return consistently(db, name, lambda: _read_past(db, require_analysis(db, name), at))
-    return consistently(db, name, lambda: _read(db, name, list(properties)))
+    return consistently(db, name, lambda: with_properties(db, _read(db, name), names, community_properties))
 
 
-def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
+def given_or_read(
+    driver: neo4j.Driver, name: str | StoredResult, database: str | None, at: When | None = None
+) -> StoredResult:
+    """For the calls that take the name of an analysis, or a result that the caller has already."""
+    if isinstance(name, str):
+        return read_result(driver, name, database=database, at=at)
+    if not isinstance(name, StoredResult):
+        raise InputError(
+            f"name is a {type(name).__name__}. Give an analysis's name, or a result such as `stream` gives."
+        )
+    if at is not None:
+        raise InputError("`at` chooses among the runs of a stored analysis. Give its name, and not a result.")
+    return name
+
+
+def property_names(given: Any, argument: str) -> list[str]:
+    """A single name will do."""
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"{argument} is {given!r:.60}. Give a list of the names of properties.")
+    return names
+
+
+def with_properties(
+    db: Database, result: StoredResult, of_members: list[str], of_communities: Sequence[str] | bool
+) -> StoredResult:
+    if of_members:
+        columns = db.reading(lambda tx: node_values(tx, result.element_ids, of_members))
+        result = replace(result, properties=dict(zip(of_members, columns, strict=True)))
+    if of_communities:
+        names = None if of_communities is True else property_names(of_communities, "community_properties")
+        result = replace(result, community_properties=read_properties(db, result.analysis.name, names))
+    return result
+
+
+def _read(db: Database, name: str) -> StoredResult:
     analysis = require_analysis(db, name)
     if analysis.settings.memberships == NONE:
         raise left_out(analysis, "its memberships")
     index = NodeIndex()
-    stored = read_stored(db, name, index)
+
+    def naming_of(nodes: Indices) -> Naming:
+        return read_naming(db, index.element_ids(nodes), analysis.keys, analysis.captions)
+
+    return as_result(analysis, last_good_run(db, name), read_stored(db, name, index), index, naming_of)
+
+
+def as_result(
+    analysis: Analysis,
+    last_run: RunRecord | None,
+    stored: Tables,
+    index: NodeIndex,
+    naming_of: Callable[[Indices], Naming],
+) -> StoredResult:
+    """From tables that were read or just found. The memberships in them are renumbered."""
     members = distinct(stored.memberships["node"])
-    element_ids = index.element_ids(members)
-    columns = db.reading(lambda tx: node_values(tx, element_ids, properties))
-    naming = read_naming(db, element_ids, analysis.keys, analysis.captions)
+    element_ids, naming = index.element_ids(members), naming_of(members)
     keys = _or_element_ids(naming.keys, element_ids)
 
     numbers = [i for i, key in enumerate(keys) if type(key) is int]
@@ -146,19 +240,12 @@ def _read(db: Database, name: str, properties: list[str]) -> StoredResult:
     position = np.zeros(len(index), np.int64)
     position[members[order]] = np.arange(len(order))
     stored.memberships["node"] = position[stored.memberships["node"]]
-    columns = [keys, element_ids, naming.labels, naming.captions, *columns]
-    keys, element_ids, labels, captions, *columns = ([column[i] for i in order] for column in columns)
+    columns: list[list[Any]] = [keys, element_ids, naming.labels, naming.captions]
+    keys, element_ids, labels, captions = ([column[i] for i in order] for column in columns)
+    levels = [_level(stored, summary) for summary in analysis.levels]
+    vias = _vias(stored.vias, index, naming_of)
     return StoredResult(
-        analysis,
-        last_good_run(db, name),
-        [_level(stored, summary) for summary in analysis.levels],
-        _parents(stored),
-        keys,
-        element_ids,
-        dict(zip(properties, columns, strict=True)),
-        labels,
-        captions,
-        _read_vias(db, analysis) if analysis.settings.selection.via else {},
+        analysis, last_run, levels, _parents(stored), keys, element_ids, {}, labels, captions, vias
     )
 
 
@@ -233,9 +320,12 @@ def _or_element_ids(keys: list[Key | None], element_ids: list[str]) -> list[Any]
     return [own if key is None else key for key, own in zip(keys, element_ids, strict=True)]
 
 
-def _read_vias(db: Database, analysis: Analysis) -> dict[int, list[TypicalVia]]:
-    element_ids, links = db.read(_VIAS, analysis=analysis.name)[0]
-    labels, keys, captions = read_naming(db, element_ids, analysis.keys, analysis.captions)
+def _vias(
+    found: Table, index: NodeIndex, naming_of: Callable[[Indices], Naming]
+) -> dict[int, list[TypicalVia]]:
+    found = found[np.lexsort((found["rank"], found["id"]))]
+    element_ids, links = index.element_ids(found["node"]), found[["id", "members", "score"]].tolist()
+    labels, keys, captions = naming_of(found["node"])
     vias = defaultdict(list)
     rows = zip(labels, _or_element_ids(keys, element_ids), captions, links, element_ids, strict=True)
     for label, key, caption, (community, members, score), element_id in rows:

@@ -205,3 +205,17 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[frames\]"'):
         cover.to_pandas()
+
+
+def test_a_community_is_drawn_with_its_guests_and_neighbours(caplog):
+    cover = find_tree(NOVEL).primary
+    rows = cover.to_pandas()
+    number = int(rows[~rows.home].community.iloc[0])
+    members = rows[rows.community == number].set_index("node").home.map({True: "at home", False: "guest"})
+    drawn = cover.draw(number)
+    roles = {node.properties["name"]: node.properties["role"] for node in drawn.nodes}
+    assert roles == dict.fromkeys(nx.node_boundary(NOVEL, members.index), "neighbour") | dict(members)
+    assert len(drawn.relationships) == len(NOVEL.edges(members.index))
+    assert not caplog.text
+    assert len(cover.draw(number, max_nodes=6).nodes) == 6
+    assert f"of {len(members)} members" in caplog.text

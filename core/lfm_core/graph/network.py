@@ -173,13 +173,18 @@ class Network:
         weights = np.ones(len(pairs)) if weights is None else weights
         return (pairs >> np.uint64(32)).astype(np.uint32), pairs.astype(np.uint32), weights
 
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The sources and the targets of the links that count, each link once, as vertex indices."""
+        ends = self.vertices[self.by_rank][np.column_stack(self.pairs()[:2])].astype(np.int64)
+        if self.upward is not None:
+            ends = np.concatenate([ends[self.upward > 0], ends[self.upward < 1, ::-1]])
+        return ends[:, 0], ends[:, 1]
+
     def to_igraph(self) -> Any:
         """The links that count, as a simple igraph.Graph without weights."""
         import igraph
 
-        ends = self.vertices[self.by_rank][np.column_stack(self.pairs()[:2])]
-        if self.upward is not None:
-            ends = np.concatenate([ends[self.upward > 0], ends[self.upward < 1, ::-1]])
+        ends = np.column_stack(self.ends())
         graph = igraph.Graph(n=self.node_count, edges=ends.tolist(), directed=self.directed)
         if self.names is not None and self.names.binding:
             graph.vs["name"] = list(self.names)

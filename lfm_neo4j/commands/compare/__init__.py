@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import neo4j
 
 from lfm_neo4j.commands.compare.groups import (
+    Given,
     Level,
     Side,
     Source,
@@ -36,7 +37,7 @@ class SideSummary:
     understood: str | None = None  # how a file was read
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
     nmi: float  # the overlapping one
     nodes: int
@@ -52,11 +53,15 @@ class Comparison:
     levels: list[LevelScores] = field(default_factory=list)  # the same for each level of one side
     levels_of: str = "a"  # that side
 
+    def __repr__(self) -> str:
+        figures = f"nmi={self.nmi:.3f}, f1={self.f1:.3f}, over {self.nodes:,} nodes"
+        return f"<Comparison of {self.a.source} and {self.b.source}: {figures}>"
+
 
 def compare(
     driver: neo4j.Driver | None,
-    a: str | os.PathLike[str],
-    b: str | os.PathLike[str],
+    a: Given,
+    b: Given,
     *,
     database: str | None = None,
     labels: Sequence[str] = (),
@@ -71,10 +76,11 @@ def compare(
 
     A side is `analysis:NAME`, `property:NAME` or `file:PATH`, and the prefix may be left out. `@LEVEL` picks
     a level of an analysis or an export; without it, all are scored and the primary gives the main figures.
-    Two files need no driver. The nodes compared are those that an analysis selects, or else all that are in
-    a group; `labels` narrows them, and so does `common`, to those that both sides have in a group. A file
-    names nodes by `key`, a property or one for each label, and may hold its groups in a `column`. `core`
-    leaves out attached members.
+    A result of `stream` or `read_result` is a side too. Two files need no driver.
+
+    The nodes compared are those that an analysis selects, or else all that are in a group; `labels` narrows
+    them, and so does `common`, to those that both sides have in a group. A file names nodes by `key`, a
+    property or one for each label, and may hold its groups in a `column`. `core` leaves out attached members.
     """
     selection = Selection(labels=labels, keys=by_label(key or (), "--key"))
 
@@ -108,21 +114,21 @@ def _in_database(
 ) -> tuple[list[Side], set[str]]:
     """The sides with a file's names looked up, and the nodes that may be compared."""
     sides = {
-        source: read_levels(db, source, core)
+        at: read_levels(db, source, core)
         if source.kind == "analysis"
         else read_property(db, source, selection)
-        for source in sources
+        for at, source in enumerate(sources)
         if source.kind != "file"
     }
     known = {node for side in sides.values() for node in side.nodes}
     if selection.labels or not known:
         labelled = set(read_selected(db, selection, None))
         known = known & labelled if known else labelled
-    for source in sources:
+    for at, source in enumerate(sources):
         if source.kind == "file":
             keys = key_properties(db, selection, list(sides.values()))
-            sides[source] = looked_up(db, from_file(source, key=one_property(keys)), known, keys)
-    return [sides[source] for source in sources], known
+            sides[at] = looked_up(db, from_file(source, key=one_property(keys)), known, keys)
+    return [sides[0], sides[1]], known
 
 
 def _main_level(side: Side, other: Side) -> int | None:

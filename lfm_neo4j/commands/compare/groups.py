@@ -20,9 +20,10 @@ from lfm_neo4j.reading.properties import read_selected
 from lfm_neo4j.reading.selection import check_known
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.records import read_analysis
-from lfm_neo4j.storage.result import StoredLevel, choose_levels, read_result
+from lfm_neo4j.storage.result import StoredLevel, StoredResult, choose_levels, read_result
 
 Kind = Literal["analysis", "property", "file"]
+Given = str | os.PathLike[str] | StoredResult
 _KINDS: tuple[Kind, ...] = ("analysis", "property", "file")
 _FILE_ENDINGS = (".txt", ".csv", ".tsv", ".gz", ".xlsx", ".truth", ".json", ".graphml", ".clu", ".dat")
 
@@ -31,6 +32,7 @@ _FILE_ENDINGS = (".txt", ".csv", ".tsv", ".gz", ".xlsx", ".truth", ".json", ".gr
 class Source:
     kind: Kind
     name: str
+    result: StoredResult | None = None  # where the caller has it already
 
     def __str__(self) -> str:
         return f"{self.kind}:{self.name}"
@@ -62,10 +64,21 @@ class Side:
         return set().union(*map(self.members, self.levels))
 
 
-def source_of(given: str | os.PathLike[str], connect: Callable[[], Database]) -> Source:
+def source_of(given: Given, connect: Callable[[], Database]) -> Source:
     """What `analysis:NAME[@LEVEL]`, `property:NAME`, `file:PATH` or a bare name means. A file comes first."""
-    if not isinstance(given, str):
+    if isinstance(given, StoredResult):
+        if given.at is not None:
+            raise InputError(
+                "A past result has keys and no nodes. Export it with `at`, and compare that file."
+            )
+        return Source("analysis", given.analysis.name + " (streamed)" * (not given.is_stored), given)
+    if isinstance(given, os.PathLike):
         return Source("file", os.fspath(given))
+    if not isinstance(given, str):
+        raise InputError(
+            f"A {type(given).__name__} cannot be compared. Give a name, a path, or a result of `stream` or "
+            "`read_result`. Save a frame as CSV or Parquet first."
+        )
     for kind in _KINDS:
         if given.startswith(f"{kind}:"):
             return Source(kind, given.removeprefix(f"{kind}:"))
@@ -121,9 +134,9 @@ def read_property(db: Database, source: Source, selection: Selection) -> Side:
 def read_levels(db: Database, source: Source, core: bool) -> Side:
     """All the levels of an analysis, unless its name is followed by `@LEVEL`."""
     name, level = source.name, "all"
-    if "@" in name and read_analysis(db, name) is None:
+    if not source.result and "@" in name and read_analysis(db, name) is None:
         name, _, level = name.rpartition("@")
-    result = read_result(db.driver, name, database=db.name)
+    result = source.result or read_result(db.driver, name, database=db.name)
     levels: dict[int | None, Level] = {
         stored.level: _level(stored, result.element_ids, core)
         for stored in choose_levels(result, level, f"In {source.name!r}, the level")

@@ -4,6 +4,7 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import igraph
 import neo4j
@@ -15,6 +16,9 @@ from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import FileOptions, NetworkFile, read_network
 from lfm_neo4j.progress import Progress, silent
 from lfm_neo4j.settings import Selection, check_name
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FIRST_ROWS = 5
 
@@ -48,13 +52,13 @@ class LoadResult:
 
 def load(
     driver: neo4j.Driver | None,
-    source: str | Path | igraph.Graph | NetworkFile,
+    source: "str | Path | igraph.Graph | DataFrame | NetworkFile",
     *,
     label: str = "Node",
     type: str = "LINK",
     key: str = "id",
     options: FileOptions | None = None,
-    nodes: str | Path | None = None,
+    nodes: "str | Path | DataFrame | None" = None,
     database: str | None = None,
     progress: Progress = silent,
     via: str | None = None,
@@ -62,9 +66,9 @@ def load(
 ) -> LoadResult:
     """Give the database a node for each id and a relationship for each row of `source`, unless it has them.
 
-    `nodes` is a table of node attributes. The files are read whole before anything is written, and nothing
-    that is in the database is overwritten or deleted. With `via`, the targets are a second kind of node,
-    which gets that label. A `dry_run` only reads the files, and needs no driver.
+    `nodes` is a table of node attributes. Either may be a file or a pandas frame. Both are read whole before
+    anything is written, and nothing that is in the database is overwritten or deleted. With `via`, the
+    targets are a second kind of node, which gets that label. A `dry_run` only reads, and needs no driver.
     """
     started = time.monotonic()
     check_label(label, "--label")

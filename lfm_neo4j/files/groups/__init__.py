@@ -13,6 +13,7 @@ from lfm_neo4j.files.groups.tables import from_table
 from lfm_neo4j.files.model import GROUP_FORMATS, BrokenFile, FileOptions, check_format
 from lfm_neo4j.files.source import Source, opened
 from lfm_neo4j.files.tables.delimiters import list_delimiter, text_table
+from lfm_neo4j.files.tables.frames import FrameTable, read_parquet
 from lfm_neo4j.files.tables.workbook import Workbook
 from lfm_neo4j.files.text import Text
 
@@ -54,6 +55,9 @@ def read_group_file(
 
 
 def _read(source: Source, options: FileOptions, column: str | None, key: str | None) -> GroupFile:
+    if source.parquet:
+        table = FrameTable(read_parquet(source), understood="Parquet")
+        return from_table(table, replace(options, header=True, verbatim=True), column, source.name)
     if source.workbook:
         book = Workbook(source, options)
         return from_table(

@@ -7,9 +7,10 @@ from collections.abc import Collection
 import numpy as np
 
 from lfm_neo4j.files import headers
-from lfm_neo4j.files.attributes import typed_column
+from lfm_neo4j.files.attributes import of_one_type, typed_column
 from lfm_neo4j.files.model import BrokenFile, FileOptions, NetworkFile, Sides, check_id, listed, shown
 from lfm_neo4j.files.tables.cells import Kind, Row, Table, check_width, column_of, filled
+from lfm_neo4j.files.tables.frames import FrameTable
 from lfm_neo4j.files.tables.ids import one_spelling
 from lfm_neo4j.files.tables.layout import with_row_names
 from lfm_neo4j.files.values import is_number, is_total
@@ -23,9 +24,13 @@ def add_nodes(network: NetworkFile, table: Table, key: str, options: FileOptions
     """Give the network's nodes their attributes, and add the nodes that have no link."""
     known = set(network.ids)
     rows = [r for r in table.rows() if r.kind is Kind.DATA or (r.kind is Kind.MARKED and r.cells[0] in known)]
-    names, column, rows = _layout(rows, key, known)
-    if not options.verbatim:
-        rows = _tidied(rows, column, known, network.notes)
+    frame = table if isinstance(table, FrameTable) else None
+    if frame:
+        names, rows = frame.header.cells, rows[1:]
+        column = _id_column(names, rows, key, known)
+    else:
+        names, column, rows = _layout(rows, key, known)
+        rows = rows if options.verbatim else _tidied(rows, column, known, network.notes)
     second = _is_second_side(network, names[column], column_of(rows, column))
     linked = len(network.ids)
     by_node = _place(network, rows, column, len(names), second)
@@ -33,20 +38,25 @@ def add_nodes(network: NetworkFile, table: Table, key: str, options: FileOptions
     unused = []
     for i, heading in enumerate(names):
         name, declared = _name_and_type(heading)
-        if i == column or not any(column_of(rows, i)):
+        if i == column or not any(column_of(rows, i)) or (frame and not heading):
             continue
         if not name or name == key or heading in names[:i]:
             unused.append(heading or f"column {i + 1}")
             continue
         texts = column_of(list(by_node.values()), i)
-        values, notes = typed_column(name, texts, options, table.delimiter)
         if declared == "string":
-            values, notes = [str(text) or None for text in texts], []
+            values, notes = [str(text) or None for text in texts], list[str]()
+        elif frame:
+            typed = frame.values(i)
+            values, notes = of_one_type([typed[row.line - 1] for row in by_node.values()]), []
+        else:
+            values, notes = typed_column(name, texts, options, table.delimiter)
         attribute = network.attributes.setdefault(name, [None] * len(network.ids))
         for node, value in zip(by_node, values, strict=True):
             attribute[node] = attribute[node] if value is None else value
         network.notes += notes
-    phrases = [*table.understood, f"ids from {shown(names[column]) if names[column] else 'column 1'}"]
+    origin = shown(names[column]) if names[column] else "the index" if frame else "column 1"
+    phrases = [*table.understood, f"ids from {origin}"]
     phrases += [f"nodes with no link: {len(network.ids) - linked:,}"] * (len(network.ids) > linked)
     phrases += [f"not loaded: {listed(unused)}"] if unused else []
     network.understood.append(f"node table: {', '.join(phrases)}")
