@@ -40,7 +40,7 @@ def demo(
 ) -> None:
     """Try it all on a private Neo4j: load a network, run, query, and write a report.
 
-    No database of yours is touched. The first time, Neo4j is downloaded and the kernel compiled.
+    No database of yours is touched. The first time, Neo4j is downloaded.
 
     Example: lfm-neo4j demo friends.csv
     """

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import lfm_core
+from lfm_core.kernel import entries
 from tests.processes import PATIENCE, started
 
 # Leaves weigh unevenly on two hubs, so that each of 100,000 growths walks a hub's links: work for minutes.
@@ -55,6 +56,7 @@ def test_a_read_only_install_caches_elsewhere_or_says_that_it_cannot(tmp_path, w
     script = (
         "import logging; logging.basicConfig(level=logging.INFO)\n"
         "import numpy as np; from lfm_core.kernel.partition import signature\n"
+        "from lfm_core.kernel.entries import Entry; Entry.may_interpret = False\n"
         "assert signature(np.arange(2), np.arange(1))"
     )
 
@@ -68,6 +70,28 @@ def test_a_read_only_install_caches_elsewhere_or_says_that_it_cannot(tmp_path, w
     if writable:
         assert list(cache.rglob("*.nbi"))
         assert messages() == ""
+
+
+SMALL_RUNS = """
+import igraph, lfm_core
+from lfm_core.kernel import entries
+entries.SECONDS_A_LINE = 10.0  # whatever the speed of this machine
+club = igraph.Graph.Famous("Zachary")
+tree = lfm_core.find_tree(club)
+later = lfm_core.find_tree(club + [(0, 33)], start=tree)
+for cover in [*tree.levels, *later.levels, lfm_core.find_cover(club)]:
+    print(cover.offsets.tolist(), cover.members.tolist(), cover.node_fitness.tolist())
+"""
+
+
+def test_a_small_graph_needs_no_compiler_and_gets_the_same_result(tmp_path, capsys, monkeypatch):
+    script = "import logging; logging.basicConfig(level=logging.INFO)" + SMALL_RUNS
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "text": True, "timeout": PATIENCE}
+    done = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, **options)
+    assert (done.stderr, list(tmp_path.rglob("*.nb?"))) == ("", [])
+    monkeypatch.setattr(entries, "SECONDS_A_LINE", entries.SECONDS_A_LINE)
+    exec(SMALL_RUNS, {})
+    assert done.stdout == capsys.readouterr().out
 
 
 def test_the_examples_in_docstrings():

@@ -136,13 +136,21 @@ def run_growths(
         small.sums["total"] = form.total
         small.sums["work"] = group.sums["work"] = 0
         group.sums["alpha"] = 0.0  # what an earlier cover left in it must not sway the count of work
-        while (status := covering.advance(small, group, cover, form.exponent, spell)) != covering.DONE:
+        status, work, large = covering.PAUSED, 0, len(cover.given_offsets) > 1 or group.fitness is not None
+        while True:
+            if not large:
+                status = covering.advance_small(small, cover, form.exponent, work + spell)
+                large = status == covering.OUTGROWN
+            if large:
+                status = covering.advance(small, group, cover, form.exponent, work + spell)
             check()
+            if status == covering.DONE:
+                break
+            work = int(small.sums["work"] + group.sums["work"])
             if status == covering.FULL:
                 cover = cover._replace(members=_doubled(cover.members))
             if between_spells:
-                between_spells(int(small.sums["work"] + group.sums["work"]))
-        check()
+                between_spells(work)
     found = cover.progress["found"]
     return engine.cores(cover.offsets[: found + 1], cover.members, cover.k_in[:found], cover.k_tot[:found])
 

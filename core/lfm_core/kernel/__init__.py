@@ -17,6 +17,8 @@ quicker for the thousands of tiny communities of a cover, but one community of n
 large one keeps the few moves that may gain in a tree, at a higher price for each link. A growth begins in the
 first, and changes over if it outgrows it. docs/performance.md has what each one earns.
 
+Every function here also runs uncompiled, so it keeps to the part of Python that `interpreting` describes.
+
 | modules | job |
 |---|---|
 | `growth`, `covering`, `cover_state` | one natural community; the raw cover; what a cover under way knows |
@@ -28,5 +30,7 @@ first, and changes over if it outgrows it. docs/performance.md has what each one
 | `custom/` | both engines' search under a user's fitness function |
 | `memberships`, `attaching`, `sharing`, `tidying` | refining: homes, further members, connected communities |
 | `partition`, `results` | figures for the sweep; a cover in the caller's terms |
-| `state`, `layout`, `simd`, `jit` | the arrays; a graph's place in memory; vectors; compiling and caching |
+| `state`, `layout`, `simd` | the arrays; a graph's place in memory; vectors |
+| `jit`, `pieces` | the decorators and the cache; compiling each function only once |
+| `entries`, `interpreting` | whether a call is worth compiling; running the same source in Python |
 """

@@ -23,9 +23,9 @@ def add(high: float, low: float, term: float) -> tuple[float, float]:
 @inlined
 def mix(value: np.uint64) -> np.uint64:
     """The SplitMix64 hash."""
-    value = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)
-    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    value = np.uint64(np.uint64(value) + np.uint64(0x9E3779B97F4A7C15))
+    value = np.uint64((value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9))
+    value = np.uint64((value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB))
     return value ^ (value >> np.uint64(31))
 
 

@@ -32,7 +32,11 @@ def attach(links: Links, memberships: Memberships, cores: int) -> np.ndarray:
     component that no round reaches becomes a community, numbered from `cores` on, and is its own core.
     """
     count = len(links.volumes)
-    queue, choices, queued = np.empty(count, np.uint32), np.empty(count, np.int32), memberships.in_core.copy()
+    queue, choices, queued = (
+        np.empty(count, np.uint32),
+        np.empty(count, np.int32),
+        np.copy(memberships.in_core),
+    )
     pulls, touched, link = np.zeros(cores, PULL), np.empty(cores + 1, np.uint32), np.zeros(count)
     first = last = 0
     for node in range(count):

@@ -10,16 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import Record, as_int, inlined
+from .pieces import bundle
 from .simd import prefetch
 from .small_set import LASTING_ROOM
 from .state import MEMBER, NONE, aligned
 
 KEPT = 64  # an outcome: the growth ended in a community of the cover. Lower ones are bits of `maybe_in`
+NOT_BEGUN, HANDED_OVER, GROWING = 0, 1, 2  # the `stage` of the growth under way, in the large engine
 
 MET_SET = np.dtype([("hash", "u8"), ("check", "u4"), ("growth", "u4")])
-PROGRESS = np.dtype([(name, "i8") for name in ("growth", "growing", "found", "companion", "last_companion")])
+PROGRESS = np.dtype([(name, "i8") for name in ("growth", "stage", "found", "companion", "last_companion")])
 
 
+@bundle
 class CoverState(NamedTuple):
     """The first growths begin from the given sets, the others from one node of `order`."""
 
@@ -136,7 +139,7 @@ def known_outcome(cover: CoverState, hash_: np.uint64, check: np.uint64, start: 
 def remember(cover: CoverState, hash_: np.uint64, check: np.uint64) -> None:
     """Note that the growth under way has met this set."""
     met = cover.met_sets[np.uint64(place_of(cover, hash_))]
-    met.hash, met.check, met.growth = hash_, check, cover.progress.growth
+    met.hash, met.check, met.growth = hash_, np.uint32(check), cover.progress.growth
 
 
 @inlined
@@ -162,4 +165,4 @@ def finish_growth(cover: CoverState, outcome: int) -> None:
     """Go on to the next growth."""
     progress = cover.progress
     cover.outcomes[progress.growth] = outcome
-    progress.growth, progress.growing = progress.growth + 1, False
+    progress.growth, progress.stage = progress.growth + 1, NOT_BEGUN

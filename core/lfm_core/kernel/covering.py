@@ -8,6 +8,9 @@ import numpy as np
 from . import node_set, small_moves, small_set
 from .arithmetic import mix
 from .cover_state import (
+    GROWING,
+    HANDED_OVER,
+    NOT_BEGUN,
     CoverState,
     finish_growth,
     keep_or_drop,
@@ -43,21 +46,30 @@ def visiting_order(hashes: np.ndarray, seed: np.uint64) -> np.ndarray:
 
 
 @entry
-def advance(small: SmallSet, group: AnySet, cover: CoverState, alpha: float, work: int) -> int:
-    """Go on for about `work` operations. FULL asks for longer `members`."""
+def advance_small(small: SmallSet, cover: CoverState, alpha: float, work_limit: int) -> int:
+    """`advance` under a built-in fitness, until a growth is OUTGROWN.
+
+    Most covers need no more, and so never compile the large engine.
+    """
+    return _grow_small(None, small, cover, alpha, work_limit)
+
+
+@entry
+def advance(small: SmallSet, group: AnySet, cover: CoverState, alpha: float, work_limit: int) -> int:
+    """Go on until both sets together have done about that much work. FULL asks for longer `members`."""
     progress, given = cover.progress, len(cover.given_offsets) - 1
-    work += small.sums.work + group.sums.work
     while progress.growth < given + len(cover.order):
-        if not progress.growing and progress.growth < given:
+        if progress.stage == NOT_BEGUN and progress.growth < given:
             first, last = cover.given_offsets[progress.growth], cover.given_offsets[progress.growth + 1]
             _fill(group, alpha, cover.given_members[first:last])
-        elif not progress.growing:
-            status = _grow_small(group.fitness, small, cover, alpha, work - group.sums.work)
+        elif progress.stage == NOT_BEGUN:
+            status = _grow_small(group.fitness, small, cover, alpha, work_limit - group.sums.work)
             if status != OUTGROWN:
                 return status
+        if progress.stage == HANDED_OVER:
             _take_over(small, group, alpha)
-        progress.growing = True
-        status = _grow_large(group, cover, work - small.sums.work)
+        progress.stage = GROWING
+        status = _grow_large(group, cover, work_limit - small.sums.work)
         if status != DONE:
             return status
     return DONE
@@ -80,6 +92,7 @@ def _grow_small(f: Record, small: SmallSet, cover: CoverState, alpha: float, wor
         line_up_companions(cover, as_int(start))
         outcome = _one_small_growth(f, small, cover, as_int(start))
         if outcome == NONE:
+            progress.stage = HANDED_OVER
             return OUTGROWN
         finish_growth(cover, outcome)
     progress.growth = given + len(cover.order)

@@ -13,6 +13,9 @@ import numpy as np
 from numba.core import event
 from numba.extending import overload
 
+from .entries import Entry
+from .pieces import EntryCompiler, PieceCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: Numba reads and writes its fields as attributes
 as_int = cast(Callable[[Any], int], np.int64)  # to Numba, an int is a signed 64-bit integer
@@ -26,10 +29,12 @@ _SOURCES = hashlib.sha1(
 
 
 def entry(function: Function) -> Function:
-    """A function that Python calls. It releases the GIL, and is cached wherever a folder is writable."""
-    return cast(
-        Function, cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
-    )
+    """A function that Python calls. It is interpreted until compiling pays: see `entries`.
+
+    Its machine code releases the GIL, and is cached wherever a folder is writable.
+    """
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, cached(Entry(function, targetoptions=options, pipeline_class=EntryCompiler)))
 
 
 def cached(compiled: Any) -> Any:
@@ -38,14 +43,16 @@ def cached(compiled: Any) -> Any:
     try:
         compiled.enable_caching()
     except RuntimeError:
-        _say_once("No cache folder is writable, so each process compiles the kernel. Set NUMBA_CACHE_DIR.")
+        _say_once(
+            "No cache folder is writable, so no process keeps the compiled kernel. Set NUMBA_CACHE_DIR."
+        )
     return compiled
 
 
 def _inner(function: Function, inline: bool) -> Function:
     # Without the runtime (_nrt) nothing can be allocated, and no array's references are counted.
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(function, forceinline=inline, **options))
+    return cast(Function, numba.njit(function, forceinline=inline, pipeline_class=PieceCompiler, **options))
 
 
 def inlined(function: Function) -> Function:
@@ -71,7 +78,8 @@ def by_fitness(built_in: Any, custom: Any) -> Callable[..., Any]:
 
         choose.__signature__ = inspect.signature(function.py_func)  # type: ignore[attr-defined]
         options = {name: value for name, value in function.targetoptions.items() if name != "nopython"}
-        overload(either, jit_options=options, strict=False)(choose)
+        overload(either, jit_options=options | {"pipeline_class": PieceCompiler}, strict=False)(choose)
+    either.built_in = built_in  # type: ignore[attr-defined]
     return either
 
 
@@ -82,8 +90,9 @@ def _say_once(message: str) -> None:
 
 class _CompileNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
-        if str(started.data["dispatcher"].py_func.__module__).startswith(__package__):
-            _say_once("Compiling the kernel. This takes a minute or two, once: the result is cached.")
+        function = started.data["dispatcher"]
+        if isinstance(function, Entry) or str(function.py_func.__module__).startswith(__package__):
+            _say_once("Compiling the kernel as far as needed. This may take a minute; the result is cached.")
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -9,15 +9,16 @@ import numpy as np
 
 from .arithmetic import mix
 from .jit import inlined
+from .simd import as_word
 from .state import Links, link_weight
 
 
 @inlined
 def likeness(links: Links, node: int) -> tuple[np.uint64, np.uint64]:
     """Two hashes of all that the kernel knows of a node, but for its key."""
-    word = np.float64(links.volumes[node]).view(np.uint64)
+    word = as_word(links.volumes[node])
     first, second = mix(word), mix(~word)
     for at in range(links.offsets[node], links.offsets[node + 1]):
-        other, word = np.uint64(links.neighbours[at]), np.float64(link_weight(links, at)).view(np.uint64)
+        other, word = np.uint64(links.neighbours[at]), as_word(link_weight(links, at))
         first, second = mix(mix(first ^ other) ^ word), mix(mix(second + word) + other)
     return first, second

@@ -28,7 +28,7 @@ def core_memberships(count: int, offsets: np.ndarray, members: np.ndarray, link:
     for node in range(count):
         starts[node + 2] = starts[node + 1] + max(1, starts[node + 2])
     communities, in_core = np.empty(starts[-1], np.int32), np.zeros(count, np.bool_)
-    firsts = starts[1:].copy()
+    firsts = np.copy(starts[1:])
     for community in range(len(offsets) - 1):
         for place in range(offsets[community], offsets[community + 1]):
             node = members[place]

@@ -45,7 +45,7 @@ def divergences(links: Links, homes: np.ndarray, count: int) -> tuple[float, flo
     chance = bare_chance = 0.0
     for home in range(count):
         chance += arriving[home] / links.total * (leaving[home] / links.total)
-        bare_chance += (degrees[home] / ends) ** 2
+        bare_chance += (degrees[home] / ends) * (degrees[home] / ends)
     bare = divergence(ends_inside / ends, bare_chance)
     return divergence(inside / (2.0 * links.total), chance), bare, ends_inside < len(links.neighbours)
 

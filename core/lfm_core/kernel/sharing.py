@@ -22,13 +22,25 @@ GUEST = record("weight on_core", node="u4", community="u4")
 LEAST_LINKS, MOST_OUTWEIGHED = 2, 3.0
 
 
-@entry
 def find_guests(
     links: Links, memberships: Memberships, offsets: np.ndarray, residents: np.ndarray
 ) -> np.ndarray:
     """The further memberships. Community c is the home of residents[offsets[c]:offsets[c + 1]]."""
+    chances, prices = _chances_and_prices(links, memberships, len(offsets) - 1)
+    guests, found = _find_guests(links, memberships, offsets, residents, chances, prices)
+    return guests[:found]
+
+
+@entry
+def _find_guests(
+    links: Links,
+    memberships: Memberships,
+    offsets: np.ndarray,
+    residents: np.ndarray,
+    chances: np.ndarray,
+    prices: np.ndarray,
+) -> tuple[np.ndarray, int]:
     count = len(offsets) - 1
-    chances, prices = _chances_and_prices(links, memberships, count)
     pulls, touched = np.zeros(count, PULL), np.empty(count + 1, np.uint32)
     flows, flow_from = np.zeros(count), np.full(count, -1, np.int64)
     guests, found = np.empty(1024, GUEST), 0
@@ -64,7 +76,7 @@ def find_guests(
             if _surprise(links, guest, max(chances[guest.community], custom)) > prices[guest.community]:
                 guests[found] = guest
                 found += 1
-    return guests[:found]
+    return guests, found
 
 
 @inlined

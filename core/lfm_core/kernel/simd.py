@@ -1,17 +1,20 @@
 """Sixteen numbers at once: a vector type for Numba, which LLVM maps to whatever SIMD the processor has.
 
 `load` makes a vector from an array of float32 or int32. Arithmetic and comparisons work lane by lane, and a
-scalar stands for itself in every lane. These functions exist only in compiled code.
+scalar stands for itself in every lane. In interpreted code a vector is a NumPy array.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from .interpreting import in_python
 
 WIDTH = 16
 _INT = ir.IntType(32)
@@ -83,6 +86,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, at: Any) -> Any:
     return builder.gep(context.make_array(kind)(context, builder, array).data, [at])
 
 
+@in_python(lambda array, at: np.array(array[at : at + WIDTH]))
 @intrinsic
 def load(_: Any, array: Any, at: Any) -> Any:
     """array[at : at + WIDTH]."""
@@ -95,6 +99,7 @@ def load(_: Any, array: Any, at: Any) -> Any:
     return Lanes(array.dtype)(array, types.int64), emit
 
 
+@in_python(lambda array, at, vector: array.__setitem__(slice(at, at + WIDTH), vector.data))
 @intrinsic
 def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
     """array[at : at + WIDTH] = vector."""
@@ -107,6 +112,7 @@ def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
     return types.none(array, types.int64, vector), emit
 
 
+@in_python(lambda array, at: None)
 @intrinsic
 def prefetch(_: Any, array: Any, at: Any) -> Any:
     """Ask for the cache line of array[at], without waiting for it."""
@@ -119,6 +125,7 @@ def prefetch(_: Any, array: Any, at: Any) -> Any:
     return types.none(array, types.int64), emit
 
 
+@in_python(lambda value: np.full(WIDTH, value, np.float32 if isinstance(value, float) else np.int32))
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
     """A number in every lane."""
@@ -130,9 +137,10 @@ def spread(_: Any, value: Any) -> Any:
     return kind(value), emit
 
 
+@in_python(lambda a, b, c: a * b + c)
 @intrinsic
 def times_plus(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c."""
+    """a·b + c, rounded once or twice as the processor likes."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vectors = as_vectors(context, builder, values, signature.args, FLOATS)
@@ -141,6 +149,7 @@ def times_plus(_: Any, a: Any, b: Any, c: Any) -> Any:
     return FLOATS(a, b, c), emit
 
 
+@in_python(np.where)
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """Lane by lane, `chosen` if the mask is true, else `other`."""
@@ -152,6 +161,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return kind(mask, chosen, other), emit
 
 
+@in_python(lambda vector: max(vector.tolist()))
 @intrinsic
 def highest(_: Any, vector: Any) -> Any:
     """The largest lane. None may be NaN."""
@@ -166,6 +176,7 @@ def highest(_: Any, vector: Any) -> Any:
     return vector.element(vector), emit
 
 
+@in_python(lambda: np.arange(WIDTH, dtype=np.int32))
 @intrinsic
 def lane_numbers(_: Any) -> Any:
     """0, 1, 2 and so on."""
@@ -176,6 +187,7 @@ def lane_numbers(_: Any) -> Any:
     return INTEGERS(), emit
 
 
+@in_python(lambda index: index + 1)
 @intrinsic
 def following(_: Any, index: Any) -> Any:
     """index + 1, out of the optimiser's sight, so that a loop that counts with it is not unrolled.
@@ -192,6 +204,7 @@ def following(_: Any, index: Any) -> Any:
     return index(index), emit
 
 
+@in_python(lambda mask: int.from_bytes(np.packbits(mask, bitorder="little").data, "little"))
 @intrinsic
 def bits(_: Any, mask: Any) -> Any:
     """An integer with bit i set where lane i is true."""
@@ -202,6 +215,7 @@ def bits(_: Any, mask: Any) -> Any:
     return types.int64(mask), emit
 
 
+@in_python(int.bit_count)
 @intrinsic
 def bit_count(_: Any, word: Any) -> Any:
     """How many bits are set."""
@@ -212,6 +226,7 @@ def bit_count(_: Any, word: Any) -> Any:
     return types.int64(types.int64), emit
 
 
+@in_python(lambda word: (word & -word).bit_length() - 1)
 @intrinsic
 def first_bit(_: Any, word: Any) -> Any:
     """The position of the lowest bit that is set."""
@@ -220,3 +235,14 @@ def first_bit(_: Any, word: Any) -> Any:
         return builder.cttz(values[0], cgutils.true_bit)
 
     return types.int64(types.int64), emit
+
+
+@in_python(lambda value: int(np.float64(value).view(np.uint64)))
+@intrinsic
+def as_word(_: Any, value: Any) -> Any:
+    """The 64 bits of a float."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], ir.IntType(64))
+
+    return types.uint64(types.float64), emit

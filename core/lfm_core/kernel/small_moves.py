@@ -80,7 +80,8 @@ def _likely_addition(small: SmallSet) -> tuple[int, bool]:
     if not top > max(own, 0.0) * (1.0 - SLACK):
         return NONE, (c <= 1.0) & (own >= 0.0)
     error = max(0.0, 0.125 * c * (1.0 - c * c))
-    allowed = error * min(0.5, 3.0 / sums.size) ** 3  # enough for a node of thrice the members' mean volume
+    most_u = min(0.5, 3.0 / sums.size)  # enough for a node of thrice the members' mean volume
+    allowed = error * most_u * most_u * most_u
     most_chance = by_chance(sums, 4.0 * sums.k_tot)
     floor = np.float32(top * (1.0 - SLACK - allowed) - 2.0 * SLACK * most_chance)
     slot, ahead = _first_of_equals(small, top, floor) if slots.whole else _only_one(small, floor)

@@ -14,6 +14,7 @@ import numpy as np
 from . import sums as running
 from .arithmetic import add
 from .jit import Record, as_int, inlined
+from .pieces import bundle
 from .simd import WIDTH, following, prefetch, spread, store
 from .state import SUMS, TOP_PRIORITY, TRUSTED, Costs, Links, aligned, untouched
 
@@ -33,6 +34,7 @@ SLOTS = np.dtype([(name, kind, _LENGTH) for name, kind in _COLUMNS.items()] + _F
 NODE = np.dtype([("volume", "f4"), ("priority", "i4"), ("first", "u4"), ("slot", "u4")])
 
 
+@bundle
 class SmallSet(NamedTuple):
     """One thread's at a time. `sums.seen` counts the border."""
 

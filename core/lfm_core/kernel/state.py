@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .jit import Record, inlined
+from .pieces import bundle
 
 NONE = -1
 BORDER, UNSEEN = -1, -2  # the `place` of a node that is no member
@@ -17,6 +18,7 @@ LEAST_GAIN = 1e-12  # a move must raise the fitness by more than this share
 TRUSTED = 2.0**-60  # a difference of sums is accurate down to this share of the graph's total weight
 
 
+@bundle
 class Links(NamedTuple):
     """A graph in CSR form, each link listed at both ends."""
 
@@ -82,6 +84,7 @@ SUMS = record(
 )
 
 
+@bundle
 class Pool(NamedTuple):
     """The moves of one kind, additions or removals, that may raise the fitness."""
 
@@ -91,6 +94,7 @@ class Pool(NamedTuple):
     ranks: np.ndarray  # of equal moves, that of the lowest wins
 
 
+@bundle
 class NodeSet(NamedTuple):
     """A community while it grows. It is empty between uses, and one thread's at a time."""
 

@@ -73,7 +73,7 @@ def find_nearest(
 @inlined
 def _jitter(words: np.ndarray, a: int, b: int) -> float:
     """A factor next to 1 that settles equal similarities by both keys, so that all do not pick alike."""
-    mixed = (words[a] ^ words[b]) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = np.uint64((words[a] ^ words[b]) * np.uint64(0x9E3779B97F4A7C15))
     return 1.0 + 1e-9 * (mixed >> np.uint64(40)) / 2.0**24
 
 

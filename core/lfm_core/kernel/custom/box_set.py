@@ -15,6 +15,7 @@ from .. import sums as running
 from ..arithmetic import add
 from ..jit import Record, as_int, called, inlined
 from ..node_set import move_member, recount
+from ..pieces import bundle
 from ..state import (
     BORDER,
     FAN,
@@ -36,6 +37,7 @@ BOX = record("least_x most_x least_y most_y height tilt spare", priority="i8")
 WAITING = record("ceiling", box="i4", opened="?")
 
 
+@bundle
 class BoxSet(NamedTuple):
     """One thread's at a time. A node's `slot` is its leaf."""
 

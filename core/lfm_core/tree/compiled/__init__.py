@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...kernel.pieces import bundle
 
+
+@bundle
 class Rows(NamedTuple):
     """A graph in CSR form. Row v has its links at offsets[v]:offsets[v + 1]."""
 

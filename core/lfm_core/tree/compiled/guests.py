@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernel.jit import Record, as_int, called, entry, inlined
+from ...kernel.pieces import bundle
 from ...kernel.state import record
 from . import Rows
 
@@ -25,6 +26,7 @@ class Lists(NamedTuple):
     entries: np.ndarray
 
 
+@bundle
 class Links(NamedTuple):
     """As `model.Targets`."""
 

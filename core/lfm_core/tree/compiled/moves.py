@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernel.jit import Record, as_int, called, entry, inlined
+from ...kernel.pieces import bundle
 from ...kernel.state import record
 from . import Rows
 
@@ -18,6 +19,7 @@ MOST_SWEEPS = 24  # times the links that one call may read, which keeps it linea
 LEAST_GAIN = 1e-9
 
 
+@bundle
 class Terms(NamedTuple):
     """The parts of a `moving.Objective` that are the same for all nodes."""
 

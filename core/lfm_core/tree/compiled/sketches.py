@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...kernel.jit import entry
+from ...kernel.simd import as_word
 from . import Rows
 
 SAMPLES, STRENGTH_BITS, CHECK_BITS, STEPS_AN_OCTAVE = 15, 14, 20, 256
@@ -25,13 +26,13 @@ def sketch_rows(
         if heaviest == 0.0:
             out[node] = NO_LINKS
             continue
-        check, strength, bits = extras[node], 0.0, rows.weights.view(np.uint64)
+        check, strength = extras[node], 0.0
         for sample in range(len(_ODD)):
             least[sample] = 2**62
         for at in range(first, last):
             word, weight = words[rows.neighbours[at]], rows.weights[at]
-            mixed = (word ^ (bits[at] + np.uint64(1 << 19)) >> np.uint64(20)) * _FACTOR
-            check += (mixed ^ mixed >> np.uint64(29)) * _FACTOR
+            mixed = np.uint64((word ^ (as_word(weight) + np.uint64(1 << 19)) >> np.uint64(20)) * _FACTOR)
+            check = np.uint64(check + (mixed ^ mixed >> np.uint64(29)) * _FACTOR)
             strength += weight / heaviest
             slowness, low, high = (
                 min(heaviest / weight, 2.0**27),
@@ -48,4 +49,5 @@ def sketch_rows(
         sketch = round((math.log2(strength) + math.log2(heaviest)) * STEPS_AN_OCTAVE) & 2**STRENGTH_BITS - 1
         for sample in range(SAMPLES):
             sketch = sketch << 2 | least[sample] & 3
-        out[node] = sketch << CHECK_BITS | max(np.int64(check >> np.uint64(64 - CHECK_BITS)), NO_LINKS + 1)
+        ending = max(np.int64(check >> np.uint64(64 - CHECK_BITS)), NO_LINKS + 1)
+        out[node] = np.int64(sketch << CHECK_BITS | ending)
