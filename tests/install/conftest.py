@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import lfm_core
-
 ROOT = Path(__file__).parents[2]
 
 
@@ -24,14 +22,6 @@ def call(*command, env=None, check=True, **options):
     )
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
-
-
-def lend_compiled_kernel(package, cache_of=lambda folder: folder):
-    """Spares a minute or two. Numba takes the machine code only where the installed source is the same."""
-    here = Path(lfm_core.__file__).parent
-    for file in [*here.rglob("*.nbc"), *here.rglob("*.nbi")]:
-        (target := cache_of(package / file.parent.relative_to(here))).mkdir(parents=True, exist_ok=True)
-        shutil.copy(file, target)
 
 
 @pytest.fixture(scope="session")

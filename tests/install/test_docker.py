@@ -16,11 +16,12 @@ import yaml
 from numba.core.caching import UserProvidedCacheLocator
 from numba.core.registry import cpu_target
 
+import lfm_core
 import lfm_neo4j
 from lfm_neo4j.commands.demo import karate_club
 from lfm_neo4j.sandbox import DEFAULT_VERSION, launch
 from tests.docs.parsing import parsed
-from tests.install.conftest import ROOT, call, lend_compiled_kernel
+from tests.install.conftest import ROOT, call
 from tests.processes import started
 
 DOCKER = ROOT / "docker"
@@ -96,6 +97,14 @@ class Replay:
             call("sh", "-c", rest, cwd=self.folder, env=self.env | HASTY)
 
 
+def lend_compiled_kernel(package, cache_of):
+    """Spares a minute. Numba takes the machine code only where the installed source is the same."""
+    here = Path(lfm_core.__file__).parent
+    for file in [*here.rglob("*.nbc"), *here.rglob("*.nbi")]:
+        (target := cache_of(package / file.parent.relative_to(here))).mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, target)
+
+
 class QuickReplay(Replay):
     """Compiles for this very processor, so that it can take the checkout's machine code and save minutes."""
 
@@ -141,6 +150,7 @@ def test_the_replayed_image_watches_without_compiling_and_turns_healthy(
         == kernel
         != {}
     )
+    assert not list(Path(env["NUMBA_CACHE_DIR"]).rglob("*.seconds"))  # nothing was interpreted either
     assert call(*health, env=env | {"LFM_MAX_AGE": "0.001s"}, cwd=image.folder, check=False).returncode == 1
 
     has_avx2 = Path("/proc/cpuinfo").exists() and "avx2" in Path("/proc/cpuinfo").read_text().split()

@@ -1,11 +1,11 @@
-"""Installing as users do, into empty environments outside the checkout."""
+"""Installing as users do, into empty environments outside the checkout, with no compiled kernel."""
 
 import json
 import sys
 
 import pytest
 
-from tests.install.conftest import call, lend_compiled_kernel
+from tests.install.conftest import call
 
 pytestmark = pytest.mark.install
 
@@ -23,7 +23,6 @@ def install(place, clone):
 
     def install(wanted):
         call(*UV, "pip", "install", "--python", place / "venv", "-c", clone / "constraints.txt", wanted)
-        lend_compiled_kernel(next((place / "venv").glob("lib/*/site-packages/lfm_core")))
 
     return install
 
