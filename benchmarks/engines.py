@@ -1,4 +1,4 @@
-"""What a user's fitness costs, and what each of the kernel's engines earns: python -m benchmarks.engines
+"""What a user's fitness costs: python -m benchmarks.engines
 
 All times are of raw covers on one thread, after compiling. The user's function is a copy of a named one, so
 that both sides make the same moves.
@@ -24,19 +24,14 @@ def by_a_user(k_in: float, k_tot: float, size: int, total: float, alpha: float) 
 
 
 def _ratios(name: str) -> dict[str, Any]:
-    graph = networks.read(name).graph
-    network, without_small = (lfm_core.Network.from_igraph(graph) for _ in range(2))
-    with without_small.small_set() as small:
-        small.slots["room"] = 0
+    network = lfm_core.Network.from_igraph(networks.read(name).graph)
     lfm_core.find_cover(network, 2.0, refine=False, fitness=by_a_user)
     ratios: dict[str, Any] = {"user": {}}
     for alpha in ALPHAS:
         cover = partial(lfm_core.find_cover, alpha=alpha, refine=False)
         rivals = {"built-in": partial(cover, network), "user": partial(cover, network, fitness=by_a_user)}
-        times = side_by_side(rivals | ({"large": partial(cover, without_small)} if alpha == 1 else {}))
+        times = side_by_side(rivals)
         ratios["user"][str(alpha)] = times["user"] / times["built-in"]
-        if alpha == 1:
-            ratios["large_engine_alone"] = times["large"] / times["built-in"]
     for named in ("corrected", "density"):
         cover = partial(lfm_core.find_cover, network, refine=False)
         copy = types.FunctionType(NAMED[named].__code__, {})  # which the kernel takes for a user's

@@ -16,8 +16,11 @@ from matplotlib.figure import Figure
 
 FOLDER = Path("build/speed")
 PARTS = (
+    "compiling",
     "covers",
+    "tree_covers",
     "engines",
+    "helpers",
     "heavy_hubs",
     "scaling",
     "huge",
@@ -50,7 +53,7 @@ def _per_link(figures: Any, name: str) -> float:
 
 
 TARGETS = [
-    Target("covers", "raw cover, times NetworKit's speed", lambda f: f["raw"]["mean"], least=25),
+    Target("covers", "raw cover, times NetworKit's speed", lambda f: f["raw"]["mean"], least=30),
     Target("covers", "  on the worst network", lambda f: min(f["raw"]["ratios"].values()), least=2),
     Target("covers", "  with weights", lambda f: f["weighted"]["mean"], least=18),
     Target("covers", "sweep in NetworKit covers, worst", lambda f: max(_sweeps(f, "covers_two")), most=40),
