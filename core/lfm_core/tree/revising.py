@@ -58,7 +58,7 @@ class Change:
     sketches: np.ndarray  # of the graph as it is now
     known: np.ndarray  # the nodes that had a home
     drift: float  # the share of the link weight that has changed since the levels were last reviewed
-    steady: bool = False  # whether a review keeps to its highest margin
+    steady: bool = False  # whether a review keeps to its highest margin, and no group is absorbed
 
     @property
     def review(self) -> bool:
@@ -220,7 +220,8 @@ class _Revision:
         )
         graph, objective = gap.graph.aggregated(blocks), objective.aggregated(blocks)
         labels = improved(graph, label_values(blocks, labels), objective, margin * np.sqrt(volumes))[blocks]
-        labels = gap.absorbed(labels, free, 1.0 if self.change.review else 0.5) if most == np.inf else labels
+        if most == np.inf and not self.change.steady:  # absorbing has no margin
+            labels = gap.absorbed(labels, free, 1.0 if self.change.review else 0.5)
         found = chosen(gap.units >= 0, labels[gap.units], homes)
         return found if above is None else self._paying(below, found, homes, due & _undivided(homes, above))
 
