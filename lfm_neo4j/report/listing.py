@@ -54,7 +54,10 @@ def ranked_levels(findings: Findings) -> list[RankedLevel]:
     for level in findings.result.levels:
         ties = ties_of(level, links, findings.result.vias)
         owners = np.repeat(np.arange(len(level.ids)), level.sizes)
-        rows = np.lexsort((-ties.centrality, ~level.home, owners))
+        centrality = ties.centrality
+        if findings.two_sided and findings.degrees is not None:  # where most links lead to via nodes
+            centrality = findings.degrees[level.members] * level.share
+        rows = np.lexsort((-centrality, ~level.home, owners))
         held = np.bincount(level.members, minlength=len(findings.is_via))
         levels.append(RankedLevel(level, ties, np.argsort(-level.sizes, kind="stable"), rows, owners, held))
     return levels

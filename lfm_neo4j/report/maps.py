@@ -21,11 +21,15 @@ def network_map(links: Links | None, primary: RankedLevel) -> dict[str, Any] | N
     drawn, ends, degrees = np.unique(pairs.ravel(), return_inverse=True, return_counts=True)
     if len(drawn) > MOST_NODES:
         return None
-    held = primary.ties.members.T.tocsr()
-    within = held[pairs[:, 0]].multiply(held[pairs[:, 1]]).sum(axis=1) > 0
+    ends, held = ends.reshape(-1, 2), primary.ties.members[:, drawn].T.toarray() > 0
+    # A node that is in no community, as a via node is, goes with any that has most of its neighbours.
+    around = np.zeros(held.shape)
+    np.add.at(around, ends.ravel(), held[ends[:, ::-1].ravel()])
+    held |= ~held.any(axis=1, keepdims=True) & (2 * around > degrees[:, None])
+    within = (held[ends[:, 0]] & held[ends[:, 1]]).any(axis=1)
     filled = min(0.0016 * len(drawn), 0.085)
-    places = arrange(ends.reshape(-1, 2), np.where(within, 1.0, 2.6), np.sqrt(degrees + 1), filled)
-    return {"nodes": drawn.tolist(), "places": places, "links": ends.reshape(-1, 2).tolist()}
+    places = arrange(ends, np.where(within, 1.0, 2.6), np.sqrt(degrees + 1), filled)
+    return {"nodes": drawn.tolist(), "places": places, "links": ends.tolist()}
 
 
 def community_map(level: RankedLevel) -> dict[str, Any]:
