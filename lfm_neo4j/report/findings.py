@@ -44,7 +44,7 @@ class Findings:
 
     @property
     def two_sided(self) -> bool:
-        return bool(self.is_via.any() or self.counts.get("via_nodes"))
+        return self.result.analysis.settings.selection.two_sided
 
     @cached_property
     def member_labels(self) -> Counter[str]:

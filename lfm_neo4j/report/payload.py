@@ -15,6 +15,7 @@ from lfm_neo4j.report.layout import ASPECT
 from lfm_neo4j.report.listing import Listing, RankedLevel
 from lfm_neo4j.report.maps import community_map, network_map
 from lfm_neo4j.report.words import common_noun, name_of, noun, shortened
+from lfm_neo4j.selection.words import window_in_words
 from lfm_neo4j.settings import TREE
 
 _MOST_NEIGHBOURS = 100
@@ -23,6 +24,7 @@ _MOST_NEIGHBOURS = 100
 def page_data(findings: Findings, levels: Sequence[RankedLevel], listing: Listing) -> dict[str, Any]:
     """On the page, a node is its place among the listed ones."""
     nodes, analysis = findings.nodes, findings.result.analysis
+    selection = analysis.settings.selection
     named, places = np.flatnonzero(listing.nodes), listing.nodes.cumsum() - 1
     primary = next(level for level in levels if level.stored.primary)
     network = network_map(nodes.links, primary) if listing.nodes.all() else None
@@ -34,6 +36,8 @@ def page_data(findings: Findings, levels: Sequence[RankedLevel], listing: Listin
         "weighted": analysis.weighted,
         "twoSided": findings.two_sided,
         "total": analysis.nodes,
+        "mixed": selection.facts.mixed,
+        "window": window_in_words(selection),
         "links": analysis.links,
         "unlinked": findings.unlinked,
         "leftOut": listing.left_out,
@@ -56,7 +60,7 @@ def _nouns(findings: Findings) -> dict[str, Any]:
     via_labels = set(compress(findings.nodes.labels, findings.is_via))
     return {
         "noun": common_noun(members or selection.labels),
-        "viaNoun": common_noun(via_labels or selection.via, "shared node"),
+        "viaNoun": common_noun(via_labels or selection.via, most=3, otherwise="connecting node"),
         "types": selection.types,
         "labelCounts": members.most_common(),
         "nouns": {label: noun(label) for label in set(findings.nodes.labels)},

@@ -1,5 +1,6 @@
 """From findings to the text of the page."""
 
+from dataclasses import replace
 from datetime import UTC
 
 import jinja2
@@ -11,6 +12,7 @@ from lfm_neo4j.report.findings import Findings
 from lfm_neo4j.report.listing import listings, ranked_levels
 from lfm_neo4j.report.payload import page_data
 from lfm_neo4j.report.words import shortened
+from lfm_neo4j.selection.words import amendments_in_words
 from lfm_neo4j.settings import SWEEP, TREE
 
 MOST_BYTES = 8_000_000
@@ -42,7 +44,7 @@ def render(findings: Findings, most_bytes: int = MOST_BYTES) -> tuple[bytes, str
 
 
 def _facts(analysis: Analysis, counts: dict[str, int]) -> dict[str, str]:
-    """What was analysed. The values of a query's parameters stay out: a report gets passed around."""
+    """What was analysed. The values of parameters stay out: a report gets passed around."""
     settings, selection = analysis.settings, analysis.settings.selection
     if selection.query:
         graph = {"Query": shortened(selection.query, 2_000)}
@@ -54,6 +56,10 @@ def _facts(analysis: Analysis, counts: dict[str, int]) -> dict[str, str]:
         }
     if selection.via:
         graph["Tied by shared"] = ", ".join(selection.via)
+    graph |= {
+        heading: shortened(text, 2_000)
+        for heading, text in amendments_in_words(replace(selection, parameters={})).items()
+    }
     if selection.aggregate:
         graph["Parallel links"] = selection.aggregate
     merged = counts.get("relationships", analysis.links) != analysis.links

@@ -30,10 +30,15 @@ def noun(label: str) -> tuple[str, str]:
     return " ".join([*first, last]), " ".join([*first, _IRREGULAR.get(last) or next(plurals, last)])
 
 
-def common_noun(labels: Iterable[str], otherwise: str = "node") -> tuple[str, str]:
-    """For nodes of these labels together."""
-    distinct = set(labels)
-    return noun(distinct.pop()) if len(distinct) == 1 else (otherwise, f"{otherwise}s")
+def common_noun(labels: Iterable[str], most: int = 1, otherwise: str = "node") -> tuple[str, str]:
+    """For nodes of these labels together, as in "emails or phones" for up to `most` labels."""
+    nouns = [noun(label) for label in sorted(set(labels))]
+    if not 1 <= len(nouns) <= most:
+        return otherwise, f"{otherwise}s"
+    one, many = (
+        " or ".join(filter(None, [", ".join(each[:-1]), each[-1]])) for each in zip(*nouns, strict=True)
+    )
+    return one, many
 
 
 def shortened(text: str, longest: int = _LONGEST_NAME) -> str:

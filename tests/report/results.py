@@ -9,6 +9,7 @@ from lfm_neo4j.model.graph import Links
 from lfm_neo4j.model.records import Analysis, Changes, LevelSummary, RunRecord, Sweep
 from lfm_neo4j.reading.named_nodes import Nodes
 from lfm_neo4j.report.findings import Findings
+from lfm_neo4j.selection import Selection
 from lfm_neo4j.settings import Settings
 from lfm_neo4j.storage.result import StoredLevel, StoredResult, TypicalVia
 
@@ -86,4 +87,7 @@ def with_users(findings, users, typical):
         return TypicalVia("User", element_ids[user], None, linked, 9.0, element_ids[user])
 
     vias = {community: [via(community, user) for user in own] for community, own in typical.items()}
-    return Findings(replace(findings.result, vias=vias), nodes, np.arange(len(nodes.keys)) >= first)
+    analysis = replace(findings.result.analysis, settings=Settings(Selection(["Movie"], via=["User"])))
+    return Findings(
+        replace(findings.result, analysis=analysis, vias=vias), nodes, np.arange(len(nodes.keys)) >= first
+    )

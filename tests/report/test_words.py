@@ -1,6 +1,6 @@
 import pytest
 
-from lfm_neo4j.report.words import noun
+from lfm_neo4j.report.words import common_noun, noun
 
 
 @pytest.mark.parametrize(
@@ -23,3 +23,11 @@ from lfm_neo4j.report.words import noun
 )
 def test_a_label_becomes_a_noun(label, one, many):
     assert noun(label) == (one, many)
+
+
+def test_a_few_labels_are_named_together():
+    assert common_noun(["Phone", "Email", "Card"], most=3) == (
+        "card, email or phone",
+        "cards, emails or phones",
+    )
+    assert common_noun(["Phone", "Email"]) == ("node", "nodes")

@@ -2,12 +2,13 @@
 function graphInWords() {
   const types = data.types.length > 0 && data.types.length < 4 ? `${data.types.join(" or ")} ` : "";
   const links = counted(data.links, qualified(types, LINK));
-  const direct = data.communities.some((community) => community.links) ? ", and by their links to each other" : "";
+  const direct = data.mixed ? ", and by their links to each other" : "";
   return [
     data.labelCounts.length > 1 && ["The graph has ", byLabel(data.labelCounts), ". "],
     data.twoSided
       ? `They are grouped by the ${data.viaNoun[1]} that they have in common${direct} (${links}). `
       : `They are grouped by the ${links} between them. `,
+    data.window && `The links are those with ${data.window}. `,
   ];
 }
 
