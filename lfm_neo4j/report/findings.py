@@ -81,7 +81,7 @@ def read_findings(db: Database, result: StoredResult, caption: ByLabel | None = 
     nodes = with_captions(db, with_keys(db, nodes), caption)
     if nodes.keys and not (nodes.has_keys or nodes.has_captions):
         log.warning("The analysis has no key, so nodes go by internal numbers. Name them with --caption.")
-    return Findings(result, nodes, is_via, _latest_events(db, result) if result.analysis.revision else ())
+    return Findings(result, nodes, is_via, _latest_events(db, result) if result.is_stored else ())
 
 
 def _latest_events(db: Database, result: StoredResult) -> list[Event]:

@@ -30,7 +30,7 @@ def page_data(findings: Findings, levels: Sequence[RankedLevel], listing: Listin
     network = network_map(nodes.links, primary) if listing.nodes.all() else None
     identities = ((nodes.labels[node], nodes.keys[node]) for node in (named if findings.events else ()))
     return {
-        "analysis": analysis.name if analysis.revision else None,
+        "analysis": analysis.name if findings.result.is_stored else None,
         "isTree": analysis.settings.hierarchy == TREE,
         "significant": analysis.significant,
         "weighted": analysis.weighted,

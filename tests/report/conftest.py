@@ -3,7 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-expect.set_options(timeout=60_000)  # a busy machine is no failure
+PATIENCE = 60_000  # milliseconds: a busy machine is no failure
+expect.set_options(timeout=PATIENCE)
 
 PHONE = 360  # pixels across
 _QUIET = [
@@ -43,6 +44,7 @@ def visit(browser):
         return page
 
     with browser.new_context(offline=True) as context:
+        context.set_default_timeout(PATIENCE)
         yield open_page
     assert faults == []
 

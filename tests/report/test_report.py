@@ -1,7 +1,5 @@
 """From a run on a real server to a page in a real browser."""
 
-from dataclasses import replace
-
 import pytest
 from playwright.sync_api import expect
 
@@ -67,17 +65,15 @@ def test_a_sweep_and_what_changed_are_shown(driver, visit, tmp_path):
         lfm_neo4j.write_report(driver, tmp_path / "club.html", lfm_neo4j.read_result(driver, name, at=1))
 
 
-def test_a_two_sided_query_keeps_its_parameters_out_and_need_not_be_stored(driver, visit, tmp_path):
+def test_a_two_sided_query_keeps_its_parameters_out_and_can_be_streamed(driver, visit, tmp_path):
     driver.execute_query(
         "UNWIND range(1, 4) AS ring CREATE (p:Phone {number: 'tel ' + ring}) WITH ring, p "
         "UNWIND range(1, ring + 2) AS i CREATE (:User {name: 'user ' + ring + '.' + i})-[:HAS]->(p)"
     )
     query = "MATCH (u:User)-[:HAS]->(p) WHERE u.name <> $secret RETURN u AS member, p AS via"
     selection = lfm_neo4j.Selection(query=query, parameters={"secret": "hunter2"})
-    lfm_neo4j.run(driver, lfm_neo4j.RunOptions(selection=selection))
-    result = lfm_neo4j.read_result(driver)
-    unstored = replace(result, analysis=replace(result.analysis, revision=0))
-    path = lfm_neo4j.write_report(driver, tmp_path / "rings.html", unstored, caption="Phone=number").path
+    result = lfm_neo4j.stream(driver, lfm_neo4j.RunOptions(selection=selection))
+    path = lfm_neo4j.write_report(driver, tmp_path / "rings.html", result, caption="Phone=number").path
     assert "hunter2" not in path.read_text()
 
     page = visit(path)
