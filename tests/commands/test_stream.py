@@ -84,6 +84,12 @@ def test_two_sides_and_mixed_keys(driver, tmp_path):
     drawn = lfm_neo4j.draw_community(driver, result.primary.ids[0])
     assert sorted(node.properties["label"] for node in drawn.nodes) == ["Film"] * 4 + ["User"] * 6
 
+    query = Selection(query="MATCH (member:User)-[:LINK]->(via) RETURN member, via", key="id")
+    queried = lfm_neo4j.stream(driver, replace(options, name="query", selection=query))
+    assert [len(vias) for vias in queried.communities().via] == [4, 4]
+    assert lfm_neo4j.compare(driver, queried, result).nodes == 12  # via nodes are no members
+    assert len(lfm_neo4j.draw_community(driver, queried.primary.ids[0], queried).nodes) == 10
+
 
 def test_its_result_is_exported_compared_and_drawn(cli, driver, tmp_path):
     create_club(driver)

@@ -14,8 +14,10 @@ from lfm_neo4j.database.catalog import known_names
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.errors import InputError
 from lfm_neo4j.files import FileOptions, plain_integer, read_group_file
+from lfm_neo4j.model.graph import NodeIndex
+from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.model.records import Properties
-from lfm_neo4j.reading.named_nodes import network_of
+from lfm_neo4j.reading.graph import GraphReader
 from lfm_neo4j.reading.properties import read_selected
 from lfm_neo4j.reading.selection import check_known
 from lfm_neo4j.settings import Selection
@@ -143,7 +145,11 @@ def read_levels(db: Database, source: Source, core: bool) -> Side:
     }
     selection = result.analysis.settings.selection
     if selection.query or (selection.types and not selection.labels):  # the links say which nodes count
-        nodes = network_of(db, result).element_ids
+        reader = GraphReader(
+            db, selection, KeyRules(result.analysis.keys), may_be_empty=not result.analysis.links
+        )
+        graph = reader.read(NodeIndex())
+        nodes = list(dict.fromkeys(result.element_ids + graph.index.element_ids(graph.nodes[~graph.is_via])))
     else:
         nodes = list(read_selected(db, replace(selection, via=()), None))
     return Side(Source("analysis", name), levels, result.primary.level, nodes, result.analysis.keys)
