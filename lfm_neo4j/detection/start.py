@@ -45,15 +45,16 @@ def stored_sketches(previous: Previous, core: CoreGraph) -> Indices | None:
     return np.where(keys[places] == wanted, rows["sketch"][order[places]], 0)
 
 
-def changed_shares(previous: Previous, found: "Hierarchy", core: CoreGraph) -> NDArray[np.float64]:
+def changed_shares(old: Indices | None, found: "Hierarchy", core: CoreGraph) -> NDArray[np.float64]:
     """For each of the core's vertices, about what share of its link weight has changed; or 0 if unknown."""
     from lfm_core import link_change
 
-    old = stored_sketches(previous, core) if len(found.sketches) else None
     return np.zeros(len(core.members)) if old is None else link_change(old, found.sketches)
 
 
-def tree_start(previous: Previous, graph: Graph, core: CoreGraph) -> "TreeStart | None":
+def tree_start(
+    previous: Previous, graph: Graph, core: CoreGraph, sketches: Indices | None
+) -> "TreeStart | None":
     """Homes nest, so those of the finest level and the parent links tell all."""
     from lfm_core import TreeStart
 
@@ -85,4 +86,4 @@ def tree_start(previous: Previous, graph: Graph, core: CoreGraph) -> "TreeStart 
         guests.append((vertices[rows], ids[hosts[rows]]))
         significant.append(communities["id"][(levels == level) & (communities["significant"] == 1)])
         home = parents[home]
-    return TreeStart(homes, analysis.sweep.memo, stored_sketches(previous, core), guests, significant)
+    return TreeStart(homes, analysis.sweep.memo, sketches, guests, significant)

@@ -9,7 +9,7 @@ from lfm_neo4j.matching.ids import Communities, assign_ids
 from lfm_neo4j.matching.lag import let_communities_lag, let_fitness_lag, let_shares_lag, near_fitness
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.digests import digests
-from lfm_neo4j.model.edits import Edits, Pairing, difference
+from lfm_neo4j.model.edits import ROUNDING, Edits, Pairing, difference
 from lfm_neo4j.model.member_lists import MemberLists
 from lfm_neo4j.model.results import Detected, Plan, Previous
 from lfm_neo4j.model.tables import Table, Tables, having, linked_ids
@@ -130,5 +130,5 @@ def _let_listed_fitness_lag(lists: MemberLists, result: Tables, tolerance: float
     """With no relationships, the members' own lists are all that holds a fitness."""
     rows = np.isin(result.memberships["id"], result.communities["id"][result.communities["primary"]])
     pairing = Pairing(lists.as_table(), result.memberships[rows], ("id", "node"))
-    let_fitness_lag(pairing, max(tolerance, 1e-12))  # rounding is no change
+    let_fitness_lag(pairing, max(tolerance, ROUNDING))
     result.memberships[rows] = pairing.new

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lfm_neo4j.model.arrays import Indices
 from lfm_neo4j.model.tables import Table
 
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Pairing:
             was, now = self.differing(name)
             if self.new.dtype[name].kind == "f":
                 before, after = self.old[name][was], self.new[name][now]
-                rounded = np.abs(before - after) <= _ROUNDING * np.abs(after)
+                rounded = np.abs(before - after) <= ROUNDING * np.abs(after)
                 self.new[name][now[rounded]] = before[rounded]
                 was, now = was[~rounded], now[~rounded]
             former[now] = was

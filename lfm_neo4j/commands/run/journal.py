@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 MOST_EVENTS = 10_000  # in the result of a run
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RunResult:
     analysis: Analysis  # as it is stored now, or in a dry run as it would be
     run: RunRecord
@@ -49,6 +49,10 @@ class RunResult:
     growth: Growth | None = None  # in a dry run: the nodes and relationships that a real one would add
     events: list[Event] = field(default_factory=list)
     events_left_out: int = 0  # beyond the first so many, which `story` has
+
+    def __repr__(self) -> str:
+        run = f"run {self.run.number} ({self.run.status})"
+        return f"<RunResult of {self.analysis.name!r}, {run}, communities: {self.run.changes.counts()}>"
 
 
 class Journal:
