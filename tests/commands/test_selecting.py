@@ -111,10 +111,16 @@ def test_a_window_is_amended_inherited_and_followed(driver, cli, tmp_path):
     assert "--label N --key id --time at --last 30d Window of the last run: at from" in cli("status").text
     assert sorted(cli("explain", 205, "--json").json["levels"][0]["neighbours"]) == [200, 201, 202, 203, 204]
     assert cli("explain", 205, "--json").json["weight"] == 5
+    assert {each["key"] for each in cli("local", 205, "--json").json["members"]} == set(range(200, 206))
+
+    assert "afresh" not in cli("run", "--half-life", "1y", "--type-weight", "L=2").text
 
     empty = cli("run", "--until", "2001-01-01")
     assert (empty.code, "ends at 2001-01-01 23:59:59 UTC" in empty.text) == (2, True)
-    assert "without the stored --time at --last 30d" in cli("run", "--label", "N", "--key", "id").text
+    assert (
+        "without the stored --time at --last 30d --half-life 1y"
+        in cli("run", "--label", "N", "--key", "id").text
+    )
 
 
 def test_fading_follows_the_recent_links_and_time_alone_changes_nothing(driver, cli):

@@ -62,6 +62,8 @@ def shared_server(version, folder):
     write_certificates(folder)
     settings = {
         "server.directories.plugins": str(plugin_folder(version)),
+        # Each test empties the database, after which the server would plan every statement anew.
+        "dbms.cypher.min_replan_interval": "1h",
         "server.bolt.tls_level": "OPTIONAL",
         "dbms.ssl.policy.bolt.enabled": "true",
         "dbms.ssl.policy.bolt.base_directory": str(folder),

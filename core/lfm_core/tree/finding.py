@@ -178,7 +178,12 @@ def _why_afresh(
     opening = "The tree was built afresh, because"
     if memo is None or len(memo.resolutions) != len(earlier.homes):
         return f"{opening} the memo of the earlier one cannot be read or does not fit its levels."
-    if changed := [name for name, value in memo.settings.items() if settings.get(name) != value]:
+    changed = [name for name, value in memo.settings.items() if settings.get(name) != value]
+    if (
+        changed == ["raw_weights"] and model.sides == 1 and memo.power == 1
+    ):  # raw they were, and raw they stay
+        changed = []
+    if changed:
         changes = " and ".join(
             f"{name} was {memo.settings[name]} and is now {settings.get(name)}" for name in changed
         )
