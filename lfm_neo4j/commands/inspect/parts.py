@@ -22,6 +22,7 @@ class Choice:
     links: int
     direct: tuple[str, ...] = ()  # those of `types` that join two members
     overlaps: bool = True  # False where each member has one via node, so that those are the communities
+    links_per_member: float = 0.0
     tells: float = 0.0  # as `look` measures it
 
     @property
@@ -89,6 +90,7 @@ def two_sided_choices(parts: Sequence[TwoSidedPart]) -> list[Choice]:
             types=tuple(sorted({name for part in group for name in part.types})),
             links=sum(part.links for part in group),
             overlaps=len(group) > 1 or group[0].links_per_member > ONE_EACH,
+            links_per_member=sum(part.links_per_member for part in group),
         )
         for (label, _), group in groups.items()
     ]
@@ -118,7 +120,9 @@ def networks(patterns: Sequence[Pattern], counts: Mapping[str, int]) -> list[Cho
     for label, within in own.items():
         links, types = sum(each.count for each in within), tuple(sorted(each.type for each in within))
         if links > counts[label] or any(min(each.most_at_source, each.most_at_target) > 1 for each in within):
-            choices.append(Choice((label,), (), types, links, direct=types))
+            choices.append(
+                Choice((label,), (), types, links, types, links_per_member=2 * links / counts[label])
+            )
     return sorted(choices, key=lambda choice: -choice.links)
 
 

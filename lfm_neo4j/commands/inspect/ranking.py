@@ -20,7 +20,7 @@ def ranked_choices(
     patterns: Sequence[Pattern],
     samples: Mapping[str, Sequence[SampledLink]],
 ) -> list[Choice]:
-    """Best first. Of those that tell nothing beyond chance, the parts with most links come first."""
+    """Best first. Of those that tell nothing beyond chance, the parts with most links a member come first."""
     counts = counters.labels
     sides = parts.two_sided_parts(patterns, counts)
     networks, shared = parts.networks(patterns, counts)[:MOST_LOOKS], parts.two_sided_choices(sides)
@@ -42,10 +42,11 @@ def ranked_choices(
         ranked += [both] * all(both.tells >= PLAINER * each.tells for each in (network, *alone))
     ranked.sort(key=_order)
     # The whole graph has the structure of all its parts. Unless it has more, it is only a last resort.
-    whole = list(map(judged, whole))
+    known = [(each.types, each.links) for each in ranked]
+    whole = [each if (each.types, each.links) in known else judged(each) for each in whole]
     return whole + ranked if whole and ranked and _order(whole[0]) < _order(ranked[0]) else ranked + whole
 
 
-def _order(choice: Choice) -> tuple[float, bool, int]:
+def _order(choice: Choice) -> tuple[float, bool, float]:
     is_plain = bool(choice.labels) and not (choice.via and choice.direct)
-    return -choice.tells * (1 if is_plain else PLAINER), not is_plain, -choice.links
+    return -choice.tells * (1 if is_plain else PLAINER), not is_plain, -choice.links_per_member

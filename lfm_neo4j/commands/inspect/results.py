@@ -68,7 +68,9 @@ class Suggestion:
     purpose: str
     arguments: tuple[str, ...]  # what follows `lfm-neo4j`
     command: str  # the whole line, quoted for a POSIX shell
-    tells: float = 0.0  # how much structure beyond chance a sample of it shows; 0 too where it has no rival
+    tells: float = (
+        0.0  # how much structure beyond chance a sample of it shows; 0 too where no look was needed
+    )
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,9 @@ def suggestions(
         named = [*choice.labels, *choice.via] or linked[:MOST_NAMED]
         for_all = ["--key", common_key] if common_key and not choice.labels else []
         arguments += for_all or _key_flags([labels[label] for label in named])
-        doubt = " (a sample shows little beyond chance)" * (choices[0].tells > 0 and not choice.tells)
+        doubt = " (a sample shows little beyond chance)" * bool(
+            choices[0].tells and choice.labels and not choice.tells
+        )
         add(purpose(choice) + doubt, choice, arguments)
         if window and window.choice == choice:
             until = flags("--until", [window.until.isoformat()] if window.until else [])
