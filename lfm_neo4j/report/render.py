@@ -1,6 +1,5 @@
 """From findings to the text of the page."""
 
-from dataclasses import replace
 from datetime import UTC
 
 import jinja2
@@ -56,10 +55,7 @@ def _facts(analysis: Analysis, counts: dict[str, int]) -> dict[str, str]:
         }
     if selection.via:
         graph["Tied by shared"] = ", ".join(selection.via)
-    graph |= {
-        heading: shortened(text, 2_000)
-        for heading, text in amendments_in_words(replace(selection, parameters={})).items()
-    }
+    graph |= {heading: shortened(text, 2_000) for heading, text in amendments_in_words(selection).items()}
     if selection.aggregate:
         graph["Parallel links"] = selection.aggregate
     merged = counts.get("relationships", analysis.links) != analysis.links

@@ -1,7 +1,5 @@
 """What narrows and weighs a selection, in words."""
 
-import json
-
 from lfm_neo4j.selection import Selection
 from lfm_neo4j.selection.times import shown
 
@@ -19,13 +17,10 @@ def window_in_words(selection: Selection) -> str | None:
 
 
 def amendments_in_words(selection: Selection) -> dict[str, str]:
-    """By a short heading, for those that are in use."""
+    """By a short heading, for those in use. Parameters are left out, as their values may be secret."""
     words = {
         "Only nodes where": selection.where_node,
         "Only relationships where": selection.where_link,
-        "Parameters": ", ".join(
-            f"{name} = {json.dumps(each)}" for name, each in selection.parameters.items()
-        ),
         "Types that count more or less": ", ".join(
             f"{name} × {w:g}" for name, w in selection.factors.items()
         ),
