@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database
-from lfm_neo4j.database.cypher import quote
+from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.selection import Selection
 from lfm_neo4j.storage.names import not_ours
 
@@ -16,12 +16,14 @@ _SAID = """[name IN keys({0}) WHERE CASE WHEN $names IS NULL
     THEN NOT (name STARTS WITH 'lfm' OR name STARTS WITH '__' OR {0}[name] IS :: LIST<ANY>)
     ELSE name IN $names END
   | [name, CASE WHEN {0}[name] IS :: LIST<STRING> THEN {0}[name] ELSE toStringOrNull({0}[name]) END]]"""
-_EACH = "UNWIND $rows.ids AS id MATCH (n) WHERE elementId(n) = id"
-_NODES = f"{_EACH} RETURN id, [label IN labels(n) WHERE NOT label STARTS WITH '__'], {_SAID.format('n')}"
+_NODES = f"""
+UNWIND $rows.ids AS id MATCH (n) WHERE elementId(n) = id
+RETURN id, [label IN labels(n) WHERE NOT label STARTS WITH '__'], {_SAID.format("n")}
+"""
 _LINKS = f"""
-{_EACH}
-MATCH (n)-[r%s]->(other) WHERE {not_ours("other")}
-RETURN id, elementId(other), type(r), elementId(r), {_SAID.format("r")}
+UNWIND $rows.ids AS _id MATCH (_near) WHERE elementId(_near) = _id
+MATCH (_near)-[_link%s]->(_far) WHERE %s
+RETURN _id, elementId(_far), type(_link), elementId(_link), {_SAID.format("_link")}
 """
 
 
@@ -50,12 +52,12 @@ def read_members(db: Database, element_ids: list[str], names: Sequence[str] | No
 def read_relationships(
     db: Database, selection: Selection, element_ids: list[str], names: Sequence[str] | None
 ) -> list[Relationship]:
-    """Those of the selected types that join two of the members now. `names` is as in `read_members`."""
-    types = ":" + "|".join(map(quote, selection.types)) if selection.types else ""
+    """The selected ones that join two of the members now. `names` is as in `read_members`."""
+    statement = _LINKS % (type_filter(selection), link_filter(selection, not_ours("_far")))
     place = {node: at for at, node in enumerate(element_ids)}
     return [
         Relationship(place[source], place[target], kind, own, _given(said))
-        for source, target, kind, own, said in _paged(db, _LINKS % types, element_ids, names)
+        for source, target, kind, own, said in _paged(db, statement, element_ids, names)
         if target in place
     ]
 
