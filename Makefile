@@ -28,7 +28,7 @@ test-install: kernel neo4j
 
 # The adapters, inside the real GraphRAG packages. Those take 1.4 GB and other versions, so they have their own venv.
 INTEGRATIONS := .venv/integrations
-TEST_INTEGRATIONS := $(INTEGRATIONS)/$(SCRIPTS)/python -m pytest -m integration tests/integrations
+TEST_INTEGRATIONS := $(INTEGRATIONS)/$(SCRIPTS)/python -m pytest -m integration --disable-warnings tests/integrations
 test-integrations: integrations-setup kernel neo4j
 	$(TEST_INTEGRATIONS) $(ARGS)
 
