@@ -56,11 +56,12 @@ def _contents(result: "DropResult") -> str:
     )
     if not added.total:
         return f"{ours}. You have no additions on its communities."
+    paid = f" They include {counted(result.summaries, 'summary', 'summaries')} by a language model."
     return (
         f"{ours}, with {counted(added.total, 'addition')} of yours on "
         f"{counted(added.communities, 'community', 'communities')} "
         f"({counted(added.properties, 'property', 'properties')}, {counted(added.labels, 'label')}, "
-        f"{counted(added.relationships, 'relationship')})."
+        f"{counted(added.relationships, 'relationship')}).{paid if result.summaries else ''}"
     )
 
 

@@ -14,6 +14,7 @@ from lfm_neo4j.storage.additions import count_additions
 from lfm_neo4j.storage.cache import forget
 from lfm_neo4j.storage.lease import hold
 from lfm_neo4j.storage.records import count_nodes, is_stored, not_found
+from lfm_neo4j.storage.summaries import count_summaries
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class DropResult:
     runs: int
     additions: Additions
     dropped: bool = False
+    summaries: int = 0  # a language model's, which are among the additions
 
 
 def drop(
@@ -44,9 +46,10 @@ def drop(
     counts = count_nodes(db, name)
     if not (stored or counts["all"]):
         raise not_found(db, name)
-    result = DropResult(
-        name, counts["communities"], counts["retired"], counts["runs"], count_additions(db, name)
-    )
+    additions = count_additions(db, name)
+    result = DropResult(name, counts["communities"], counts["retired"], counts["runs"], additions)
+    if additions.properties:
+        result = replace(result, summaries=count_summaries(db, name))
     if confirm and not confirm(result):
         return result
     with hold(db, name, wait, to_drop=True) as lease:

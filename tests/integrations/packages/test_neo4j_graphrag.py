@@ -110,7 +110,7 @@ def found(retriever, text, **options):
     return [item.content for item in retriever.search(query_text=text, **options).items]
 
 
-def test_summaries_through_the_life_of_a_graph(driver):
+def test_summaries_through_the_life_of_a_graph(driver, cli):
     model, embedder = Model(), Words()
     summarizer, by_words = CommunitySummarizer(driver, model, embedder), CommunityRetriever(driver)
     by_meaning = CommunityRetriever(driver, embedder)
@@ -167,7 +167,8 @@ def test_summaries_through_the_life_of_a_graph(driver):
     assert other.calls == 15
 
     declined = lfm_neo4j.drop(driver, confirm=lambda result: False)
-    assert declined.additions.communities == 17
+    assert (declined.additions.communities, declined.summaries) == (17, 16)
+    assert "include 16 summaries by a language model" in cli("drop", "--yes").text
 
 
 def test_the_manuals_example_with_an_older_model_and_small_prompts(driver):
