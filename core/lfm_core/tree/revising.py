@@ -37,7 +37,7 @@ from .levels import (
     within_limits,
 )
 from .memo import DRIFT
-from .model import Model
+from .model import Gap, Model
 from .moving import Objective, improved, moved
 from .significance import LEAST_EVIDENCE, least_evidence
 
@@ -58,7 +58,7 @@ class Change:
     sketches: np.ndarray  # of the graph as it is now
     known: np.ndarray  # the nodes that had a home
     drift: float  # the share of the link weight that has changed since the levels were last reviewed
-    steady: bool = False  # whether a review keeps to its highest margin, and no group is absorbed
+    steady: bool = False  # whether a review keeps to its highest margin
 
     @property
     def review(self) -> bool:
@@ -220,8 +220,10 @@ class _Revision:
         )
         graph, objective = gap.graph.aggregated(blocks), objective.aggregated(blocks)
         labels = improved(graph, label_values(blocks, labels), objective, margin * np.sqrt(volumes))[blocks]
-        if most == np.inf and not self.change.steady:  # absorbing has no margin
-            labels = gap.absorbed(labels, free, 1.0 if self.change.review else 0.5)
+        if most == np.inf:
+            labels = _absorbed(
+                gap, labels, label_values(gap.units, homes), free, 1.0 if self.change.review else 0.5
+            )
         found = chosen(gap.units >= 0, labels[gap.units], homes)
         return found if above is None else self._paying(below, found, homes, due & _undivided(homes, above))
 
@@ -234,6 +236,18 @@ class _Revision:
         gap = self.model.gap(below, homes, tested)
         saves = gap.savings(meet(renumbered(label_values(gap.units, found)), gap.scopes)) > 0
         return self.model.pieces(chosen(tested & ~saves[gap.scopes][gap.units], homes, found))
+
+
+def _absorbed(gap: Gap, labels: np.ndarray, homes: np.ndarray, free: np.ndarray, bar: float) -> np.ndarray:
+    """Absorbing may always undo a split. It joins different `homes` only where the groups then save something.
+
+    In a graph too sparse for that, few groups stand apart, and run after run one would swallow the rest.
+    """
+    absorbed = gap.absorbed(labels, free, bar)
+    if np.array_equal(absorbed, labels):
+        return labels
+    saves = gap.savings(meet(absorbed, gap.scopes))[gap.scopes] > 0
+    return chosen(saves, absorbed, meet(absorbed, majorities(labels, homes)[labels]))
 
 
 def _undivided(homes: np.ndarray, above: np.ndarray) -> np.ndarray:

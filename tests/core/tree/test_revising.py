@@ -5,6 +5,7 @@ import json
 
 import igraph
 import numpy as np
+import pandas
 import pytest
 
 from benchmarks import generators
@@ -13,7 +14,7 @@ from lfm_core import overlapping_nmi
 from lfm_core.tree import TreeStart, find_tree
 from lfm_core.tree.memo import as_start
 
-from ...datasets import dataset
+from ...datasets import data_file, dataset
 from .promises import check_shape, facts, member_sets
 
 
@@ -245,3 +246,14 @@ def test_a_verdict_near_the_bar_does_not_flicker():
     tree, weakened = find_tree(graph), linked(graph, [(1, 33)])
     assert (tree.significant, find_tree(weakened).significant) == (True, False)
     assert find_tree(weakened, start=tree).significant
+
+
+def test_no_community_of_a_sparse_graph_swallows_the_others_run_after_run():
+    links = pandas.read_csv(
+        data_file("graphrag-biology.edges"), sep="\t", names=["source", "target", "weight"]
+    )
+    tree = None
+    for share in np.linspace(0.76, 1, 7):
+        tree = find_tree(links[: round(share * len(links))], weights="weight", start=tree, workers=1)
+    fresh = find_tree(links, weights="weight", workers=1)
+    assert tree.primary.sizes.max() < 1.4 * fresh.primary.sizes.max()
