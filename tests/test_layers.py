@@ -16,7 +16,7 @@ def test_cypher_stays_with_those_who_talk_to_the_server():
         if CYPHER.search(path.read_text(encoding="utf-8"))
     }
     assert "reading/graph.py" in holders
-    owners = ("reading/", "publishing/", "storage/", "database/", "commands/inspect/", "commands/local/")
+    owners = ("reading/", "publishing/", "storage/", "database/", "commands/inspect/")
     # `load` owns its statements, and the sandbox has one, which sets its server's first password.
     others = {"commands/load/statements.py", "commands/example_queries.py", "sandbox/server.py"}
     assert {name for name in holders if not name.startswith(owners)} == others

@@ -23,7 +23,7 @@ from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.reading.window import anchored
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.key_texts import as_key
-from lfm_neo4j.storage.selected import key_expression, node_filter
+from lfm_neo4j.storage.selected import has_label, key_expression, node_filter
 
 _PLAIN_ROUNDS = 8  # a community that needs more is long and thin, and worth reading ahead for
 _MOST_AHEAD = 2_000  # nodes in one round
@@ -49,6 +49,12 @@ CALL (_near) {{
   RETURN DISTINCT _ahead LIMIT $each
 }}
 RETURN collect(DISTINCT elementId(_ahead))
+"""
+
+_UNSHARED = """
+MATCH (_near) WHERE elementId(_near) IN $ids AND NOT ({member})
+  AND COUNT {{ MATCH (_near)-[_link{types}]-(_far) WHERE {selected} RETURN DISTINCT _far LIMIT 2 }} < 2
+RETURN collect(elementId(_near))
 """
 
 
@@ -114,6 +120,18 @@ class Surroundings:
         self.labels |= {node: row.labels for node, row in zip(own.tolist(), rows, strict=True)}
         for node in set(nodes.tolist()) - set(own.tolist()):  # deleted meanwhile
             self.keys[node], self.labels[node] = self.index.element_ids(np.array([node]))[0], []
+
+    def unshared_among(self, nodes: Indices) -> list[int]:
+        """The via nodes that fewer than two members have. Their links need not have been read."""
+        selection = self._selection
+        if not (selection.via and len(nodes)):
+            return []
+        member, types = has_label("_near", selection.labels), type_filter(selection)
+        statement = _UNSHARED.format(member=member, types=types, selected=link_filter(selection))
+        with blaming_conditions(selection):
+            return self.index.numbers(
+                self._tx.run(statement, ids=self.index.element_ids(nodes)).value()[0]
+            ).tolist()
 
     def _ahead_of(self, wanted: list[str], each: int) -> list[str]:
         """Up to `each` unread nodes near each of the wanted ones."""

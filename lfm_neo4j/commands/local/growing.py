@@ -23,17 +23,9 @@ from lfm_neo4j.model.graph import Graph
 from lfm_neo4j.model.keys import KeyRules, distinct_names
 from lfm_neo4j.model.records import Key
 from lfm_neo4j.reading.lookup import not_unique
-from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.reading.surroundings import Surroundings
 from lfm_neo4j.settings import Selection
 from lfm_neo4j.storage.key_texts import as_key, as_keys
-from lfm_neo4j.storage.selected import has_label
-
-_UNSHARED = """
-MATCH (_near) WHERE elementId(_near) IN $ids AND NOT ({member})
-  AND COUNT {{ MATCH (_near)-[_link{types}]-(_far) WHERE {selected} RETURN DISTINCT _far LIMIT 2 }} < 2
-RETURN collect(elementId(_near))
-"""
 
 
 class Node(NamedTuple):
@@ -101,7 +93,7 @@ class GrowingPatch:
         if not (unread := [node for node in wanted.tolist() if node not in nodes]):
             return self.patch
         around.read(np.array(unread))
-        self._unshared += self._unshared_among(np.arange(met, len(around.index)))
+        self._unshared += around.unshared_among(np.arange(met, len(around.index)))
         new = [node for node in around.keys if node not in nodes]
         for node, element_id in zip(new, around.index.element_ids(np.array(new, int)), strict=True):
             nodes[node] = self._identified(element_id, around.labels[node], around.keys[node])
@@ -110,17 +102,6 @@ class GrowingPatch:
         in_order = sorted(nodes, key=lambda node: (isinstance(nodes[node].key, str), nodes[node]))
         self.patch = _without(Patch(len(around.index), np.array(in_order), *around.links), self._unshared)
         return self.patch
-
-    def _unshared_among(self, nodes: Indices) -> list[int]:
-        selection, index = self._selection, self._around.index
-        if not (selection.via and len(nodes)):
-            return []
-        statement = _UNSHARED.format(
-            member=has_label("_near", selection.labels),
-            types=type_filter(selection),
-            selected=link_filter(selection),
-        )
-        return index.numbers(self._tx.run(statement, ids=index.element_ids(nodes)).value()[0]).tolist()
 
     def _identified(self, element_id: str, labels: list[str], value: Any) -> Node:
         """Held to a run's rules: element ids fill the gaps of a key that was inferred, and of no other."""
