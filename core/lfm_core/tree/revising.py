@@ -239,7 +239,7 @@ class _Revision:
 
 
 def _absorbed(gap: Gap, labels: np.ndarray, homes: np.ndarray, free: np.ndarray, bar: float) -> np.ndarray:
-    """Absorbing may always undo a split. It joins different `homes` only where the groups then save something.
+    """Absorbing may always undo a split. It joins different `homes` only where the groups then save.
 
     In a graph too sparse for that, few groups stand apart, and run after run one would swallow the rest.
     """
