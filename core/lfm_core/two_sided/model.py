@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from ..tree.graph import (
     links_of,
     meet,
     numbered,
+    ratio,
     renumbered,
     singletons,
 )
@@ -342,7 +343,13 @@ def foretold(vias: Vias, labels: np.ndarray, counts: "csr_array") -> np.ndarray:
     The others of a group, with N links of which n_v go to v, foretell v with (n_v + β p_v) / (N + β).
     """
     rows, count, smoothing = owners(counts.indptr), counts.shape[0], vias.smoothing
-    hits = counts.data * np.log1p(np.maximum(counts.data - 1, 0) / (smoothing * vias.shares[counts.indices]))
+    own: Any = 1.0  # the weight of the link that is left out, which would else foretell itself
+    if vias.links.data.max(initial=0) > 1:
+        squares = summed_rows(vias.links.power(2), labels).sorted_indices()
+        own = np.maximum(ratio(squares[rows, counts.indices], counts.data), 1) if len(rows) else own
+    hits = counts.data * np.log1p(
+        np.maximum(counts.data - own, 0) / (smoothing * vias.shares[counts.indices])
+    )
     degrees = np.diff(vias.links.indptr)[labels >= 0]
     others = np.bincount(labels[labels >= 0], degrees, count)[labels[labels >= 0]] - degrees
     return np.bincount(rows, hits, count) - np.bincount(

@@ -259,3 +259,12 @@ def test_an_unchanged_graph_keeps_its_guests_and_the_primary_level_can_be_chosen
     assert list(map(as_lists, again.levels)) == list(map(as_lists, first.levels))
     assert (again.primary_level, again.afresh, again.continues) == (1, "", [0, 1])
     assert again.primary.evidence.tolist() == first.levels[1].evidence.tolist()
+
+
+def test_heavier_links_make_no_level_of_their_own():
+    sides = graphs.tastes(0.3, users=400, groups=6, most=30)
+    own = np.arange(400)  # and each has a via node that next to nobody shares
+    rare = sides.via_count + np.random.default_rng(0).integers(0, 450, 400)
+    sides = graphs.simple(np.append(sides.members, own), np.append(sides.vias, rare), 400, sides.groups)
+    sides.weights = np.where(sides.vias % 3 == 0, 3.0, 1.0)
+    assert [len(level) for level in find_two_sided(sides.graph(), workers=1).levels] == [6]
