@@ -84,12 +84,14 @@ def revised(model: Model, grower: Grower, earlier: list[Level], change: Change) 
         [each for each in earlier if not each.resolution],
         [each for each in earlier if each.resolution],
     )
-    if fresh := anchor_of(model, grower).level if change.review else None:
+    anchor = anchor_of(model, grower) if change.review else None
+    keeps_apart = model.keeps_apart or (anchor is not None and anchor.saving == 0)  # as a fresh search would
+    if fresh := anchor and anchor.level:
         levels = [replace(level, resolution=fresh.resolution) if level.primary else level for level in levels]
     start, gathered = _with_new_groups(model, grower, filled(levels[0].homes), change)
     revision = _Revision(model, change, start, gathered, None if foot else settings.max_size)
     levels = [
-        _with_clear_groups(model, level, old, fresh) if level.primary and model.keeps_apart else level
+        _with_clear_groups(model, level, old, fresh) if level.primary and keeps_apart else level
         for level, old in zip(revision.of(levels), levels, strict=True)
     ]
     levels = tidied(model, levels, settings.min_size)

@@ -9,7 +9,7 @@ import pandas
 import pytest
 
 from benchmarks import generators
-from benchmarks.scores import kept_share
+from benchmarks.scores import best_match_f1, kept_share
 from lfm_core import overlapping_nmi
 from lfm_core.tree import TreeStart, find_tree
 from lfm_core.tree.memo import as_start
@@ -257,3 +257,14 @@ def test_no_community_of_a_sparse_graph_swallows_the_others_run_after_run():
         tree = find_tree(links[: round(share * len(links))], weights="weight", start=tree, workers=1)
     fresh = find_tree(links, weights="weight", workers=1)
     assert tree.primary.sizes.max() < 1.4 * fresh.primary.sizes.max()
+
+
+def test_rings_in_noise_stay_at_the_primary_level_through_a_review():
+    rng, rings = np.random.default_rng(0), np.arange(30).reshape(3, 10).tolist()
+    links = [pair for ring in rings for pair in itertools.combinations(ring, 2) if rng.random() < 0.8]
+    links += [(node, node + 1) for node in range(0, 1000, 2)] + rng.integers(1000, size=(2000, 2)).tolist()
+    tree = find_tree(igraph.Graph(links).simplify(), workers=1)
+    links += rng.integers(1000, size=(100, 2)).tolist()
+    later = find_tree(igraph.Graph(links).simplify(), workers=1, start=tree)
+    assert not later.afresh
+    assert min(best_match_f1(each.primary, rings, 1000) for each in (tree, later)) > 0.9
