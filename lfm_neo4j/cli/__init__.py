@@ -24,7 +24,8 @@ COMMANDS = {
     "report": "Write the result as one HTML page.",
     "export": "Write the result as CSV, Parquet, JSON, GraphML or lines.",
     "compare": "Score how alike two sets of groups are.",
-    "local": "Show one node's community, without a run.",
+    "local": "Grow one community from some nodes, without a run.",
+    "cypher": "Run your own Cypher, read-only unless you give --write.",
     "drop": "Remove an analysis.",
 }
 
