@@ -208,5 +208,7 @@ class RunOptions:
                     f"--alpha is {alpha!r}. Give a positive number; 0.5 to 2 is the usual range."
                 )
         if alphas and self.retune:
-            raise InputError("--retune searches for α, and --alpha fixes it. Give only one of them.")
+            raise InputError(
+                "--retune searches for the levels, and --alpha fixes them. Give only one of them."
+            )
         object.__setattr__(self, "alpha", tuple(sorted(set(map(float, alphas)), reverse=True)))

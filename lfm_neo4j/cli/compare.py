@@ -40,7 +40,9 @@ def compare(
     column: Annotated[
         str | None, Option(metavar="NAME", help="A file's column or node attribute that holds the groups.")
     ] = None,
-    core: Annotated[bool, Option("--core", help="Take only the core members of communities.")] = False,
+    core: Annotated[
+        bool, Option("--core", help="Leave out the members that were attached after a community had grown.")
+    ] = False,
     common: Annotated[
         bool, Option("--common", help="Compare only nodes that both sides have in a group.")
     ] = False,

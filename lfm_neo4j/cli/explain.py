@@ -43,8 +43,8 @@ def _levels(found: "Explanation") -> list[str]:
     lines = []
     for level in found.levels:
         lines.append(
-            f"Level {level.level}{' (primary)' * level.primary}: "
-            f"{found.name} is at home in {_named(level.home)}."
+            f"Level {level.level}{' (the main level)' * level.primary}: "
+            f"{found.name} belongs mainly to {_named(level.home)}."
         )
         lines.append(f"  {_held(found, level.home)}{_since(level.home)}")
         for place in level.others:

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
 
 FORMATS = "csv|parquet|json|graphml|lines|graphrag"
 STANDARD_OUTPUT = Path("-")
-Level = Annotated[str, Option(metavar="N|primary|all", help="Level 0 is the finest.")]
+Level = Annotated[
+    str,
+    Option(
+        metavar="N|primary|all", help="Level 0 has the smallest communities, and primary is the main level."
+    ),
+]
 
 
 def export(
@@ -40,7 +45,7 @@ def export(
         str | None,
         Option(
             metavar="RUN|DATE",
-            help="The members, homes and parents as they were then. Fitness is left blank.",
+            help="The communities as they were then. Fitness is left blank.",
         ),
     ] = None,
     connection: "Connection" = CONNECTION,

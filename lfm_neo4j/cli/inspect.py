@@ -34,7 +34,7 @@ def _print(found: "Inspection") -> None:
     columns = ["type", "relationships", "from and to", "possible weights"]
     columns += ["times"] * any(each.times for each in found.types)
     _table(columns, [_type_row(each)[: len(columns)] for each in found.types], ["relationships"])
-    figures = ["links", "links a member", "members a via node"]
+    figures = ["links", "links of each node", "nodes that share each"]
     parts = [
         [
             each.label,
@@ -45,7 +45,7 @@ def _print(found: "Inspection") -> None:
         ]
         for each in found.two_sided
     ]
-    _table(["two-sided: members", "via", *figures], parts, figures)
+    _table(["these nodes (--label)", "share these (--via)", *figures], parts, figures)
     for text in found.notes:
         say()
         say(text)

@@ -24,7 +24,7 @@ def local(
     selection: Selection | None = SELECTION,
     alpha: Annotated[
         float | None,
-        Option(metavar="A", help="Higher gives a smaller community. [default: the primary level's, or 1]"),
+        Option(metavar="A", help="Higher gives a smaller community. [default: the main level's, or 1]"),
     ] = None,
     max_size: Annotated[int, Option(metavar="N", help="Give up past this many members.")] = 10_000,
     fitness: FitnessName = None,
@@ -35,7 +35,7 @@ def local(
 ) -> None:
     """Grow one community from these nodes, reading only their surroundings. Nothing is written.
 
-    It needs no earlier run. Where one is stored, its selection, α and fitness are the defaults.
+    It needs no earlier run. Where one is stored, its selection, --alpha and --fitness are the defaults.
 
     Example: lfm-neo4j local alice bob --label Person --key name --alpha 1.2
     """
@@ -68,7 +68,7 @@ def _print(found: "LocalCommunity") -> None:
 
     under = f" under the fitness {found.fitness_function}" * (found.fitness_function != "paper")
     say(
-        f"The natural community of {', '.join(found.names)} at α = {found.alpha:g}{under}: "
+        f"The community grown from {', '.join(found.names)} at --alpha {found.alpha:g}{under}: "
         f"{counted(len(found.members), 'member')}, fitness {found.fitness:.4g}."
     )
     if at_the_edge := [key for key in found.expelled if key not in found.unconnected]:
@@ -76,21 +76,21 @@ def _print(found: "LocalCommunity") -> None:
     if found.unconnected:
         say(f"Growth expelled {listed(found.unconnected)}: not connected to this community by any link.")
     if found.pieces > 1:
-        say(f"It is in {found.pieces} pieces with no link between them: at this α it is not one group.")
+        say(f"It is in {found.pieces} pieces with no link between them: at this --alpha it is not one group.")
     _print_nodes(found.members, found.pieces > 1)
     if found.vias:
-        say("\nThey share these via nodes:")
+        say("\nThey share these nodes:")
         _print_nodes(found.vias, found.pieces > 1, with_labels=True)
     if found.larger:
-        say("\nLarger natural communities, which --alpha shows in full:\n")
+        say("\nLarger communities around it, which a lower --alpha shows in full:\n")
         rows = (_larger_row(*pair, listed) for pair in itertools.pairwise([found, *found.larger]))
-        print_table(["α", "members", "change"], rows, left=["change"])
+        print_table(["alpha", "members", "change"], rows, left=["change"])
     if found.stored:
         say("\nIn the stored analysis:\n")
-        naming = ["home of", *["also holds"] * any(each.guests for each in found.stored), "caption"]
+        naming = ["main community of", *["also holds"] * any(each.guests for each in found.stored), "caption"]
         places = (
             [
-                f"{each.level}{' (primary)' * each.primary}",
+                f"{each.level}{' (main)' * each.primary}",
                 each.community,
                 f"{each.size:,}",
                 listed(each.home_of),

@@ -33,7 +33,8 @@ Caption = Annotated[
 FitnessName = Annotated[
     str | None,
     Option(
-        metavar="NAME|module:function", help="paper, corrected, density, a function of yours, or default."
+        metavar="NAME|module:function",
+        help="What makes a community good: paper, corrected, density, a function of yours, or default.",
     ),
 ]
 
@@ -94,7 +95,9 @@ def _selection(
     via: Annotated[
         list[str] | None,
         Option(
-            metavar="L", help="Tie the --label nodes by the nodes of this label that they share. Repeatable."
+            metavar="L",
+            help="Group the --label nodes by the nodes of this label that they share, as people share films. "
+            "Repeatable.",
         ),
     ] = None,
     weight: Annotated[str | None, Option(metavar="PROP", help="The relationships' weight property.")] = None,
@@ -206,15 +209,24 @@ def _run_options(
     caption: Caption = None,
     hierarchy: Annotated[
         str | None,
-        Option(metavar="tree|sweep", help="Nested levels, or the paper's sweep over α. [default: tree]"),
+        Option(
+            metavar="tree|sweep",
+            help="Nested levels, or the paper's search over many values of --alpha. [default: tree]",
+        ),
     ] = None,
     max_size: Annotated[
         str | None,
-        Option(metavar="N|none", help="Split the tree's finest communities down to this many homes."),
+        Option(
+            metavar="N|none",
+            help="Split the smallest communities until each is the main one of at most N nodes.",
+        ),
     ] = None,
     primary: Annotated[
         str | None,
-        Option(metavar="LEVEL|finest|coarsest", help="Pin the level that members' properties show; or none."),
+        Option(
+            metavar="LEVEL|finest|coarsest",
+            help="Choose the main level, which queries, exports and the nodes' properties show; or none.",
+        ),
     ] = None,
     raw_weights: Annotated[
         bool | None,
@@ -223,13 +235,17 @@ def _run_options(
     tolerance: Annotated[
         str | None,
         Option(
-            metavar="SHARE",
-            help="How far stored numbers may lag. [default: 0.05 for a new tree, else 0]",
+            metavar="FRACTION",
+            help="Rewrite a stored number only when it is off by this fraction. "
+            "[default: 0.05 for a new tree, else 0]",
         ),
     ] = None,
     memberships: Annotated[
         str | None,
-        Option(metavar="all|primary|none", help="The levels that get relationships. [default: all]"),
+        Option(
+            metavar="all|primary|none",
+            help="Link nodes to their communities at all levels, the main one or none. [default: all]",
+        ),
     ] = None,
     updated_at: Annotated[
         str | None,
@@ -263,14 +279,17 @@ def _run_options(
     ] = None,
     max_shrink: Annotated[
         float | None,
-        Option(metavar="SHARE", help="Refuse a selection that has shrunk by more than this. [default: 0.5]"),
+        Option(
+            metavar="FRACTION",
+            help="Refuse a selection that has shrunk by more than this fraction. [default: 0.5]",
+        ),
     ] = None,
     keep_runs: Annotated[
         int | None, Option(metavar="N", help="How many records of runs to keep. [default: 100]")
     ] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Threads. [default: one for each core]")] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Spread the covers over this Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Spread the search over this Dask cluster.")
     ] = None,
     wait: Wait = "5m",
     force: Annotated[

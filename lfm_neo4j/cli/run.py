@@ -17,7 +17,8 @@ def run(
 
     The first run builds a tree of communities, unless you give --alpha or --hierarchy sweep. Later runs
     inherit the settings, keep the ids of the communities that live on, and write only what has changed. The
-    options from --label to --param are inherited together, unless one is given. `inspect` suggests them.
+    options from --label to --query select the graph, and giving one starts a new selection. `inspect`
+    suggests them. Those from --param to --half-life can also amend the stored selection.
 
     Example: lfm-neo4j run --label Person --type KNOWS --key email
     """

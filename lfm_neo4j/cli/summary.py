@@ -27,28 +27,33 @@ def counted(number: int, one: str, many: str | None = None) -> str:
 def print_levels(analysis: Analysis) -> None:
     """The table of the levels, and whether they are more than chance."""
     # All levels of a tree have one α, and only a tree tests each community.
-    untold = "α" if analysis.settings.hierarchy == TREE else "significant"
+    is_tree = analysis.settings.hierarchy == TREE
+    untold = "alpha" if is_tree else "significant"
     rows = [
         {name: cell for name, cell in _level_row(level).items() if name != untold}
         for level in analysis.levels
     ]
     print_table(list(rows[0]), [list(row.values()) for row in rows])
     say()
+    if len(rows) > 1:
+        say("Level 0 has the smallest communities. Queries and exports use the main (primary) level.")
+    if not is_tree:
+        say("alpha is the resolution: a higher one gives smaller communities.")
     say(_verdict(analysis))
 
 
 def _level_row(level: LevelSummary) -> dict[str, object]:
     return {
         "level": level.level,
-        "α": f"{level.alpha:g}",
+        "alpha": f"{level.alpha:g}",
         "communities": f"{level.communities:,}",
         "significant": f"{level.significant or 0:,}",
         "smallest": f"{level.smallest:,}",
         "median": f"{level.median_size:,.1f}".removesuffix(".0"),
         "largest": f"{level.largest:,}",
-        "overlap": f"{level.overlap:.1%}",
-        "unassigned": f"{level.unassigned:,}",
-        "": "primary" if level.primary else "",
+        "nodes in several": f"{level.overlap:.1%}",
+        "in none": f"{level.unassigned:,}",
+        "": "main" if level.primary else "",
     }
 
 
@@ -57,33 +62,33 @@ def _verdict(analysis: Analysis) -> str:
     if not level.communities:
         return "There are no communities: no two nodes of the selection are tied."
     if analysis.significant is None:
-        return "α was given, so the structure was not tested against chance. --retune searches and tests."
+        return (
+            "--alpha was given, so the structure was not tested against chance. --retune searches and tests."
+        )
     two_sided = analysis.settings.selection.two_sided
     # Any shuffle has some node with several users, so a ring on one identifier cannot pass the test.
     advice = (
-        "Judge {} by their typical via nodes alone"
+        "Judge {} by what their members share"
         if two_sided
         else "Chance could have given {}. They may matter all the same, as a star or a single payment can"
     )
     if not analysis.significant:
-        rival = "a shuffle of the two sides" if two_sided else "a random graph with the same degrees"
+        rival = "a shuffle of who shares what" if two_sided else "a random graph with the same degrees"
         verdict = f"No significant structure: {rival} groups as well as this one."
         return f"{verdict}\n{advice.format('these communities')}."
     verdict = "The structure is significant: it is more than chance would give."
     if level.significant is None or level.significant == level.communities:
         return verdict
     return (
-        f"{verdict}\nOf the primary level's {level.communities:,} communities, {level.significant:,} pass "
+        f"{verdict}\nOf the main level's {level.communities:,} communities, {level.significant:,} pass "
         f"the test; the others have lfmSignificant = false.\n{advice.format('those')}."
     )
 
 
-def print_largest(
-    largest: Sequence[ListedCommunity], among: str = "communities of the primary level"
-) -> None:
+def print_largest(largest: Sequence[ListedCommunity], among: str = "communities of the main level") -> None:
     if not largest:
         return
-    typical = ["typical via nodes"] * any(each.vias for each in largest)
+    typical = ["what they share"] * any(each.vias for each in largest)
     rows = (
         [each.id, f"{each.size:,}", (each.caption or "") + " (not significant)" * (each.significant is False)]
         + [", ".join(each.vias)] * len(typical)
@@ -109,7 +114,7 @@ def describe_changes(changes: Changes) -> str:
 def describe_graph(analysis: Analysis) -> str:
     selection = analysis.settings.selection
     kind = "directed " * selection.directed + "weighted " * analysis.weighted
-    via = f" to {', '.join(selection.via) or 'via'} nodes" * selection.two_sided
+    via = f" to {', '.join(selection.via) or 'shared'} nodes" * selection.two_sided
     via = " between them or" * selection.facts.mixed + via
     return f"{counted(analysis.nodes, 'node')}, {counted(analysis.links, kind + 'link')}{via}"
 

@@ -104,14 +104,14 @@ def _explain(db: Database, analysis: Analysis, key: Key, other: Key | None) -> E
         raise InputError("KEY and OTHER are the same node. Give two different ones, or only one.")
     ties = read_ties(db, settings.selection, rules, nodes)
     node = _Node(db, analysis, nodes[0], ties[0])
-    notes = ties[0].notes + ["Only the primary level has memberships stored."] * (
+    notes = ties[0].notes + ["Only the main level has its memberships stored."] * (
         settings.memberships == PRIMARY
     )
     if not node.memberships:
         cause = (
             "it has no link"
             if not ties[0].weights
-            else "it is a via node, or came after the last run, or was left out by it"
+            else "it is one of the shared nodes (--via), or came after the last run, or was left out by it"
         )
         notes.append(f"It is in no community: {cause}.")
     common = node.in_common(_Node(db, analysis, nodes[1], ties[1])) if other is not None else None

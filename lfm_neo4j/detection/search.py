@@ -31,7 +31,9 @@ def detect(graph: Graph, words: Words, method: Method, previous: Previous, compu
         sweep = (None if is_tree else last) or (Sweep(False, 0, [], [], []) if method.swept else None)
         return _detected(graph, words, method, levels, sweep, 0)
 
-    phase = "Building the tree" if is_tree else "Finding communities" if method.alphas else "Sweeping α"
+    phase = (
+        "Building the tree" if is_tree else "Finding communities" if method.alphas else "Searching for levels"
+    )
     compute.progress(phase, 0, None)
     with _blaming_the_options(method):
         core, given = to_core(graph), _shared_arguments(method, compute, phase)

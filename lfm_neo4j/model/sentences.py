@@ -10,14 +10,14 @@ _NAMED = 8
 _WORDS = {
     kinds.JOINED: "{who} joined {community}{guest}",
     kinds.LEFT: "{who} left {community}",
-    kinds.CHANGED_HOME: "{who} changed home from {other} to {community}",
+    kinds.CHANGED_HOME: "The main community of {who} changed from {other} to {community}",
     kinds.BORN: "{community} was born",
     kinds.ENDED: "{community} ended",
     kinds.SPLIT_FROM: "{community} split from {other}",
     kinds.MERGED_INTO: "{community} merged into {other}",
     kinds.BECAME_SIGNIFICANT: "{community} became significant",
     kinds.CEASED_SIGNIFICANT: "{community} ceased to be significant",
-    kinds.NEW_PRIMARY: "Level {level} became the primary level",
+    kinds.NEW_PRIMARY: "Level {level} became the main (primary) level",
     kinds.AFRESH: "The communities were searched for afresh",
 }
 
@@ -56,6 +56,6 @@ def sentences(events: Sequence[Event], subject: int | None = None) -> Iterator[t
                     community=named(first.community, first.caption),
                     other=named(first.other, first.other_caption),
                     level=first.level,
-                    guest=(" as guests" if rest else " as a guest") * as_guests,
+                    guest=" as a further community" * as_guests,
                 ),
             )

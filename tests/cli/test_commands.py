@@ -29,7 +29,7 @@ def test_run_prints_a_summary_and_a_query_that_works(cli, server, driver, graph)
         "36 nodes, 95 links",
         "self-loops left out: 1",
         "merged: 1",
-        "primary",
+        "main level",
         "is significant",
         "Time:",
     ):

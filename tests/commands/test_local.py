@@ -144,7 +144,7 @@ def test_several_nodes_are_each_accounted_for(cli, driver):
     assert sizes == sorted(set(sizes))
     assert len(sizes) > 1
     text = cli(*apart).text
-    assert all(words in text for words in ("in 2 pieces", "Larger natural", "adds Member", "(primary)"))
+    assert all(words in text for words in ("in 2 pieces", "Larger communities", "adds Member", "(main)"))
     unknown = cli("local", 17, 35, "nobody")
     assert unknown.code == 2
     assert all(words in unknown.text for words in ("'35'", "The nearest key is 34", "'nobody'"))

@@ -224,7 +224,7 @@ def test_direct_links_and_shared_nodes_are_ties_of_one_analysis(driver, cli, rin
     sides = "run", "--label", "N", "--via", "Phone", "--key", "id", "--key", "Phone=number"
     text = cli(*sides).text
     assert "two members are left out: 30 L. To take them as ties too, name all types" in text
-    assert "two via nodes are left out: 2 CALLED." in text
+    assert "two --via nodes are left out: 2 CALLED." in text
     assert sorted(map(sorted, groups(driver).values())) == rings[2:]
 
     assert "left out" not in cli(*sides, "--type", "L", "--type", "HAS", "--type-weight", "HAS=3").text

@@ -192,7 +192,7 @@ def _why_afresh(
     if same or not linked.any():
         return ""
     if (new := float((homes[linked] < 0).mean())) > MOSTLY:
-        return f"{opening} {new:.0%} of the {model.noun} had no home in the earlier one."
+        return f"{opening} {new:.0%} of the {model.noun} were not in the earlier one."
     known = (homes >= 0) & model.main
     inside, among = (model.inner_weights(labels) @ known for labels in (homes, np.minimum(homes, 0)))
     if inside < MOSTLY * memo.inside * among:
@@ -246,7 +246,7 @@ def _notes(model: Model, pin: list[int], unsplit: int, max_size: int | None) -> 
         noun = "nodes" if model.sides == 1 else model.noun
         subject = "One community is" if unsplit == 1 else f"{unsplit:,} communities are"
         notes.append(
-            f"{subject} the home of more than {max_size:,} {noun} and cannot be split: "
+            f"{subject} the main community of more than {max_size:,} {noun} and cannot be split: "
             "the links inside show no parts, as in a star or a clique."
         )
     return notes

@@ -1,7 +1,29 @@
 """The model of members that have direct links beside their via nodes. It joins the two other models.
 
 Groups are proposed on one graph of the direct links and the ties. They are judged on each kind of link by
-that kind's own model, and pay the price of their naming once. docs/two-sided.md has the formulas.
+that kind's own model, and pay the price of their naming once. docs/two-sided.md has the test of chance.
+
+1. The weight of a tie. Two members that have a via node to themselves are tied as strongly as by a direct
+   link of the same weight. In general, a tie weighs the sum of `√(w · v) · r²` over the via nodes that the
+   two share. Here `w` and `v` are the weights of their links to it, and its rarity `r` is log((n + 16) / d)
+   over log((n + 16) / 2). A member whose via nodes have a total `r²` above 4 is scaled down to 4, so that
+   long lists of films do not drown the direct links. Each end that chooses the tie gives half of its weight,
+   and a member that chooses more than 8 others spreads the weight of 8 over them.
+2. Levels. A grouping saves what it tells about the direct links, as in any tree, plus what it tells about
+   the via nodes, less the price of naming the groups once. A kind that the groups do not fit counts as zero.
+   Each link to a via node is foretold as in `model`, but only by the links before it. Otherwise the two
+   users of one phone would each foretell the other, and any grouping that keeps households whole would seem
+   to pay.
+3. Clear groups. A significant group is set apart from a larger primary community around it if it has more
+   evidence than that one. Later runs do the same, so a ring does not dissolve into random payments.
+4. Small groups. A mixed graph also gets natural levels. Their test of clustering counts the direct links,
+   and the ties among members who have few via nodes, one of them with at most 20 members.
+5. Moves and guests. Members move under the likelihood of the joint graph plus that of their links to the via
+   nodes. Where those links usually weigh less than the direct ones, the second term is multiplied by that
+   ratio. The score for guests counts both kinds of link by their weights.
+6. Connection. A community is connected by direct links, ties, and via nodes that stand for two of its parts.
+   A component of the joint graph is a ring as in `model`, unless it has direct links and more than 20
+   members.
 """
 
 import hashlib
@@ -54,7 +76,7 @@ FAINT = 0.05  # of the usual weight of the other kind of link: a kind with less 
 class MixedModel(TwoSidedModel):
     """The two-sided model, with a one-sided one of the direct links over the same rows."""
 
-    _why_alone = "they have no direct link, and share no via node that tells enough"
+    _why_alone = "they have no direct link, and share no node that tells enough"
     keeps_apart = True  # households alone can make coarse groups save, in which the rings would be lost
 
     def __init__(self, sides: TwoSided, held: Held, power: float = 1.0):
@@ -249,9 +271,9 @@ class MixedModel(TwoSidedModel):
         if self.power != 1:
             notes.append(
                 "A few heavy links would hide the communities, so the weights were evened out within each "
-                "kind of link. The direct links and those to via nodes each kept their total weight."
+                "kind of link. The direct links and those to shared nodes each kept their total weight."
             )
-        kinds = "direct links", "links to via nodes"
+        kinds = "direct links", "links to shared nodes"
         if self._links.nnz and min(self._says) < FAINT:
             light, heavy = kinds if self._says[0] < self._says[1] else kinds[::-1]
             notes.append(

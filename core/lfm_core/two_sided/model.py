@@ -2,6 +2,14 @@
 
 Groups are proposed on the ties, and judged on the links to the via nodes. The nodes are the rows of the
 graph.
+
+- Members move under the likelihood of their ties, together with the Dirichlet-multinomial probability of
+  each home's links to the via nodes.
+- A via node stands for a community if its count there has a surprise of over 3 nats. The communities become
+  members in turn, linked to the via nodes that stand for them, and get ties of their own.
+- The tree's score counts a link to a via node for the communities that it stands for. A member also joins a
+  community whose defining via node it has: nine in ten of that community have the node, and they are half of
+  all who do. A ring takes only such guests.
 """
 
 import hashlib
@@ -56,7 +64,7 @@ CELLS_TO_FIT = 30_000
 
 class TwoSidedModel(Model):
     sides, noun = 2, "members"
-    _why_alone = "they share no via node with another, or only ones that tell too little"
+    _why_alone = "they share no node with another, or only ones that tell too little"
 
     def __init__(self, sides: TwoSided, held: Held, raw_weights: bool):
         self._sides, self.vertices, self.held, power = (
@@ -256,7 +264,7 @@ class TwoSidedModel(Model):
             plain := np.setdiff1d(exact, np.flatnonzero(primary.significant)).size
         ):
             notes.append(
-                f"{plain:,} of the communities are exactly those who share some via node, and are not "
+                f"{plain:,} of the communities are exactly those who share one node, and are not "
                 "marked significant only because a shuffle gives that node as many members too. "
                 "The sharing is a fact: whether it matters depends on what the node is."
             )

@@ -186,7 +186,7 @@ class _Search:
         except lfm_core.TooLarge:
             named = ", ".join(repr(node.key) for node in growth.start_nodes)
             raise TooLargeError(
-                f"The community of {named:.200} outgrew {self.max_size:,} members at α = {self.alpha:g}. "
+                f"The community of {named:.200} outgrew {self.max_size:,} members at --alpha {self.alpha:g}. "
                 "A higher --alpha gives a smaller one; or raise --max-size."
             ) from None
         except lfm_core.InputError as error:
@@ -206,12 +206,14 @@ class _Search:
             try:
                 grown = growth.at(alpha, limit)
             except lfm_core.TooLarge:
-                return found[1:], [f"At α = {alpha:g} growth passes {limit:,} nodes, and was not followed."]
+                return found[1:], [
+                    f"At --alpha {alpha:g} growth passes {limit:,} nodes, and was not followed."
+                ]
             except (InputError, lfm_core.InputError) as error:  # farther out, where the answer does not reach
-                return found[1:], [f"Growth at α = {alpha:g} was not followed: {error}"]
+                return found[1:], [f"Growth at --alpha {alpha:g} was not followed: {error}"]
             if len(grown.members) > len(found[-1].members) and len(grown.expelled) < len(grown.starts):
                 found.append(grown)
-        return found[1:], ["No lower α gives a larger community."] * (self.larger > 0 and not found[1:])
+        return found[1:], ["No lower --alpha gives a larger community."] * (self.larger > 0 and not found[1:])
 
 
 def _stored_places(

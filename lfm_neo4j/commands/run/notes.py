@@ -131,7 +131,7 @@ def notes_on_result(found: Detected, prepared: Preparation, settings: Settings) 
     if settings.fitness == last.settings.fitness and settings.fitness_digest != last.settings.fitness_digest:
         notes.append(f"The function {settings.fitness!r} is not what it was at the last run.")
     if found.sweep and found.sweep is last.sweep and settings.max_levels != last.settings.max_levels:
-        notes.append("The stored α were kept. --max-levels takes effect with --retune.")
+        notes.append("The stored levels were kept. --max-levels takes effect with --retune.")
     if (afresh := why_afresh(found, prepared)) and afresh not in notes:
         notes.append(afresh)
     return notes + _notes_on_levels(found, last) + _notes_on_drift(found)
@@ -145,7 +145,7 @@ def _notes_on_levels(found: Detected, last: Analysis) -> list[str]:
         notes.append(f"The tree has other levels now: {len(found.levels)}, where it had {len(last.levels)}.")
     if found.continues[primary.level] != last.primary.level:
         notes.append(
-            f"Another level is primary now, with {primary.communities:,} communities in place of "
+            f"Another level is the main one now, with {primary.communities:,} communities in place of "
             f"{last.primary.communities:,}, so the members' lfmCommunity has changed. --primary pins a level."
         )
     return notes
@@ -155,7 +155,7 @@ def _notes_on_drift(found: Detected) -> list[str]:
     if found.drift <= _MUCH_DRIFT:
         return []
     return [
-        f"About {found.drift:.0%} of the links have changed since the sweep that chose α. "
+        f"About {found.drift:.0%} of the links have changed since the sweep that chose the levels. "
         "Run with --retune to choose again."
     ]
 

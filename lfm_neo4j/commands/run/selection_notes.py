@@ -33,7 +33,7 @@ def _notes_on_sides(db: Database, selection: Selection) -> list[str]:
     how = "give --retune" if selection.types else "name all types that you want with --type"
     for of_members, ends, cure in (
         (True, "members", f"To take them as ties too, {how}."),
-        (False, "via nodes", "A --query that returns `member` and `via` can follow such paths."),
+        (False, "--via nodes", "A --query that returns `member` and `via` can follow such paths."),
     ):
         if counts := [f"{count:,} {name}" for side, name, count in found if side == of_members]:
             listed = ", ".join(counts[:_TYPES_SHOWN]) + ", ..." * (len(counts) > _TYPES_SHOWN)

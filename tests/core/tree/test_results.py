@@ -119,7 +119,7 @@ def test_max_size_splits_all_but_stars_and_cliques():
         tree = find_tree(graph, max_size=12, max_levels=max_levels)
         check_shape(tree, graph, 12)
         assert tree.levels[0].sizes[tree.unsplit].tolist() == [30, 20]
-        assert "2 communities are the home of more than 12 nodes" in tree.notes[0]
+        assert "2 communities are the main community of more than 12 nodes" in tree.notes[0]
     assert member_sets(tree.primary) == member_sets(find_tree(graph).primary)
 
 
