@@ -1,4 +1,4 @@
-"""Results as Markdown, ready for docs/."""
+"""Results as Markdown, ready for docs/figures.md."""
 
 from collections.abc import Iterable, Sequence
 

@@ -6,6 +6,9 @@ write that has kept another client waiting, if the work can be done in smaller p
 
 Of two transactions that deadlock, the server ends the one with fewer locks, and that is never ours. The odds
 of a deadlock grow with the square of a batch, so our batches are small once another client is seen to write.
+
+Each write begins by taking the locks that its commit will need, in the server's own order, since a wait
+inside a commit could not be ended.
 """
 
 import logging

@@ -1,4 +1,4 @@
-"""A result as pandas frames, and as a table in a notebook. docs/frames.md lists the columns."""
+"""A result as pandas frames, and as a table in a notebook. docs/python.md lists the columns."""
 
 from collections.abc import Mapping, Sequence
 from html import escape

@@ -1,4 +1,10 @@
-"""One writer for each analysis: a lease in the database, on the server's clock, that guards every write."""
+"""One writer for each analysis: a lease in the database, on the server's clock, that guards every write.
+
+Each write transaction checks the lease as its last step, so a run that has lost it commits nothing more. The
+server ends a write after 30 s, or for the swap 1 s more for each 5,000 rows, which frees the locks of a
+paused client. After a lost connection a run tries again for 60 s, and the lease tells it whether a commit
+that was cut off took place.
+"""
 
 import logging
 import os

@@ -9,7 +9,7 @@ import yaml
 import lfm_neo4j
 from lfm_neo4j.schedule import Cron
 
-from .pages import code_blocks
+from .pages import code_blocks, command_lines
 from .parsing import parsed
 
 
@@ -26,9 +26,6 @@ def test_the_examples_about_files_work(cli, driver, tmp_path, monkeypatch):
             assert cli(*shlex.split(line)[1:]).code == 0
         else:
             subprocess.run(line, shell=True, check=True)
-    names = {"driver": driver}
-    exec(*blocks("files.md", "python"), names)
-    assert names["result"].analysis.nodes == 3
     weights = driver.execute_query("MATCH ()-[r:KNOWS|BOUGHT_FROM]->() RETURN sum(r.weight)").records
     assert weights[0][0] == 11.5
 
@@ -63,6 +60,11 @@ def test_the_grants_cover_every_procedure_and_listing_that_we_use():
     assert set(listings) == set(re.findall(r"GRANT SHOW (\w+)", grants))
 
 
-def test_the_example_with_certificates_parses():
-    (command,) = blocks("connecting.md", "sh")
-    assert parsed(shlex.split(command)[1:])["client_key"] == "me.key"
+@pytest.mark.parametrize(
+    "page", ["../README.md", "commands.md", "selecting.md", "results.md", "later-runs.md"]
+)
+def test_the_commands_of_the_reference_parse(page):
+    commands = [words for code in blocks(page, "sh") for words in command_lines(code)]
+    assert commands
+    for words in commands:
+        parsed(words[: words.index("|")] if "|" in words else words)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
-from .pages import DOCS, code_blocks
+from .pages import DOCS
 
 
 @pytest.mark.usefixtures("cli")  # for an empty database, named by the environment
@@ -21,13 +21,3 @@ def test_the_example_notebook_runs(tmp_path):
     ):
         assert shown in pages
     assert pd.read_parquet(tmp_path / "karate.parquet").key.nunique() == 34
-
-
-@pytest.mark.usefixtures("cli")
-def test_the_page_on_frames_runs_from_top_to_bottom(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for heading, code in code_blocks("frames.md", "python"):
-        exec(compile(code, f"frames.md: {heading}", "exec"), names)
-    assert len(names["features"]) == 77
-    assert names["later"].afresh == ""

@@ -1,4 +1,27 @@
-"""From the paper's raw cover to one in which every node with a link has a place."""
+"""From the paper's raw cover to one in which every node with a link has a place.
+
+1. Trim. A member with no link to the rest of its community goes. This happens only with direction.
+2. Select. Cores under `min_size` go. The others are taken from the largest down, and one goes if 60% of it
+   is in those already taken.
+3. Attach. Each node next to a core joins the community that it has most link weight to, in either direction.
+   Then their neighbours do, and so on in rounds.
+4. Complete. A connected component that has no core becomes one community, whatever its size.
+5. Share. Each node now has a *home*: the community of its own that it is best linked to. It also joins any
+   other that passes three tests:
+   - It has two links or more to it.
+   - They weigh at least a third of those to its best community.
+   - They are too many for chance: `degree · KL(share ‖ chance) > log(n / size)`. Here `share` is that
+     community's part of the node's link weight. `chance` is its part of the whole graph's, or of the weight
+     of the other nodes of that home if that is more. So two communities that are close as wholes do not
+     trade members.
+6. Mend. A core falls apart where the member that joined its pieces has left. If the community is still not
+   connected (in either direction), each piece of the core grows anew, and refining starts over. A core that
+   falls apart a fourth time goes.
+7. Absorb. A community that lies wholly inside another goes, and that one becomes the home of its nodes.
+
+`KL(q ‖ p) = q log(q / p) + (1 − q) log((1 − q) / (1 − p))` where `q > p`, else 0. `n` counts the linked
+nodes.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,13 @@
-"""Which trials are levels."""
+"""Which trials are levels.
+
+- The primary level has the best score. Among covers within 0.5% of it and about as stable, the one with the
+  least overlap is taken, since the score cannot see stray overlaps; of equals, the one that came up most
+  often.
+- A further level needs 15% of the primary's score and 85% of its agreement, and must differ in scale from
+  every other level by a factor of 3. The most stable come first, up to `max_levels`.
+- The connected components are a level only if the sweep met nothing else.
+- A graph that is not significant gets one level.
+"""
 
 from .survey import Rated
 from .trials import Trial

@@ -1,4 +1,20 @@
-"""Whether a graph's communities are more than chance."""
+"""Whether a graph's communities are more than chance.
+
+Small components take no part in it, since each is a perfect community and says nothing of the rest. A
+component is small if it has fewer than 20 nodes, and under a third as many as the largest. They do count
+where the sweep never divides the others.
+
+A graph is significant if any cover has a positive saving. Failing that, it is compared with rewired copies
+that keep each node's degrees and shuffle the weights: 16 for a small graph, down to one for a large. Each
+gets a *clarity*, the highest product of `KL` and agreement between seeds at α = 0.8, 1, 1.2 or 1.5. The
+graph's must be over 1.2 times the copies' mean, and 3 standard deviations above it. With fewer than three
+copies, the deviation is taken as a tenth of the mean.
+
+A few heavy links would give a random graph a saving, and they can drown the groups of a real one. So with
+weights, the saving is computed on the *bare* links, each counted as 1. A weighted graph is also significant
+if the same graph without weights is. Weights can therefore show structure that the links lack, and never
+hide structure that they have.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

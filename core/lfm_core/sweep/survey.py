@@ -1,4 +1,16 @@
-"""The trials made so far on one graph, and how stable and telling each is."""
+"""The trials made so far on one graph, and how stable and telling each is.
+
+Each cover is refined, and judged with every node in its home only:
+
+- Agreement: Its mean likeness, from 0 to 1, to a cover with another seed and to covers about 4% lower and
+  higher in α (or the nearest tried). Likeness is the overlapping NMI, with each community weighed by its
+  entropy.
+- Saving: `m · KL(q ‖ p) − Σ s · log(n / s)`, in nats: what the homes tell about the `m` linked pairs, less
+  the cost of listing them. `q` is the share of weight inside homes, `p` the share expected from their
+  volumes, `s` a home's size.
+- Score: Agreement times saving; or times `KL`, if no cover has a positive saving.
+- Scale: The number of equal communities that would cost as much to list.
+"""
 
 import bisect
 import math

@@ -1,4 +1,4 @@
-"""The tree of communities: one optimiser for any `model` of the links. docs/tree.md states the rules.
+"""The tree of communities: one optimiser for any `model` of the links. docs/tree.md has the method.
 
 Start at `finding`. `levels` searches afresh and `revising` goes on from an earlier tree, both with the moves
 of `moving` and the covers of `growing`. `covers` adds the guests of `overlap`, the cores and the verdicts.

@@ -1,4 +1,17 @@
-"""Finding the levels: each must shorten the description of the links, or hold natural communities."""
+"""Finding the levels: each must shorten the description of the links, or hold natural communities.
+
+All links from one node to one unit count as one in a saving, since otherwise a node in two communities would
+make them look close. A graph of under 50,000 links gets further tries from single units. A proposed group
+joins a larger neighbour if parting the two, on their own links, earns less than half its price. Where
+nothing saves, significant groups that are clearer than the community around them are set apart.
+
+Neighbouring levels differ in scale by a factor of 1.8, or of n^(1/14) for n nodes if that is more. Of two
+proposals within 2% of each other, the one at the fitted resolution (λ_1 − λ_2) / log(λ_1 / λ_2) is taken.
+
+Natural levels come from the paper's fitness at α = 1, and then from `density` at 1.5. The nodes' clustering
+inside their homes must be 5% and three standard errors above that of a shuffle, unless the graph is nearly a
+forest.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""The memberships that a node has besides its homes. Each is packed as node << 32 | community."""
+"""The memberships that a node has besides its homes. Each is packed as node << 32 | community.
+
+docs/tree.md has the score and the claims. For a node that is already in three communities, a Poisson
+surprise of half the price log(n / size) replaces a claim's condition on the link weight. The rules run
+twice, and the second time a link to a guest counts for its hosts too.
+"""
 
 from itertools import pairwise
 

@@ -1,6 +1,28 @@
 """Going on from an earlier tree, with the same moves and tests, started from the nodes whose links changed.
 
 Whatever changes its home must gain a margin for that. So the tree follows the graph, and does not waver.
+
+- New groups: LFM grows groups among the changed nodes that are loosely held. One that draws on several
+  homes, is significant and fits its members better becomes a home.
+- Splits and merges: A community is looked at if 5% of its link weight has changed. Its blocks then move at
+  the level's resolution. Smaller changes bring a look with a probability of twice their share, drawn by the
+  sketches.
+- Nodes: The changed nodes move by their likelihood, and then the neighbours of any that moves.
+- Natural levels: A natural community grows again from its residents if a quarter of its link weight has
+  changed, or by the same draw.
+- Guests: Only nodes that changed or moved, and the neighbours of the latter, choose again. An earlier host
+  is cheaper by one nat.
+- Verdicts: A significant community stays so until its evidence falls short by `log m`, the worth of about
+  one link.
+
+In a review, the primary level takes the resolution that a fresh one would have, and every community is
+looked at. The margin is then the lowest of a few under which at most 9% of the nodes move. A level that no
+longer pays, or has come within a factor of 1.5 of another, goes, and one that now pays is put in. The
+primary level stays the primary one. `Hierarchy.continues` says which earlier level each one continues.
+
+Absorbing may always undo a split, but joins two earlier homes only where the level then saves something,
+since one community of a sparse graph would otherwise swallow the rest. A start without sketches makes every
+changed run a review.
 """
 
 from dataclasses import dataclass, replace

@@ -60,7 +60,7 @@ def find_two_sided(
 
     By default the levels are a tree, and the arguments are those of `find_tree`. With `alphas` they are the
     covers of the ties at those α and `level_seeds`, as from `find_levels`; and with `hierarchy="sweep"` those
-    that `find_hierarchy` chooses. docs/two-sided.md states the rules.
+    that `find_hierarchy` chooses. docs/two-sided.md has the method.
 
     >>> from lfm_core import TwoSided
     >>> users, phones = [0, 1, 2, 3, 4, 5], [0, 0, 0, 1, 1, 2]

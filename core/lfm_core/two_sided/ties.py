@@ -1,4 +1,11 @@
-"""Ties: each member is linked to the few others that are most like it."""
+"""Ties: each member is linked to the few others that are most like it.
+
+A member is a vector over its via nodes, with the value log((n + 16) / d) for one that d of the n members
+have. It is tied to its 4 nearest by cosine, and to as many as 20 where they are equally near or have a
+cosine of 0.8. A tie is dropped if it rests on less than one via node that half of the members have. It is
+also dropped if it rests on far less than either member's rarest via node, so that a state does not tie a
+ring to its neighbours. A via node of up to 20 members is always enough.
+"""
 
 import math
 from dataclasses import dataclass

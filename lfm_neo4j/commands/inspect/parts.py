@@ -1,4 +1,20 @@
-"""The parts of a graph in which communities can be sought."""
+"""The parts of a graph in which communities can be sought.
+
+- A label whose nodes link to each other gives a one-sided run, with all the types between them. Chains and
+  trees alone do not count.
+- In a two-sided part the via side must be one that can be shared. If both can, nodes that always have two
+  links, such as calls, are the via side. Failing that, the members are the label with 30 nodes or more; else
+  the one with many links where the other has few, as products have against orders; else the one at which the
+  links start. The best part is also offered the other way round.
+- Identifiers go together. Via labels with at most five links a node on both sides, such as phones and e-mail
+  addresses, make one command.
+- Categories are left out. Where each member has one and many have the same, as with states, the label only
+  sorts the members.
+- A mixed selection takes a label's own links together with its via nodes. It is left out if it tells a fifth
+  less than one kind does alone.
+- The whole graph is judged without the links that only sort nodes, such as the one from each address to its
+  postcode.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,4 +1,13 @@
-"""The choices in the order of what they would tell. `inspect` and the hints of a run both go by it."""
+"""The choices in the order of what they would tell. `inspect` and the hints of a run both go by it.
+
+The mean score of `look` counts if it is three standard errors above 0 for either kind of cycle. It is
+multiplied by the share of the label's nodes that have a link, and by log₂ of their number. The JSON has the
+result as `tells`.
+
+A mixed selection and the whole graph are harder to read, so they must tell a quarter more to go before a
+plain one. The whole graph comes first or last. Among selections that tell nothing, the one with more links a
+member comes first.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

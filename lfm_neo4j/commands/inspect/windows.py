@@ -1,4 +1,9 @@
-"""A window in time to offer: one that holds some of a choice's links, and not all."""
+"""A window in time to offer: one that holds some of a choice's links, and not all.
+
+The window is the first of 90, 30, 7, 365 and 1,825 days that leaves some links out and holds enough, which
+is 1,000 links or 5%. It slides if enough links are that recent. Otherwise `--until` ends it on the day of
+the last link.
+"""
 
 import itertools
 import math
