@@ -51,7 +51,7 @@ def test_the_grants_cover_every_procedure_and_listing_that_we_use():
     (grants,) = blocks("operations.md", "cypher")
     source = "".join(path.read_text() for path in Path(lfm_neo4j.__file__).parent.rglob("*.py"))
     only_for_administrators = "db.stats.retrieve"  # others do without it
-    (procedures,) = re.findall("EXECUTE PROCEDURE (.*) ON DBMS", grants)
+    procedures = ", ".join(re.findall("EXECUTE PROCEDURE (.*) ON DBMS", grants))
     assert set(re.findall(r"CALL (\w+\.[\w.]+)\(", source)) == {
         *procedures.split(", "),
         only_for_administrators,
