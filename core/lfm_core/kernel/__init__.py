@@ -15,7 +15,7 @@ volume counts as 1 (see `state.by_size`).
 Two engines find the best move, by the same rule. The small one scans all moves, sixteen at a time: nothing is
 quicker for the thousands of tiny communities of a cover, but one community of n nodes would cost n². The
 large one keeps the few moves that may gain in a tree, at a higher price for each link. A growth begins in the
-first, and changes over if it outgrows it. docs/performance.md has what each one earns.
+first, and changes over if it outgrows it. `benchmarks.helpers` shows what each earns.
 
 Every function here also runs uncompiled, so it keeps to the part of Python that `interpreting` describes.
 
