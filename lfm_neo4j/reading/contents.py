@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from lfm_neo4j.database.columns import Columns
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.reading.selection import link_filter, type_filter
+from lfm_neo4j.reading.window import only_timely, time_of_link
 from lfm_neo4j.selection import Selection
 from lfm_neo4j.storage.names import not_ours
 
@@ -23,7 +24,7 @@ RETURN id, [label IN labels(n) WHERE NOT label STARTS WITH '__'], {_SAID.format(
 _LINKS = f"""
 UNWIND $rows.ids AS _id MATCH (_near) WHERE elementId(_near) = _id
 MATCH (_near)-[_link%s]->(_far) WHERE %s
-RETURN _id, elementId(_far), type(_link), elementId(_link), {_SAID.format("_link")}
+RETURN _id, elementId(_far), type(_link), elementId(_link), {_SAID.format("_link")}, %s
 """
 
 
@@ -53,11 +54,17 @@ def read_relationships(
     db: Database, selection: Selection, element_ids: list[str], names: Sequence[str] | None
 ) -> list[Relationship]:
     """The selected ones that join two of the members now. `names` is as in `read_members`."""
-    statement = _LINKS % (type_filter(selection), link_filter(selection, not_ours("_far")))
+    statement = _LINKS % (
+        type_filter(selection),
+        link_filter(selection, not_ours("_far")),
+        time_of_link(selection),
+    )
     place = {node: at for at, node in enumerate(element_ids)}
     return [
         Relationship(place[source], place[target], kind, own, _given(said))
-        for source, target, kind, own, said in _paged(db, statement, element_ids, names)
+        for source, target, kind, own, said, _ in only_timely(
+            selection, _paged(db, statement, element_ids, names)
+        )
         if target in place
     ]
 

@@ -13,7 +13,7 @@ from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.reading.graph import read_graph
 from lfm_neo4j.reading.selection import link_filter, type_filter
 from lfm_neo4j.reading.surroundings import Surroundings
-from lfm_neo4j.reading.window import in_window, time_array, time_of_link
+from lfm_neo4j.reading.window import only_timely, time_of_link
 from lfm_neo4j.selection import Selection
 from lfm_neo4j.storage.selected import has_label
 
@@ -53,12 +53,11 @@ def read_ties(db: Database, selection: Selection, rules: KeyRules, nodes: list[s
             is_member=has_label("_near", selection.labels),
             types=type_filter(selection),
             selected=link_filter(selection),
-            time=time_of_link(selection) if selection.timed else "true",
+            time=time_of_link(selection),
         )
         sharers, cut = {}, False
         for via, rows in tx.run(statement, vias=list(weights), own=node, most=_MOST_SHARERS):
-            timely = in_window(selection, time_array([time for _, time in rows]))
-            sharers[via] = list({member for member, _ in compress(rows, timely)})
+            sharers[via] = list({member for member, _ in only_timely(selection, rows)})
             cut |= len(rows) == _MOST_SHARERS
         return Ties(
             weights, sharers, [f"Of each shared node, only {_MOST_SHARERS:,} members were looked at."] * cut

@@ -7,6 +7,7 @@ without failing on a bad one, and so that a live watch can slide the window over
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,9 @@ def milliseconds(value: str) -> str:
 
 
 def time_of_link(selection: Selection) -> str:
-    """`milliseconds` of the relationship `_link`, or true if its type has no times."""
+    """`milliseconds` of the relationship `_link`, or true where its time does not matter."""
+    if not selection.timed:
+        return "true"
     time, timeless = milliseconds(f"_link.{quote(selection.time or '')}"), selection.facts.timeless
     return f"CASE WHEN _link:{'|'.join(map(quote, timeless))} THEN true ELSE {time} END" if timeless else time
 
@@ -183,6 +186,11 @@ def _ranges(start: float, end: float) -> list[tuple[str, str]]:
 def in_window(selection: Selection, times: Times) -> NDArray[np.bool_]:
     start, end = selection.window
     return (times > start) & (times < end + 1) | (times == TIMELESS)
+
+
+def only_timely(selection: Selection, rows: Sequence[Any]) -> list[Any]:
+    """The rows that lie in the window, of those that end with `time_of_link`."""
+    return list(compress(rows, in_window(selection, time_array([row[-1] for row in rows]))))
 
 
 def count_left_out(selection: Selection, times: Times) -> Counter[str]:

@@ -13,6 +13,7 @@ from lfm_neo4j import InputError, Live, RunOptions, Selection
 from lfm_neo4j.database.connection import Database
 from lfm_neo4j.model.keys import KeyRules
 from lfm_neo4j.reading import graph as graph_module
+from lfm_neo4j.reading.contents import read_relationships
 from lfm_neo4j.reading.graph import read_graph
 from lfm_neo4j.reading.selection import settle
 from lfm_neo4j.selection.amending import amend
@@ -77,6 +78,10 @@ def test_every_form_of_time_gives_one_window_with_and_without_an_index(driver, m
         links, graph = read(driver, **window)
     assert (links, graph.counts["without_time"]) == (due | {(-1, 0): None}, 2)
     assert graph.selection.facts.timeless == ["OWNS"]
+
+    outside = one(driver, "MATCH (n:N) WHERE n.id % 100 > 20 RETURN collect(elementId(n))")
+    told = read_relationships(Database(driver), graph.selection, [*graph.element_ids, *outside], None)
+    assert len(told) == len(links)
 
     query = "MATCH (source)-[r:L]->(target) RETURN source, target, r.at AS at"
     assert read(driver, labels=(), query=query, **window)[0] == due
