@@ -19,4 +19,5 @@ def test_cypher_stays_with_those_who_talk_to_the_server():
     owners = ("reading/", "publishing/", "storage/", "database/", "commands/inspect/")
     # `load` owns its statements, and the sandbox has one, which sets its server's first password.
     others = {"commands/load/statements.py", "commands/example_queries.py", "sandbox/server.py"}
+    others.add("cli/cypher.py")  # its help has an example
     assert {name for name in holders if not name.startswith(owners)} == others

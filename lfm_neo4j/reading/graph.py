@@ -198,10 +198,11 @@ class GraphReader:
         links, unsound = _links_between(found.ordered, len(is_via), read.faded(selection), selection)
         del read
         members = int((~is_via[listed]).sum())
-        if not (len(links) or self._may_be_empty or (self._keep_unlinked and members)):
+        linked = _touched(links.sources, links.targets, len(found.ordered))
+        reached = linked[is_via[found.ordered]] if selection.via else linked
+        if not (reached.any() or self._may_be_empty or (self._keep_unlinked and members)):
             raise self._no_links(members, untimely.get("without_time", 0))
 
-        linked = _touched(links.sources, links.targets, len(found.ordered))
         kept = linked | (self._keep_unlinked & ~is_via[found.ordered])
         position, nodes = np.cumsum(kept, dtype=np.int32) - 1, found.ordered[kept]
         counts = {
@@ -282,7 +283,7 @@ class GraphReader:
                 + f". {cure}" * bool(selection.cypher)
             )
         return InputError(
-            f"The selection has {nodes:,} nodes and no links "
+            f"The selection has {nodes:,} nodes and no links {'to a --via node ' * bool(selection.via)}"
             f"(self-loops and zero weights do not count). {cure}."
         )
 

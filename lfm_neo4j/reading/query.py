@@ -108,12 +108,15 @@ class UserQuery:
         statement = "\n".join([f"{self._options}CALL () {{", self._body, "}", *clauses])
         return iter(tx.run(statement, self._parameters))
 
-    def _packed(self, tx: Transaction, form: str = _PAGES) -> Iterator[Any]:
+    def _packed(self, tx: Transaction) -> Iterator[Any]:
+        return self._answer(tx, _PAGES)
+
+    def _answer(self, tx: Transaction, form: str) -> Iterator[Any]:
         row = ", ".join([*self._ends, *self._values.values()])
         return self._run(tx, form % (row, value_columns(self._values, "page", 2)))
 
     def _row_by_row(self, tx: Transaction) -> Iterator[Any]:
-        records = self._packed(tx, _ROW_BY_ROW)
+        records = self._answer(tx, _ROW_BY_ROW)
         while page := list(itertools.islice(records, PAGE_SIZE)):
             yield [column[0] and [each[0] for each in column] for column in zip(*page, strict=True)]
 

@@ -190,7 +190,7 @@ def in_window(selection: Selection, times: Times) -> NDArray[np.bool_]:
 
 def only_timely(selection: Selection, rows: Sequence[Any]) -> list[Any]:
     """The rows that lie in the window, of those that end with `time_of_link`."""
-    return list(compress(rows, in_window(selection, time_array([row[-1] for row in rows]))))
+    return list(compress(rows, in_window(selection, time_array([time for *_, time in rows]))))
 
 
 def count_left_out(selection: Selection, times: Times) -> Counter[str]:

@@ -112,7 +112,7 @@ def test_types_apply_to_the_links_between_the_sides(cli, rings):
         == 45 + 16
     )
     refused = cli("run", "--label", "N", "--via", "Place", "--type", "KNOWS")
-    assert (refused.code, "--via node" in refused.err) == (2, True)
+    assert (refused.code, "no links to a --via node" in refused.err) == (2, True)
     assert "Did you mean 'Place'" in cli("run", "--label", "N", "--via", "place").err
 
 

@@ -149,7 +149,7 @@ def test_a_row_with_a_null_end_is_a_node_with_no_link(driver, monkeypatch, packe
 
     first = run(driver, selection=Selection(query=text, key="id"), singletons=True)
     assert sorted(map(sorted, groups(driver).values())) == [[1, 2, 3], [4], [5]]
-    assert "Rows of --query that were left out, as both `source` and `target` are null: 1." in first.notes
+    assert "Rows of --query that were left out, as both ends are null: 1." in first.notes
     again = run(driver, selection=None)  # now each optional match finds a community
     assert not again.changed
     assert "Rows of --query that were left out, as an end is a node that lfm-neo4j wrote: 5." in again.notes
