@@ -170,3 +170,11 @@ def test_the_time_that_earlier_processes_spent_interpreting_counts(divide, monke
     monkeypatch.setattr(entries, "SECONDS_A_LINE", first._seconds / first.interpreted.lines)
     (second := divide())(np.ones(2), np.ones(2), 1)
     assert len(second.signatures) == 1
+
+
+def test_a_function_that_is_called_often_is_compiled_for_smaller_arguments(divide, monkeypatch):
+    monkeypatch.setattr(entries, "SECONDS_AN_ITEM", 1.0)
+    once, busy = divide(), jit.busy_entry(divide().py_func)
+    for entry in (once, busy):
+        entry(np.ones(2), np.ones(2), 1)
+    assert (len(once.signatures), len(busy.signatures)) == (0, 1)

@@ -27,6 +27,7 @@ class Entry(CPUDispatcher):
     """Numba asks `_compile_for_args` only about types that it has no code for: compiled calls pay nothing."""
 
     may_interpret = True
+    calls = 1  # that are sure to come
     _seconds = 0.0  # spent interpreting in this process
 
     def _compile_for_args(self, *arguments: Any) -> Any:
@@ -55,7 +56,8 @@ class Entry(CPUDispatcher):
     def _interpret(self, *arguments: Any) -> Any:
         price = SECONDS_A_LINE * self.interpreted.lines
         seconds = min(max(price / USUAL_CALLS, MOMENT), price - self._earlier_seconds - self._seconds)
-        if seconds > SECONDS_AN_ITEM * sum(array.size for array in arrays_in(arguments)):
+        least = SECONDS_AN_ITEM * sum(array.size for array in arrays_in(arguments))
+        if least < min(seconds, price / self.calls):
             started = time.thread_time()
             try:
                 with suppress(GivenUp):

@@ -37,6 +37,13 @@ def entry(function: Function) -> Function:
     return cast(Function, cached(Entry(function, targetoptions=options, pipeline_class=EntryCompiler)))
 
 
+def busy_entry(function: Function) -> Function:
+    """An entry that one tree calls hundreds of times, so that compiling it pays on smaller graphs."""
+    compiled: Any = entry(function)
+    compiled.calls = 200
+    return cast(Function, compiled)
+
+
 def cached(compiled: Any) -> Any:
     """The Numba function, with its machine code kept on disk until any file of the kernel changes."""
     compiled.py_func.__qualname__ += f"_{_SOURCES}"

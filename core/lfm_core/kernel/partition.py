@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from .arithmetic import divergence, mix
-from .jit import entry, inlined
+from .jit import busy_entry, entry, inlined
 from .state import NONE, Links, link_weight
 
 
-@entry
+@busy_entry
 def by_label(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """A counting sort: the label c stands at positions[offsets[c]:offsets[c + 1]]."""
     offsets = np.zeros(count + 2, np.int64)

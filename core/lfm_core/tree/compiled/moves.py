@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernel.jit import Record, as_int, called, entry, inlined
+from ...kernel.jit import Record, as_int, busy_entry, called, inlined
 from ...kernel.pieces import bundle
 from ...kernel.state import record
 from . import Rows
@@ -15,7 +15,7 @@ NODE = record("volume size load margin")
 # `link` is scratch: the link weight from the node at hand. `draws` is the weight of the links to via nodes.
 HOME = record("volume size link draws", parent="i8")
 CELL = record("count", key="i8")
-MOST_SWEEPS = 24  # times the links that one call may read, which keeps it linear on any graph
+MOST_SWEEPS = 8  # times the links that one call may read, which keeps it linear on any graph
 LEAST_GAIN = 1e-9
 
 
@@ -31,7 +31,7 @@ class Terms(NamedTuple):
     smoothing: float  # β, or 0 if there are no via nodes
 
 
-@entry
+@busy_entry
 def move_nodes(
     rows: Rows,
     vias: Rows,
@@ -186,7 +186,7 @@ def _place(cells: np.ndarray, home: int, via: int) -> int:
     return place
 
 
-@entry
+@busy_entry
 def refine(
     rows: Rows,
     loads: np.ndarray,

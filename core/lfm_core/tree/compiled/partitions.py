@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...kernel.jit import as_int, entry, inlined
+from ...kernel.jit import as_int, busy_entry, entry, inlined
 from . import Rows
 
 
-@entry
+@busy_entry
 def inner_weights(rows: Rows, labels: np.ndarray, out: np.ndarray) -> None:
     """Write each node's link weight to the others of its label."""
     for node in range(len(labels)):
@@ -16,7 +16,7 @@ def inner_weights(rows: Rows, labels: np.ndarray, out: np.ndarray) -> None:
         out[node] = total
 
 
-@entry
+@busy_entry
 def renumber(labels: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
     """Number the labels in the order of their first nodes. `numbers` comes filled with −1."""
     count = 0
@@ -28,7 +28,7 @@ def renumber(labels: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
         out[node] = numbers[label] if label >= 0 else -1
 
 
-@entry
+@busy_entry
 def join_linked(rows: Rows, labels: np.ndarray, leaders: np.ndarray) -> None:
     """Give the nodes of each connected piece of a label one leader. Each node comes as its own."""
     for node in range(len(labels)):
@@ -66,7 +66,7 @@ def _join(leaders: np.ndarray, a: int, b: int) -> None:
         a = above
 
 
-@entry
+@busy_entry
 def aggregate(
     rows: Rows,
     labels: np.ndarray,
@@ -96,7 +96,7 @@ def aggregate(
         out.offsets[label + 1] = end
 
 
-@entry
+@busy_entry
 def share_bundles(
     rows: Rows,
     labels: np.ndarray,
@@ -125,7 +125,7 @@ def share_bundles(
                         to_label[labels[rows.neighbours[at]]] = 0
 
 
-@entry
+@busy_entry
 def add_by_label(labels: np.ndarray, values: np.ndarray, out: np.ndarray) -> None:
     for node in range(len(labels)):
         if labels[node] >= 0:
