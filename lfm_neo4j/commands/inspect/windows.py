@@ -1,8 +1,8 @@
 """A window in time to offer: one that holds some of a choice's links, and not all.
 
-The window is the first of 90, 30, 7, 365 and 1,825 days that leaves some links out and holds enough, which
-is 1,000 links or 5%. It slides if enough links are that recent. Otherwise `--until` ends it on the day of
-the last link.
+The window is the first of 90, 30, 7, 365, 730 and 1,825 days that leaves some links out and holds enough,
+which is 1,000 links or 5%. It slides if enough links are that recent. Otherwise `--until` ends it on the day
+of the last link.
 """
 
 import itertools
@@ -22,7 +22,7 @@ from lfm_neo4j.selection.times import DAY, as_datetime, iso_time
 from lfm_neo4j.storage.selected import labelled
 
 MOST_READ = 1_000_000  # relationships
-_LENGTHS = (90, 30, 7, 365, 1825)  # days, in the order in which they are tried
+_LENGTHS = (90, 30, 7, 365, 730, 1825)  # days, in the order in which they are tried
 _ENOUGH_LINKS, _ENOUGH_SHARE = 1_000, 0.05  # either will do
 
 _DAYS = f"""
