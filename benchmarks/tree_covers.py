@@ -35,7 +35,8 @@ def _figures(name: str) -> dict[str, float]:
     network = lfm_core.Network.from_igraph(graph)
     with patch.object(growing, "raw_cover", wraps=raw.raw_cover) as spy:
         lfm_core.find_tree(network, workers=1)
-    own = [partial(raw.raw_cover, *call.args) for call in spy.call_args_list]
+    calls = (call.args for call in spy.call_args_list)  # the fifth argument would ask workers that are gone
+    own = [partial(raw.raw_cover, *given[:4], lambda work: None, *given[5:]) for given in calls]
     paper = partial(raw.raw_cover, network, 1.0, 0)
     rivals = {
         "paper": paper,
