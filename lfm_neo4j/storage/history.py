@@ -28,9 +28,10 @@ UNWIND $rows.ids AS id
 MATCH (e) WHERE elementId(e) = id AND CASE WHEN e:LFMStagedEvents THEN true END
 REMOVE e:LFMStagedEvents SET e:LFMEvents
 """
+# A node that a run is just deleting can be seen without its lists.
 _READ = """
 MATCH (e:LFMEvents {analysis: $analysis}) WHERE e.run > $after
-WITH e, [i IN range(0, size(e.kinds) - 1) WHERE %s] AS rows WHERE size(rows) > 0
+WITH e, [i IN range(0, coalesce(size(e.kinds), 0) - 1) WHERE %s] AS rows WHERE size(rows) > 0
 RETURN [i IN rows | e.kinds[i]], CASE WHEN e.keys IS NOT NULL THEN [i IN rows | e.keys[i]] END, e.label,
   [i IN rows | e.communities[i]], [i IN rows | e.levels[i]], [i IN rows | e.others[i]],
   e.run, e.at.epochMillis

@@ -45,9 +45,12 @@ _STEPS = ("step", "lfmSecondStep")  # the properties in which the two writers co
 _NOW = "datetime.realtime()"
 _EXPIRY = f"{_NOW} + duration({{seconds: $lifetime}})"
 
+# A lease that is just being taken or released can be seen without some of its properties.
 _HOLDER = f"""
 MATCH (l:LFMLease {{analysis: $analysis}})
-RETURN l.holder + ' since ' + toString(datetime.truncate('second', l.since)), l.expiresAt > {_NOW}
+WITH l, l.since AS since
+RETURN CASE WHEN since IS NOT NULL
+  THEN l.holder + ' since ' + toString(datetime.truncate('second', since)) END, l.expiresAt > {_NOW}
 """
 
 _TAKE = f"""

@@ -47,6 +47,21 @@ def test_three_runs_started_together_take_turns(driver, new):
     told.assert_ended(new)
 
 
+@pytest.mark.e2e
+def test_our_nodes_can_be_seen_without_their_properties_while_another_run_deletes_them(driver):
+    put(driver, cliques(*blocks(2)))
+    run(driver)
+    ask(driver, "CREATE (:LFMLease {analysis: 'default', holder: 'one who is leaving'})")
+    assert lfm_neo4j.status(driver).holder is None
+    assert run(driver, wait=0).run.number == 2
+    assert_tidy(driver)
+
+    told = lfm_neo4j.story(driver, node=0)
+    ask(driver, "CREATE (:LFMEvents {analysis: 'default', run: 2})")
+    assert lfm_neo4j.story(driver, community=0).events
+    assert lfm_neo4j.story(driver, node=0) == told
+
+
 def test_a_long_run_keeps_its_lease_and_others_are_told_who_has_it(driver, monkeypatch):
     monkeypatch.setattr(lease, "LIFETIME", 3.0)
     put(driver, cliques(*blocks(3)))
